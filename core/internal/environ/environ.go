@@ -1,0 +1,44 @@
+// Package environ edits lists of NAME=value strings without changing the original.
+package environ
+
+import (
+	"runtime"
+	"slices"
+	"strings"
+)
+
+// List is an environment.
+type List []string
+
+// Name returns the name in an entry.
+func Name(entry string) string {
+	name, _, _ := strings.Cut(entry, "=")
+	return name
+}
+
+func named(entry, name string) bool {
+	if len(entry) <= len(name) || entry[len(name)] != '=' {
+		return false
+	}
+	return entry[:len(name)] == name || runtime.GOOS == "windows" && strings.EqualFold(entry[:len(name)], name)
+}
+
+// Get returns a variable's value, or "".
+func (l List) Get(name string) string {
+	for _, entry := range l {
+		if named(entry, name) {
+			return entry[len(name)+1:]
+		}
+	}
+	return ""
+}
+
+// Without returns the list less the named variables.
+func (l List) Without(names ...string) List {
+	return slices.DeleteFunc(slices.Clone(l), func(entry string) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return named(entry, name) })
+	})
+}
+
+// With returns the list with a variable set.
+func (l List) With(name, value string) List { return append(l.Without(name), name+"="+value) }
