@@ -19,6 +19,7 @@ import (
 	"github.com/adrg/xdg"
 
 	"autorecurse/core/internal/digest"
+	"autorecurse/core/internal/maketext"
 	"autorecurse/core/internal/wire"
 )
 
@@ -78,7 +79,10 @@ func (c *Cache) moveOn(from string) error {
 	for len(c.spares) > 0 {
 		dir := c.spares[0]
 		c.spares = c.spares[1:]
-		err := ensurePrivate(dir)
+		_, err := maketext.Target(filepath.ToSlash(dir))
+		if err == nil {
+			err = ensurePrivate(dir)
+		}
 		if err == nil {
 			c.dir = filepath.ToSlash(dir)
 			return nil

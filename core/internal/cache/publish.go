@@ -26,22 +26,46 @@ const (
 // Is reports whether path names a generated file of this role.
 func (r Role) Is(path string) bool { return strings.HasSuffix(path, string(r)) }
 
+// Render returns the text of a generated file. A makefile names itself, so it gets its path.
+type Render func(path string) (string, error)
+
 // Publish makes sure that a generated file exists, and returns its path. The
 // name comes from the text, so runs never disagree about a file, and a run that
-// finds it intact writes nothing. A makefile names itself, so render gets the path.
-// If the folder is full or read-only, the cache moves to a spare one.
-func (c *Cache) Publish(role Role, render func(path string) string) (string, error) {
-	name := digest.Of(render("")).String() + string(role)
-	for {
-		dir, path := c.Dir(), c.Path(Makefiles, name)
-		text := render(path)
+// finds it intact writes nothing.
+func (c *Cache) Publish(role Role, render Render) (string, error) {
+	text, err := render("/")
+	if err != nil {
+		return "", err
+	}
+	name := digest.Of(text).String() + string(role)
+	return c.write(Makefiles, name, render, func(path, text string) error {
 		if data, err := readFresh(path); err == nil && string(data) == text {
-			return path, nil
+			return nil
 		}
-		unlock := c.TryLock(NewKey("publish", name[:1]))
-		err := WriteFile(path, []byte(text), 0o600)
-		unlock()
-		if err == nil || c.moveOn(dir) != nil {
+		defer c.TryLock(NewKey("publish", name[:1]))()
+		return WriteFile(path, []byte(text), 0o600)
+	})
+}
+
+// PublishText is Publish for a file that does not name itself.
+func (c *Cache) PublishText(role Role, text string) (string, error) {
+	return c.Publish(role, func(string) (string, error) { return text, nil })
+}
+
+// Scratch writes a file that one process of a run needs, and that the caller removes.
+func (c *Cache) Scratch(name string, render Render) (string, error) {
+	return c.write(Runs, name, render, func(path, text string) error { return WriteFile(path, []byte(text), 0o600) })
+}
+
+// write moves the cache to a spare folder if this one is full or read-only.
+func (c *Cache) write(area Area, name string, render Render, store func(path, text string) error) (string, error) {
+	for {
+		dir, path := c.Dir(), c.Path(area, name)
+		text, err := render(path)
+		if err != nil {
+			return "", err
+		}
+		if err = store(path, text); err == nil || c.moveOn(dir) != nil {
 			return path, err
 		}
 	}

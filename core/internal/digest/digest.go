@@ -34,3 +34,9 @@ func (s Sum) AddNumber(n uint64) Sum {
 }
 
 func (s Sum) String() string { return strconv.FormatUint(uint64(s), 36) }
+
+// Parse reverses String, and gives zero for other text.
+func Parse(text string) Sum {
+	n, _ := strconv.ParseUint(text, 36, 64)
+	return Sum(n)
+}

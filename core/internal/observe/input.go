@@ -19,7 +19,7 @@ type Kind uint8
 const (
 	Content  Kind = iota // its bytes, or its absence
 	Entries              // the names in a folder
-	Markers              // those names in a folder that give it a role in a project
+	Markers              // a folder's subfolders, and the names that give it a role in a project
 	Presence             // whether it exists
 	Link                 // where a symbolic link points
 )

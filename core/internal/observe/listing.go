@@ -2,6 +2,7 @@ package observe
 
 import (
 	"io/fs"
+	"iter"
 	"os"
 	"slices"
 	"strings"
@@ -61,14 +62,28 @@ const (
 )
 
 // MakefileNames are the names that make tries, in its order.
-var MakefileNames = []string{"GNUmakefile", "makefile", "Makefile"}
+var MakefileNames = BuildFileNames[:3:3]
 
-func isMarker(name string) bool {
-	switch name {
-	case IgnoreMarker, DeclaredTop, RulesFragment, ClassicFragment, ModernFragment:
-		return true
+// BuildFileNames are the makefile names, then the names that start a tree of fragments.
+var BuildFileNames = []string{"GNUmakefile", "makefile", "Makefile", DeclaredTop, ModernFragment, ClassicFragment, RulesFragment}
+
+func isMarker(name string) bool { return name == IgnoreMarker || slices.Contains(BuildFileNames, name) }
+
+// Subfolders yields the folders in dir, and the links that may lead to one.
+func Subfolders(dir string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		folder, err := openFolder(dir)
+		if err != nil {
+			return
+		}
+		defer folder.Close()
+		entries, _ := folder.ReadDir(-1)
+		for _, entry := range entries {
+			if entry.Type()&(fs.ModeDir|fs.ModeSymlink) != 0 && !yield(entry.Name()) {
+				return
+			}
+		}
 	}
-	return slices.Contains(MakefileNames, name)
 }
 
 func (l Listing) sum(kind Kind) digest.Sum {
@@ -77,7 +92,7 @@ func (l Listing) sum(kind Kind) digest.Sum {
 	}
 	sum := digest.Empty
 	for name, mode := range l {
-		if kind == Entries || isMarker(name) {
+		if kind == Entries || isMarker(name) || mode.IsDir() {
 			sum += digest.Of(name).AddNumber(uint64(mode))
 		}
 	}

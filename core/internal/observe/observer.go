@@ -116,8 +116,8 @@ func (o *Observer) Readlink(file string) (target string, ok bool) {
 // List returns the names in a folder.
 func (o *Observer) List(dir string) Listing { return o.list(dir, Entries) }
 
-// Markers returns the names in a folder to a caller that looks at marker names
-// only, so that other files may come and go.
+// Markers returns the names in a folder to a caller that looks only at markers
+// and subfolders, so that other files may come and go.
 func (o *Observer) Markers(dir string) Listing { return o.list(dir, Markers) }
 
 func (o *Observer) list(dir string, kind Kind) Listing {

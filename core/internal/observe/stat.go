@@ -2,9 +2,11 @@ package observe
 
 import (
 	"math"
+	"path/filepath"
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"autorecurse/core/internal/digest"
@@ -75,4 +77,17 @@ func inChunks(n int, work func(from, to int)) {
 	}
 	drain()
 	workers.Wait()
+}
+
+// PhysicalDir returns the absolute path of a folder with no link in it, as chdir and getcwd give it.
+func PhysicalDir(dir string) (string, error) {
+	if !filepath.IsAbs(dir) {
+		cwd, err := syscall.Getwd()
+		if err != nil || dir == "." && runtime.GOOS != "windows" {
+			return cwd, err
+		}
+		dir = fspath.Join(filepath.ToSlash(cwd), dir)
+	}
+	dir, err := filepath.EvalSymlinks(dir)
+	return filepath.ToSlash(dir), err
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/wire"
 )
 
 // Version is a release of GNU make as 100*major + minor: 381, 403. Zero is any other make.
@@ -41,3 +42,6 @@ func ParseVersion(banner string) Version {
 	}
 	return Version(100*major + minor)
 }
+
+// Wire lists the fields for the cache.
+func (v *Version) Wire(c *wire.Codec) { wire.Int(c, v) }

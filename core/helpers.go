@@ -1,0 +1,46 @@
+package core
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/helper"
+	"autorecurse/core/internal/reader"
+	"autorecurse/core/internal/realmake"
+	"autorecurse/core/internal/submake"
+)
+
+// Dispatch runs the binary as make if it is named like one, and as a helper if
+// a generated makefile calls it. For any other command line, handled is false.
+func Dispatch(argv []string) (status int, handled bool) {
+	if len(argv) > 1 {
+		switch helper.Task(argv[1]) {
+		case helper.SubMake:
+			return runSubMake(argv[2:]), true
+		case helper.Recheck:
+			if submake.Unchanged(argv[2:]) {
+				fmt.Println(helper.Unchanged)
+			}
+			return 0, true
+		case helper.Environment:
+			reader.PrintEnvironment(os.Stdout)
+			return 0, true
+		}
+	}
+	if len(argv) > 0 && slices.Contains([]string{"make", "gmake", "mingw32-make"}, realmake.ProgramName(argv[0])) {
+		return Make(argv[0], argv[1:]), true
+	}
+	return 0, false
+}
+
+func runSubMake(args []string) int {
+	env := environ.List(os.Environ())
+	limit, _ := timeout(env) // the shim has reported a bad value
+	status, err := submake.Run(args, env, limit)
+	if err != nil {
+		return complain(err, statusError)
+	}
+	return realmake.Die(status)
+}

@@ -1,0 +1,261 @@
+package plan
+
+import (
+	"slices"
+
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/graph"
+	"autorecurse/core/internal/job"
+	"autorecurse/core/internal/stale"
+)
+
+// walk is the state of describing one batch.
+type walk struct {
+	*planner
+	b   *Batch
+	job *job.Job
+
+	named                  map[string]bool
+	needed                 map[Need]bool
+	runs, recipes, exposed bool
+}
+
+// describe works out what a batch waits for and what its sub-make must be told.
+func (p *planner) describe(b *Batch) {
+	folder := &p.Folders[b.Folder]
+	w := walk{planner: p, b: b, named: map[string]bool{}, needed: map[Need]bool{}}
+	w.job = &job.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals}
+	for _, id := range b.Targets {
+		node := &p.Nodes[id]
+		if !node.Is(graph.Makefiles) {
+			w.job.Targets, w.job.Step = append(w.job.Targets, node.Name), node.Is(graph.Phony)
+		}
+		if node.Is(graph.Precious) {
+			w.job.Kept = append(w.job.Kept, node.Name)
+		}
+		if folder.Led && !node.Is(graph.Phony) {
+			w.job.Since = append(w.job.Since, job.Time(p.Stats[node.File].Modified))
+		}
+		w.visit(id, false)
+	}
+	for _, setup := range p.Setup {
+		if node := &p.Nodes[setup.To]; node.Folder == b.Folder && node.Is(graph.Makefiles) && p.remade(setup.To) {
+			for _, e := range node.Edges {
+				w.job.Old = append(w.job.Old, spelling(p.Graph, e))
+			}
+		}
+	}
+	if w.runs || w.recipes && b.epoch > 0 {
+		b.Job = w.job
+		// A disturbing prerequisite comes first even under -j, but the check might not wait for it.
+		if !w.runs && !w.exposed {
+			b.Check = 0
+		}
+	}
+}
+
+func spelling(g *graph.Graph, e graph.Edge) string {
+	if e.Is(graph.Crossing) {
+		return e.Name
+	}
+	return g.Nodes[e.To].Name
+}
+
+// visit goes through the part of the graph that the batch's make will see.
+// Behind a promoted node, that part is another batch's to build.
+func (w *walk) visit(id graph.NodeID, behind bool) {
+	if w.mark[id] == w.b.Index+1 {
+		return
+	}
+	w.mark[id] = w.b.Index + 1
+	node, s := &w.Nodes[id], &w.States[id]
+	w.passFlags(node.File, node.Name)
+	for _, e := range node.Edges {
+		w.visitEdge(id, e, behind)
+	}
+	if s.Forced {
+		w.job.Forced = append(w.job.Forced, node.Name)
+	}
+	w.b.closure = append(w.b.closure, id)
+	w.recipes = w.recipes || node.Is(graph.Recipe)
+	if s.Runs && !behind {
+		w.runs = true
+		w.b.Certain = w.b.Certain || s.Reason != stale.Unsure && node.Is(graph.Recipe)
+	}
+}
+
+func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
+	node, name := &w.Nodes[id], spelling(w.Graph, e)
+	switch {
+	case e.Is(graph.Watching), w.Old[node.File]:
+		return
+	case w.Held(id, e):
+		w.job.Held = w.appendOnce(w.job.Held, name)
+		return
+	case e.Is(graph.Dropped):
+		if e.Is(graph.Crossing) && name != "" && !e.Is(graph.Added) {
+			w.job.Old = w.appendOnce(w.job.Old, name)
+		}
+		return
+	}
+	if e.Is(graph.Added) && name != "" && !node.Is(graph.DoubleColon) {
+		if !e.Is(graph.OrderOnly) {
+			w.job.Added = append(w.job.Added, node.Name, name)
+		} else if !e.Is(graph.Crossing) {
+			w.job.AddedOrder = append(w.job.AddedOrder, node.Name, name)
+		}
+	}
+	if w.cut(e) {
+		w.need(e)
+	}
+	if !e.Is(graph.Crossing) {
+		w.visit(e.To, behind || w.cut(e))
+	} else if name != "" && !w.named[name] {
+		w.named[name] = true
+		w.tellBuilt(e.To, name)
+	}
+}
+
+func (w *walk) appendOnce(list []string, name string) []string {
+	if w.named[name] {
+		return list
+	}
+	w.named[name] = true
+	return append(list, name)
+}
+
+func (w *walk) passFlags(file graph.FileID, name string) {
+	if w.Old[file] && name != "" {
+		w.job.Old = append(w.job.Old, name)
+	}
+	if w.New[file] && name != "" {
+		w.job.New = append(w.job.New, name)
+	}
+}
+
+// tellBuilt keeps the sub-make from building, or missing, another folder's target.
+func (w *walk) tellBuilt(id graph.NodeID, name string) {
+	node, s := &w.Nodes[id], &w.States[id]
+	w.passFlags(node.File, name)
+	switch {
+	case w.Old[node.File] || w.New[node.File]:
+	case w.actsPhony(id):
+		w.job.Fresh = append(w.job.Fresh, name)
+	case s.Changes():
+		w.job.Pending = append(w.job.Pending, name)
+	default:
+		w.job.Built = append(w.job.Built, name)
+	}
+}
+
+// actsPhony also covers a file without a recipe, which make counts as remade
+// when a prerequisite was, although its time stays.
+func (p *planner) actsPhony(id graph.NodeID) bool {
+	node := &p.Nodes[id]
+	return !p.Old[node.File] && (node.Is(graph.Phony) || !node.Is(graph.Recipe) && p.States[id].Reason == stale.Follows)
+}
+
+func (w *walk) need(e graph.Edge) {
+	w.exposed = w.exposed || w.States[e.To].Disturbs
+	if need, ok := w.needFor(e); ok && need.Batch != w.b && !w.needed[need] {
+		w.needed[need], w.b.Needs = true, append(w.b.Needs, need)
+	}
+}
+
+func (p *planner) needFor(e graph.Edge) (need Need, ok bool) {
+	need.Wait = e.Is(graph.Wait)
+	if node := &p.Nodes[e.To]; node.Folder == graph.Top {
+		need.Name = node.Name
+		return need, p.active(e.To)
+	}
+	if p.facts != nil {
+		need.Batch = p.facts[e.To].batch
+	}
+	return need, need.Batch != nil
+}
+
+// shareWork tells the jobs of one folder which recipes they have in common.
+func (p *planner) shareWork() {
+	jobs := make([]int, len(p.Folders))
+	users := make([]int, len(p.Files))
+	for _, b := range p.Batches {
+		if b.Job == nil {
+			continue
+		}
+		jobs[b.Folder]++
+		for _, id := range b.closure {
+			if node := &p.Nodes[id]; p.States[id].Runs {
+				users[node.File]++
+				for _, peer := range node.Peers() {
+					users[peer.File]++
+				}
+			}
+		}
+	}
+	for _, b := range p.Batches {
+		if b.Job != nil && jobs[b.Folder] > 1 {
+			b.Job.Siblings, b.Job.Shared = true, p.shared(b, users)
+		}
+	}
+}
+
+func (p *planner) shared(b *Batch, users []int) []job.Shared {
+	var list []job.Shared
+	dependents := map[graph.NodeID][]string{}
+	for _, id := range slices.Backward(b.closure) {
+		node := &p.Nodes[id]
+		if p.States[id].Runs && users[node.File] > 1 && node.Is(graph.Recipe) {
+			shared := job.Shared{Name: node.Name, Kind: job.SharedFile, Dependents: dependents[id]}
+			if node.Is(graph.Phony) {
+				shared.Kind, shared.Dependents = job.SharedPhony, nil
+			} else if node.Is(graph.Intermediate) {
+				shared.Kind = job.SharedIntermediate
+			}
+			list = append(list, shared)
+			for _, peer := range node.Peers() {
+				if !slices.ContainsFunc(b.closure, func(other graph.NodeID) bool { return p.Nodes[other].File == peer.File }) {
+					list = append(list, job.Shared{Name: peer.Name, Kind: job.SharedFile})
+				}
+			}
+		}
+		for _, e := range node.Edges {
+			if !e.Is(graph.Crossing|graph.OrderOnly) && p.States[e.To].Runs && !node.Is(graph.Phony) {
+				dependents[e.To] = append(dependents[e.To], node.Name)
+			}
+		}
+	}
+	return list
+}
+
+// addChecks gives each epoch with fresh targets one list of files to look at
+// again. A file is listed once, as make looks at a file once; so a later check
+// relies on the earlier ones.
+func (p *planner) addChecks() {
+	guarded := slices.DeleteFunc(slices.Clone(p.Batches), func(b *Batch) bool { return b.Check == NoCheck })
+	slices.SortStableFunc(guarded, func(a, b *Batch) int { return int(a.epoch - b.epoch) })
+	visited, listed := make([]bool, len(p.Nodes)), make([]bool, len(p.Files))
+	var visit func(graph.NodeID, *job.Watch)
+	visit = func(id graph.NodeID, watch *job.Watch) {
+		if visited[id] {
+			return
+		}
+		visited[id] = true
+		node := &p.Nodes[id]
+		if !listed[node.File] && !node.Is(graph.Phony) && !p.States[id].Runs {
+			listed[node.File] = true
+			watch.Files, watch.Times = append(watch.Files, p.Files[node.File]), append(watch.Times, p.Stats[node.File].Modified)
+		}
+		for _, e := range node.Edges {
+			visit(e.To, watch)
+		}
+	}
+	for i, b := range guarded {
+		if i == 0 || guarded[i-1].epoch != b.epoch {
+			p.Checks = append(p.Checks, job.Watch{})
+		}
+		b.Check = len(p.Checks) - 1
+		for _, id := range b.Targets {
+			visit(id, &p.Checks[b.Check])
+		}
+	}
+}

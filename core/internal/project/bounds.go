@@ -1,0 +1,78 @@
+package project
+
+import (
+	"os"
+
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/observe"
+)
+
+func exists(path string) bool { return observe.StatOf(path).Modified != observe.Missing }
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// Makefile returns the name of the makefile that make would read in dir, or "".
+func Makefile(dir string) string {
+	for _, name := range observe.MakefileNames {
+		if isFile(fspath.Child(dir, name)) {
+			return name
+		}
+	}
+	return ""
+}
+
+// IsRepository reports whether dir is the root of a checkout.
+func IsRepository(dir string) bool {
+	return exists(fspath.Child(dir, ".git")) || exists(fspath.Child(dir, ".hg")) || exists(fspath.Child(dir, ".svn")) || exists(fspath.Child(dir, ".jj"))
+}
+
+// Trusts reports whether a file belongs to the user or to the owner of the
+// execution directory. Reading a makefile runs its $(shell) calls.
+func Trusts(execDir, file string) bool {
+	owner, ok := observe.Owner(file)
+	if ok && owner != os.Geteuid() {
+		dirOwner, _ := observe.Owner(execDir)
+		return owner == dirOwner
+	}
+	return ok
+}
+
+// Root returns the highest folder of the project around dir.
+func Root(dir string) string {
+	for root := dir; ; {
+		parent := fspath.Parent(root)
+		name := Makefile(parent)
+		if parent == root || name == "" || IsRepository(root) || !Trusts(dir, fspath.Child(parent, name)) {
+			return root
+		}
+		root = parent
+	}
+}
+
+// Ignored reports whether dir, or a folder above it, is left to plain make.
+func Ignored(dir string) bool {
+	for !exists(fspath.Child(dir, observe.IgnoreMarker)) {
+		if fspath.Parent(dir) == dir {
+			return false
+		}
+		dir = fspath.Parent(dir)
+	}
+	return true
+}
+
+// HasNested reports whether a folder right below dir may have a nested makefile.
+// It is all that a make without nested makefiles pays for.
+func HasNested(dir string) bool {
+	for name := range observe.Subfolders(dir) {
+		sub := fspath.Child(dir, name)
+		for _, marker := range observe.BuildFileNames {
+			if exists(fspath.Child(sub, marker)) && !exists(fspath.Child(sub, observe.IgnoreMarker)) {
+				return true
+			}
+		}
+	}
+	return false
+}

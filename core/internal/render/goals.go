@@ -1,0 +1,61 @@
+package render
+
+import (
+	"slices"
+
+	"autorecurse/core/internal/job"
+	"autorecurse/core/internal/maketext"
+)
+
+// JobGoal is the goal of every sub-make.
+const JobGoal = "sub-make/goals"
+
+// Goals returns the file that a sub-make reads ahead of the nested makefile.
+// One goal stands for all the targets, which keeps the command line short and
+// make from reporting each target that turns out to be up to date.
+func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
+	var f maketext.File
+	f.Hidden(path, func() {
+		if len(j.Goals) > 0 {
+			setGoals(&f, j.Goals)
+		} else {
+			setGoals(&f, j.Targets)
+		}
+		f.Line(".PHONY: %s %s", JobGoal, forceTarget)
+		for _, target := range j.Targets {
+			f.Line("%s: %s", JobGoal, f.Prereq(target))
+		}
+		if quiet {
+			f.Line("%s: ;", JobGoal)
+		} else { // make skips the shell for ":", but counts it as work done
+			f.Line("%s: override SHELL := /bin/sh", JobGoal+"-done")
+			f.Line("%s: override .SHELLFLAGS := -c", JobGoal+"-done")
+			f.Line(".PHONY: %s-done\n%s: %s-done ;\n%s-done: ; +@:", JobGoal, JobGoal, JobGoal, JobGoal)
+		}
+		for _, name := range slices.Concat(j.Built, j.Pending) {
+			if _, err := maketext.Target(name); err == nil {
+				f.Line("%s : ;", f.Target(name))
+			}
+		}
+		fresh := j.Fresh
+		if dryRun {
+			fresh = slices.Concat(fresh, j.Pending)
+		}
+		for _, name := range fresh {
+			f.Phony(name)
+		}
+		for pair := range slices.Chunk(j.Added, 2) {
+			f.Line("%s : %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
+		}
+		for pair := range slices.Chunk(j.AddedOrder, 2) {
+			f.Line("%s : | %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
+		}
+		for _, name := range j.Forced {
+			f.Line("%s : %s", f.Target(name), forceTarget)
+		}
+		for _, name := range j.Kept {
+			f.Line(".SECONDARY: %s", f.Prereq(name))
+		}
+	})
+	return f.String(), f.Err
+}

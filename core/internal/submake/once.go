@@ -1,0 +1,73 @@
+package submake
+
+import (
+	"os"
+	"strings"
+
+	"autorecurse/core/internal/job"
+	"autorecurse/core/internal/maketext"
+	"autorecurse/core/internal/observe"
+)
+
+// ledger lists the shared targets that this run has built in one folder. The
+// folder's lock guards it. If it is lost, a recipe runs twice and no worse.
+type ledger struct{ path string }
+
+func (l ledger) read() map[string]bool {
+	text, _ := os.ReadFile(l.path)
+	done := map[string]bool{}
+	for word := range strings.FieldsSeq(string(text)) {
+		done[maketext.ParseWord(word)] = true
+	}
+	return done
+}
+
+func (l ledger) add(shared []job.Shared) {
+	if len(shared) == 0 {
+		return
+	}
+	var text strings.Builder
+	for _, s := range shared {
+		text.WriteString(maketext.Word(s.Name) + "\n")
+	}
+	if file, err := os.OpenFile(l.path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err == nil {
+		_, _ = file.WriteString(text.String())
+		_ = file.Close()
+	}
+}
+
+// skip keeps make from building again what an earlier job built. Make has no
+// flag for "done, with its real time": -o means done and very old, and with -W
+// as well it means done and very new. Where neither is right for every
+// dependent, make is left to look at the target itself.
+func (s *subMake) skip(done map[string]bool) {
+	for _, shared := range s.Shared {
+		if !done[shared.Name] {
+			continue
+		}
+		time := s.modified(shared.Name)
+		if time == observe.Missing && shared.Kind == job.SharedIntermediate && !s.dryRun {
+			done[shared.Name] = false
+			continue
+		}
+		remade := s.dryRun || shared.Kind == job.SharedPhony || time == observe.Missing
+		older, newer := 0, 0
+		for _, dependent := range shared.Dependents {
+			switch {
+			case done[dependent]:
+			case s.modified(dependent) < time:
+				older++
+			default:
+				newer++
+			}
+		}
+		switch {
+		case remade, older > 0 && newer == 0:
+			s.Old, s.New = append(s.Old, shared.Name), append(s.New, shared.Name)
+		case older > 0:
+			done[shared.Name] = false
+		default:
+			s.Old = append(s.Old, shared.Name)
+		}
+	}
+}

@@ -1,0 +1,59 @@
+package core
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+
+	"autorecurse/core/internal/environ"
+)
+
+// progress tells a user at a terminal why make has not started yet.
+type progress struct {
+	env environ.List
+
+	mu    sync.Mutex
+	count int
+	timer *time.Timer
+	shown bool
+}
+
+func newProgress(env environ.List) *progress { return &progress{env: env} }
+
+func (p *progress) report(line string, ran bool) {
+	debugf(p.env, "%s", line)
+	if !ran {
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.count++
+	if p.timer == nil && !debugging(p.env) && p.env.Get("TERM") != "dumb" && term.IsTerminal(int(os.Stderr.Fd())) {
+		p.timer = time.AfterFunc(time.Second, p.show)
+	}
+}
+
+func (p *progress) show() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.timer != nil {
+		fmt.Fprintf(os.Stderr, "\rautorecurse: reading makefiles (%d)", p.count)
+		p.shown = true
+		p.timer.Reset(100 * time.Millisecond)
+	}
+}
+
+func (p *progress) clear() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.timer != nil {
+		p.timer.Stop()
+	}
+	if p.shown {
+		fmt.Fprint(os.Stderr, "\r\x1b[K")
+	}
+	p.timer, p.shown = nil, false
+}

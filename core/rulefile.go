@@ -1,0 +1,104 @@
+package core
+
+import (
+	"errors"
+	"path/filepath"
+	"slices"
+
+	"autorecurse/argparse"
+	"autorecurse/core/internal/cache"
+	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/job"
+	"autorecurse/core/internal/maketext"
+	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/plan"
+	"autorecurse/core/internal/realmake"
+	"autorecurse/core/internal/render"
+	"autorecurse/core/internal/submake"
+	"autorecurse/core/internal/wire"
+)
+
+// longestJob keeps a recipe within what cmd.exe accepts, and readable under -n.
+const longestJob = 4000
+
+// callFor returns the user's call with the nested rule file after the user's makefiles.
+func (s *session) callFor(p *plan.Plan) (call, error) {
+	rules, err := s.publishRules(p)
+	if err != nil {
+		return call{}, err
+	}
+	debugf(s.plain.env, "planned %d sub-makes in %s", len(p.Batches), rules)
+	files := []string{"-f", rules}
+	if !s.command.Has(argparse.File, argparse.TempStdin) {
+		files = []string{"-f", s.makefiles[0], "-f", rules}
+	}
+	args := slices.Insert(slices.Clone(s.plain.args), s.command.OptionsEnd, files...)
+	return call{append(args, p.MoreGoals...), s.runEnv()}, nil
+}
+
+func (s *session) runEnv() environ.List {
+	real := s.real
+	if filepath.Base(real.Name) != real.Name { // a sub-make starts in another folder
+		real.Name, _ = filepath.Abs(real.Name)
+	}
+	return submake.PrintDirectories(submake.Announce(s.plain.env, real), s.command.Has(argparse.PrintDirectory))
+}
+
+func (s *session) publishRules(p *plan.Plan) (path string, err error) {
+	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
+	for i, b := range p.Batches {
+		if b.Job == nil {
+			continue
+		}
+		if _, err := render.Goals(b.Job, true, true, "/"); err != nil {
+			return "", refuseOrLeave(err)
+		}
+		if commands.Jobs[i] = b.Job.String(); len(commands.Jobs[i]) > longestJob {
+			if path, err = s.cache.PublishText(cache.DataFile, commands.Jobs[i]); err != nil {
+				return "", leaveToMake{err}
+			}
+			commands.Jobs[i] = submake.FromFile + " " + maketext.Word(path)
+		}
+	}
+	for i := range p.Checks {
+		if path, err = s.cache.PublishText(cache.DataFile, string(wire.Encode(withMakefiles(p, i)))); err != nil {
+			return "", leaveToMake{err}
+		}
+		commands.Checks = append(commands.Checks, maketext.Word(path))
+	}
+	path, err = s.cache.Publish(cache.RuleFile, func(path string) (string, error) { return render.Rules(p, commands, path) })
+	return path, refuseOrLeave(err)
+}
+
+// withMakefiles adds to a check the makefiles and listings of its folders: an
+// earlier recipe may also add a source or rewrite a makefile.
+func withMakefiles(p *plan.Plan, check int) *job.Watch {
+	guarded := map[string]bool{}
+	for _, b := range p.Batches {
+		if b.Check == check {
+			guarded[p.Folders[b.Folder].Dir] = true
+		}
+	}
+	var files []fspath.Path
+	for _, in := range p.Inputs {
+		if in.Kind == observe.Content && guarded[in.Path.Dir] || in.Kind == observe.Entries && (guarded[in.Path.Dir] || guarded[in.Path.String()]) {
+			files = append(files, in.Path)
+		}
+	}
+	watch := p.Checks[check]
+	watch.Files = append(watch.Files, files...)
+	for _, stat := range observe.StatAll(files) {
+		watch.Times = append(watch.Times, stat.Modified)
+	}
+	return &watch
+}
+
+// refuseOrLeave stops the build for a name that make cannot express, which
+// plain make would leave stale. Any other trouble is the cache's.
+func refuseOrLeave(err error) error {
+	if err == nil || errors.As(err, &maketext.Inexpressible{}) {
+		return err
+	}
+	return leaveToMake{err}
+}
