@@ -12,6 +12,7 @@ import (
 	"autorecurse/argparse"
 	"autorecurse/core/internal/cache"
 	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/fragments"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/link"
@@ -34,14 +35,31 @@ type request struct {
 	here, dir, root string
 	makefiles       []string
 	source          string
-	called          bool // by a hand-written $(MAKE)
+	called          bool            // by a hand-written $(MAKE)
+	tree            *fragments.Tree // if the user stands in one
 	stdin           *os.File
+
+	cache *cache.Cache
+	// release lets `cache clean` in. Holding it keeps the lock from being collected.
+	release func()
+}
+
+// openCache opens the cache for a request that has passed the cheap checks.
+func (q *request) openCache() (_ *cache.Cache, err error) {
+	if q.cache == nil {
+		if q.cache, err = cache.Open(); err != nil {
+			return nil, err
+		}
+		q.release = q.cache.Use()
+	}
+	return q.cache, nil
 }
 
 // newRequest does the cheap checks that let most calls go straight to make.
 // It returns a request with its plain call even with an error.
 func newRequest(real realmake.Make, typed call) (*request, error) {
 	q := &request{real: real, plain: typed}
+	q.plain.request = q
 	if err := q.parse(); err != nil {
 		return q, err
 	}
@@ -126,7 +144,11 @@ func (q *request) locate() (err error) {
 	for _, name := range q.command.Values(argparse.File, argparse.TempStdin) {
 		q.makefiles = append(q.makefiles, filepath.ToSlash(q.expandHome(name)))
 	}
-	if len(q.makefiles) == 0 {
+	if len(q.makefiles) == 1 && cache.FragmentFile.Is(q.makefiles[0]) && q.plain.env.Get("MAKE_RESTARTS") != "" {
+		if err := q.regenerate(); err != nil {
+			return err
+		}
+	} else if len(q.makefiles) == 0 {
 		if name := project.Makefile(q.dir); name != "" {
 			q.makefiles = []string{name}
 		} else if err := q.enterFragments(); err != nil {

@@ -34,7 +34,7 @@ func (s *session) callFor(p *plan.Plan) (call, error) {
 		files = []string{"-f", s.makefiles[0], "-f", rules}
 	}
 	args := slices.Insert(slices.Clone(s.plain.args), s.command.OptionsEnd, files...)
-	return call{append(args, p.MoreGoals...), s.runEnv()}, nil
+	return call{append(args, p.MoreGoals...), s.runEnv(), s.request}, nil
 }
 
 func (s *session) runEnv() environ.List {

@@ -25,12 +25,9 @@ import (
 // session is a request with the cache and the reader at hand.
 type session struct {
 	*request
-	cache    *cache.Cache
 	reader   *reader.Reader
 	top      reader.Request
 	progress *progress
-	// release lets `cache clean` in. Holding it keeps the lock from being collected.
-	release func()
 
 	remade   map[string]bool // the makefiles that this run has brought up to date
 	statsOf  *graph.Graph
@@ -40,7 +37,7 @@ type session struct {
 func openSession(q *request) (*session, error) {
 	// The process is short-lived and most of what it allocates stays in use.
 	debug.SetGCPercent(400)
-	store, err := cache.Open()
+	store, err := q.openCache()
 	if err != nil {
 		return nil, leaveToMake{err}
 	}
@@ -48,7 +45,7 @@ func openSession(q *request) (*session, error) {
 	if err != nil {
 		complain(err, 0)
 	}
-	s := &session{request: q, cache: store, release: store.Use(), remade: map[string]bool{}, progress: newProgress(q.plain.env)}
+	s := &session{request: q, remade: map[string]bool{}, progress: newProgress(q.plain.env)}
 	if err := q.keepStdin(store); err != nil {
 		return nil, fmt.Errorf("cannot keep the makefile from standard input: %w; save it and name it with -f", err)
 	}

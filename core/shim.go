@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 
 	"autorecurse/argparse"
@@ -33,13 +34,14 @@ func Make(name string, args []string) int {
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
-	call := call{args, env}
+	call := call{args: args, env: env}
 	if !returned {
 		if call, err = prepare(real, call); err != nil {
 			return conclude(err)
 		}
 	}
 	status, err := real.Exec(call.args, call.env)
+	runtime.KeepAlive(call.request)
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
@@ -50,6 +52,8 @@ func Make(name string, args []string) int {
 type call struct {
 	args []string
 	env  environ.List
+	// request holds a lock that must last until make has started.
+	request *request
 }
 
 // prepare returns the call that builds the whole graph. Whenever the shim

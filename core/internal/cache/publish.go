@@ -37,7 +37,16 @@ func (c *Cache) Publish(role Role, render Render) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	name := digest.Of(text).String() + string(role)
+	return c.publish(digest.Of(text).String()+string(role), render)
+}
+
+// PublishAs is PublishText for a file whose path must end in name, for make's messages.
+func (c *Cache) PublishAs(name, text string) (string, error) {
+	name = strings.NewReplacer("../", "", ":", "").Replace(name)
+	return c.publish(digest.Of(text).String()+"/"+name, func(string) (string, error) { return text, nil })
+}
+
+func (c *Cache) publish(name string, render Render) (string, error) {
 	return c.write(Makefiles, name, render, func(path, text string) error {
 		if data, err := readFresh(path); err == nil && string(data) == text {
 			return nil

@@ -86,9 +86,18 @@ func (c *Cache) trim(maxAge time.Duration, maxSize int64) {
 		total += f.size
 		abandoned := strings.HasPrefix(filepath.Base(f.path), tempPrefix) && f.age > time.Hour
 		if abandoned || f.age > maxAge || total > maxSize && !f.mayBeInUse() {
-			_ = os.Remove(f.path)
+			_ = c.remove(f)
 		}
 	}
+}
+
+// remove deletes a file, and the folders that it alone was in.
+func (c *Cache) remove(f file) error {
+	err := os.Remove(f.path)
+	for dir := filepath.Dir(f.path); len(dir) > len(c.Path(f.area, "")) && os.Remove(dir) == nil; {
+		dir = filepath.Dir(dir)
+	}
+	return err
 }
 
 // mayBeInUse judges by age alone. A file's time is renewed only once a day.
@@ -119,7 +128,7 @@ func (c *Cache) Clean() (Usage, error) {
 	var errs []error
 	for _, f := range c.files() {
 		if f.area != Runs && (idle || !f.mayBeInUse()) {
-			if err := os.Remove(f.path); !os.IsNotExist(err) {
+			if err := c.remove(f); !os.IsNotExist(err) {
 				errs = append(errs, err)
 			}
 		}

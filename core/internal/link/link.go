@@ -25,8 +25,8 @@ type Request struct {
 	Called bool
 	// InProgress holds the paths that a make above this one is building by delegation.
 	InProgress []digest.Sum
-	// Generate returns the makefile for a tree of fragments.
-	Generate func(top string, seen *observe.Observer) (path string, err error)
+	// Generate returns the makefile for the tree whose top fragment is source.
+	Generate func(source string, seen *observe.Observer) (path string, err error)
 	// Inspect keeps a graph that plain make could handle. Everything also links
 	// every target of every folder.
 	Inspect, Everything bool

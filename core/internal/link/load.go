@@ -84,7 +84,7 @@ func (l *linker) makefileText(f *folder) string {
 		return text
 	}
 	var err error
-	if f.makefile, err = l.Generate(f.Dir, l.seen); err != nil {
+	if f.makefile, err = l.Generate(f.Source, l.seen); err != nil {
 		f.makefile = ""
 	}
 	return f.makefile

@@ -66,10 +66,11 @@ func Ignored(dir string) bool {
 // HasNested reports whether a folder right below dir may have a nested makefile.
 // It is all that a make without nested makefiles pays for.
 func HasNested(dir string) bool {
+	here := func(name string) bool { return exists(fspath.Child(dir, name)) }
 	for name := range observe.Subfolders(dir) {
 		sub := fspath.Child(dir, name)
 		for _, marker := range observe.BuildFileNames {
-			if exists(fspath.Child(sub, marker)) && !exists(fspath.Child(sub, observe.IgnoreMarker)) {
+			if exists(fspath.Child(sub, marker)) && !exists(fspath.Child(sub, observe.IgnoreMarker)) && !continuesTree(marker, here) {
 				return true
 			}
 		}

@@ -79,7 +79,7 @@ func (p *Project) look(dir string) *Place {
 			continue
 		}
 		fragments := !slices.Contains(observe.MakefileNames, name)
-		if !fspath.Within(p.Top.Dir, dir) && !Trusts(p.Top.Dir, source) || fragments && p.continuesTree(dir, name) {
+		if !fspath.Within(p.Top.Dir, dir) && !Trusts(p.Top.Dir, source) || fragments && continuesTree(name, p.seen.Markers(fspath.Parent(dir)).Has) {
 			return nil
 		}
 		return &Place{Dir: dir, Source: source, Fragments: fragments}
@@ -87,10 +87,12 @@ func (p *Project) look(dir string) *Place {
 	return nil
 }
 
-// continuesTree reports whether a fragment belongs to the tree of the folder above.
-func (p *Project) continuesTree(dir, name string) bool {
-	above := p.seen.Markers(fspath.Parent(dir))
-	return name != observe.DeclaredTop && above.Has(name) || name == observe.RulesFragment && above.Has(observe.DeclaredTop)
+// continuesTree reports whether a file is a fragment of the tree of the folder above.
+func continuesTree(name string, aboveHas func(name string) bool) bool {
+	if name == observe.DeclaredTop || slices.Contains(observe.MakefileNames, name) {
+		return false
+	}
+	return aboveHas(name) || name == observe.RulesFragment && aboveHas(observe.DeclaredTop)
 }
 
 // Above returns the places at dir and above it, nearest first.

@@ -16,6 +16,7 @@ import (
 type Line struct {
 	Text     string
 	Comment  string // from the "#" on
+	Offset   int    // where it starts in the text
 	Indented bool   // by a tab, as a recipe line is
 }
 
@@ -23,7 +24,11 @@ type Line struct {
 func Lines(text string) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
 		var joined strings.Builder
-		for physical := range strings.Lines(strings.TrimPrefix(text, "\ufeff") + "\n") {
+		start, end := 0, 0
+		for physical := range strings.Lines(text + "\n") {
+			if end += len(physical); end == len(physical) {
+				physical = strings.TrimPrefix(physical, "\ufeff")
+			}
 			physical = strings.TrimRight(physical, "\r\n")
 			if (len(physical)-len(strings.TrimRight(physical, `\`)))%2 == 1 {
 				joined.WriteString(physical[:len(physical)-1] + " ")
@@ -33,7 +38,8 @@ func Lines(text string) iter.Seq[Line] {
 				physical = joined.String() + physical
 				joined.Reset()
 			}
-			if !yield(newLine(physical)) {
+			line := newLine(physical)
+			if line.Offset, start = start, end; !yield(line) {
 				return
 			}
 		}
@@ -74,6 +80,29 @@ func (l Line) isConditional() bool {
 	word, _ := l.directive()
 	word, _, _ = strings.Cut(word, "(")
 	return slices.Contains([]string{"ifeq", "ifneq", "ifdef", "ifndef", "else", "endif"}, word)
+}
+
+// Nesting is 1 for a line that opens a conditional or a define, and -1 for one that closes it.
+func (l Line) Nesting() int {
+	word, _ := l.directive()
+	switch _, operator, _, _ := l.Assignment(); {
+	case word == "endif" || word == "endef":
+		return -1
+	case operator == "define" || l.isConditional() && word != "else":
+		return 1
+	}
+	return 0
+}
+
+// Variables yields the name of each variable that the line refers to.
+func (l Line) Variables() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for body := range references(l.Text) {
+			if name, _, isFunction := splitReference(body); !isFunction && !yield(name) {
+				return
+			}
+		}
+	}
 }
 
 // Assignment splits a line that sets a variable. For define, the value is empty.

@@ -86,8 +86,8 @@ func words(text string) []string {
 func (o *Outline) reach(text string) []string {
 	texts, seen := []string{text}, map[string]bool{}
 	for i := 0; i < len(texts); i++ {
-		for body := range references(texts[i]) {
-			if name, _, isFunction := splitReference(body); !isFunction && !seen[name] {
+		for name := range (Line{Text: texts[i]}).Variables() {
+			if !seen[name] {
 				seen[name] = true
 				texts = append(texts, o.values[name]...)
 			}

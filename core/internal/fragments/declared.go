@@ -1,0 +1,103 @@
+package fragments
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/scan"
+)
+
+// declared is the front end for Rules.top. SUBDIRS is make text, so make itself
+// walks the tree, by mk/declared.mk; Go adds what only the fragments' text shows.
+func (g *generator) declared() error {
+	if err := checkFolder(g.Top); err != nil {
+		return err
+	}
+	settings := "."
+	if _, ok := g.read("mk/config.mk"); ok {
+		settings = "mk"
+	} else if _, ok := g.read("mk/def_rules.mk"); ok {
+		settings = "mk"
+	}
+	g.Line("TOP := %s\nMK := %s", g.Top, path.Join(g.Top, settings))
+	ownRules, _ := g.read(path.Join(settings, "def_rules.mk"))
+	g.addOwnRules(ownRules)
+	g.noteFragments(".", observe.DeclaredTop, map[string]bool{})
+	for _, name := range []string{path.Join(settings, "config.mk"), path.Join(settings, "def_rules.mk"), "final.mk"} {
+		if _, ok := g.read(name); ok {
+			g.Line("ar.%s := %s", path.Base(name), path.Join(g.Top, name))
+		}
+	}
+	g.Line("%s", builtin("declared.mk"))
+	return nil
+}
+
+// noteFragments records where each fragment sets SUBDIRS, for messages, and
+// whether it has no recipes, which allows faster rules for its objects.
+func (g *generator) noteFragments(dir, name string, seen map[string]bool) {
+	text, ok := g.read(path.Join(dir, name))
+	const deepest = 64 // a link can lead back up
+	if !ok || seen[dir] || checkFolder(dir) != nil || strings.Count(dir, "/") > deepest {
+		return
+	}
+	seen[dir] = true
+	folder, children := path.Join(g.Top, dir), []string(nil)
+	if !strings.ContainsAny(text, ";") && !strings.Contains(text, "\n\t") && !strings.Contains(text, "include") && !strings.Contains(text, "eval") {
+		g.Line("ar.simple.%s := 1", folder)
+	}
+	if at := strings.Index("\n"+text, "\nSUBDIRS"); at >= 0 {
+		g.Line("ar.line.%s := :%d", folder, strings.Count(text[:at], "\n")+1)
+	}
+	for line := range scan.Lines(text) {
+		if variable, _, value, ok := line.Assignment(); ok && variable == "SUBDIRS" {
+			if children = append(children, strings.Fields(value)...); strings.Contains(value, "$") {
+				children = append(children, g.list(dir).Folders()...)
+			}
+		}
+	}
+	for _, child := range children {
+		g.noteFragments(path.Join(dir, child), observe.RulesFragment, seen)
+	}
+}
+
+var patternRule = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?m)^(\$\(OBJPATH\)/)?%(\.\w+)[ \t]*:[ \t]*(\$\([1d]\)/)?%(\.\w+)(.*(?:\n\t.*|\\\n.*)*)`)
+})
+
+// addOwnRules repeats each pattern rule of def_rules.mk for every folder, from its sources to its OBJPATH.
+func (g *generator) addOwnRules(text string) {
+	var suffixes []string
+	g.Line("define ar.own-rules")
+	for _, rule := range patternRule().FindAllStringSubmatch(strings.ReplaceAll(text, "\r\n", "\n"), -1) {
+		if rule[2] == ".o" {
+			suffixes = append(suffixes, rule[4])
+		}
+		if rule[3] != "$(1)/" { // that is a skeleton, which is called for each folder anyway
+			g.Line("$(OBJPATH)/%%%s: $1/%%%s%s", rule[2], rule[4], strings.ReplaceAll(rule[5], "$", "$$"))
+		}
+	}
+	g.Line("endef\nar.own-suffixes := %s", strings.Join(suffixes, " "))
+}
+
+func (t Tree) declaredGoal(here, goal string) string {
+	for _, name := range []string{"clean_tree", "clean", "tree", "dir"} {
+		dir, ok := strings.CutPrefix(goal, name+"_")
+		switch {
+		case goal == name:
+			return name + "_" + here
+		case ok && goal != "clean_all" && has(fspath.Join(here, dir), "."):
+			return name + "_" + path.Clean(fspath.Join(here, dir))
+		}
+	}
+	texts := []string{readText(t.Top, "final.mk"), readText(t.Top, observe.DeclaredTop), readText(here, observe.RulesFragment),
+		readText(t.Top, "def_rules.mk"), readText(t.Top, "mk/def_rules.mk"), readText(t.Top, "config.mk"), readText(t.Top, "mk/config.mk")}
+	if slices.Contains([]string{"all", "clean_all", "dist_clean"}, goal) || defines(goal, texts...) {
+		return goal
+	}
+	return path.Clean(fspath.Join(here, goal))
+}

@@ -1,0 +1,112 @@
+package fragments
+
+import (
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/project"
+)
+
+var ampersandMarkers = []string{observe.ModernFragment, observe.ClassicFragment}
+
+func has(dir, name string) bool {
+	return observe.StatOf(fspath.Child(dir, name)).Modified != observe.Missing
+}
+
+func readText(dir, name string) string {
+	text, _ := os.ReadFile(fspath.Child(dir, name))
+	return string(text)
+}
+
+// upward returns dir and the folders above it, to the root of its repository.
+func upward(dir string) []string {
+	dirs := []string{dir}
+	for fspath.Parent(dir) != dir && !project.IsRepository(dir) {
+		dir = fspath.Parent(dir)
+		dirs = append(dirs, dir)
+	}
+	return dirs
+}
+
+// Find returns the tree that dir, which has no makefile, belongs to. Sources,
+// if set, is the source folder of an out-of-tree build in dir.
+func Find(dir, sources string) (t Tree, ok bool) {
+	if sources != "" {
+		return outOfTree(dir, sources)
+	}
+	dirs := upward(dir)
+	holds := func(top, name string) bool { return has(top, name) && project.Trusts(dir, fspath.Child(top, name)) }
+	if has(dir, observe.DeclaredTop) || has(dir, observe.RulesFragment) {
+		if i := slices.IndexFunc(dirs, func(top string) bool { return holds(top, observe.DeclaredTop) }); i >= 0 {
+			return Tree{Top: dirs[i], Sources: dirs[i], Marker: observe.DeclaredTop}, true
+		}
+	}
+	for _, marker := range ampersandMarkers {
+		if has(dir, marker) {
+			return findAmpersand(dirs, marker, holds), true
+		}
+	}
+	if has(dir, observe.RulesFragment) {
+		return findPlain(dirs, holds), true
+	}
+	for _, top := range dirs {
+		if holds(top, configStatus) {
+			t, ok = outOfTree(top, parseConfigStatus(readText(top, configStatus))["top_srcdir"])
+			return t, ok && (top == dir || has(path.Join(t.Sources, fspath.Rel(top, dir)), t.Marker))
+		}
+	}
+	return t, false
+}
+
+func outOfTree(top, sources string) (t Tree, ok bool) {
+	dir, err := observe.PhysicalDir(fspath.Join(top, sources))
+	i := slices.IndexFunc(ampersandMarkers, func(marker string) bool { return has(dir, marker) })
+	if err != nil || i < 0 {
+		return t, false
+	}
+	return Tree{Top: top, Sources: dir, Marker: ampersandMarkers[i]}, true
+}
+
+// findAmpersand passes folders without a fragment, and stops at a file that only a top has.
+func findAmpersand(dirs []string, marker string, holds func(dir, name string) bool) Tree {
+	t := Tree{Top: dirs[0], Sources: dirs[0], Marker: marker}
+	for _, dir := range dirs {
+		if !holds(dir, marker) {
+			continue
+		}
+		t.Top, t.Sources = dir, dir
+		if slices.ContainsFunc(topOnlyFiles, func(name string) bool { return has(dir, name) }) {
+			break
+		}
+	}
+	return t
+}
+
+var topOnlyFiles = []string{"configure.ac", "Perdir.sd.mk", "Prefix.sd.mk", "Suffix.sd.mk", "Final.sd.mk"}
+
+// findPlain passes a folder without a fragment only for a file above that names the way down.
+func findPlain(dirs []string, holds func(dir, name string) bool) Tree {
+	t := Tree{Top: dirs[0], Marker: observe.RulesFragment}
+	for _, dir := range dirs[1:] {
+		adjacent, way := fspath.Parent(t.Top) == dir, fspath.Rel(dir, t.Top)
+		leadsDown := func(name string) bool {
+			return holds(dir, name) && (adjacent || strings.Contains(readText(dir, name), way))
+		}
+		makefile := project.Makefile(dir)
+		if leadsDown(observe.RulesFragment) {
+			t.Top = dir
+		}
+		if makefile != "" {
+			if holds(dir, makefile) && strings.Contains(readText(dir, makefile), observe.RulesFragment) && (t.Top == dir || leadsDown(makefile)) {
+				t.Top, t.Makefile = dir, makefile
+			}
+			break
+		}
+	}
+	t.Sources = t.Top
+	return t
+}

@@ -1,0 +1,159 @@
+// Package fragments turns a tree of non-recursive fragments into one makefile.
+//
+// There is one mechanism and three front ends, chosen by file name: declared
+// targets (Rules.top), ampersand fragments (Subdir.sd.mk, Dir.sd.mk) and plain
+// fragments (Rules.mk).
+package fragments
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/maketext"
+	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/scan"
+)
+
+// Tree is a tree of fragments.
+type Tree struct {
+	// Top is where make runs. Sources is where the fragments are, which differs in an out-of-tree build.
+	Top, Sources string
+	// Marker is the name of the top fragment.
+	Marker string
+	// Makefile is the top's hand-written makefile, if that reads the fragments itself.
+	Makefile string
+}
+
+// Source returns the path of the top fragment.
+func (t Tree) Source() string { return fspath.Child(t.Sources, t.Marker) }
+
+// Publish stores a file that the makefile includes, and returns a path that ends in name.
+type Publish func(name, text string) (string, error)
+
+// Mistake is an error in a fragment.
+type Mistake struct {
+	File    string // from the top
+	Line    int
+	Problem string
+}
+
+func (m Mistake) Error() string { return fmt.Sprintf("%s:%d: %s", m.File, m.Line, m.Problem) }
+
+// generator holds what every front end needs.
+type generator struct {
+	Tree
+	maketext.File
+	seen    *observe.Observer
+	publish Publish
+}
+
+// Generate returns the tree's makefile. It records the files that it depends on in seen.
+func (t Tree) Generate(seen *observe.Observer, publish Publish) (string, error) {
+	g := &generator{Tree: t, seen: seen, publish: publish}
+	g.Line("%s", preludeText)
+	var err error
+	switch t.Marker {
+	case observe.DeclaredTop:
+		err = g.declared()
+	case observe.RulesFragment:
+		err = g.plain()
+	default:
+		err = g.ampersand()
+	}
+	if err == nil {
+		err = g.Err
+	}
+	return g.String(), err
+}
+
+// preludeText drops the built-in rules that cost most and serve nobody: those
+// for RCS and SCCS, and every attempt to remake a depfile.
+const preludeText = `%:: %,v
+%:: RCS/%,v
+%:: RCS/%
+%:: s.%
+%:: SCCS/s.%
+%.c: %.w
+%.c: %.w %.ch
+%.d:
+%.mk:`
+
+// Goals translates what the user typed in the folder here into goals for the top.
+func (t Tree) Goals(here string, typed []string) []string {
+	rel := fspath.Rel(t.Top, here)
+	var goals []string
+	for _, goal := range typed {
+		switch t.Marker {
+		case observe.DeclaredTop:
+			goal = t.declaredGoal(here, goal)
+		case observe.RulesFragment:
+			goal = t.plainGoal(rel, goal)
+		default:
+			goal = under(rel, goal)
+		}
+		goals = append(goals, goal)
+	}
+	switch {
+	case len(goals) > 0:
+		return goals
+	case t.Marker == observe.DeclaredTop:
+		return []string{"dir_" + here}
+	case rel == "." || t.Marker == observe.RulesFragment && t.Makefile != "":
+		return nil
+	case t.Marker == observe.RulesFragment:
+		return []string{rel + "/targets"}
+	}
+	return []string{rel + "/all"}
+}
+
+// under spells a name of the folder rel from the top.
+func under(rel, name string) string {
+	if rel == "." || fspath.IsAbs(name) {
+		return name
+	}
+	return path.Join(rel, name)
+}
+
+// defines reports whether one of the files has a rule whose target is written as name.
+func defines(name string, texts ...string) bool {
+	for _, text := range texts {
+		if !strings.Contains(text, name) {
+			continue
+		}
+		for line := range scan.Lines(text) {
+			if targets, _, ok := line.Rule(); ok && !line.Indented && slices.Contains(strings.Fields(targets), name) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// checkFolder refuses a folder that fragments could not name: they keep paths in lists of words.
+func checkFolder(dir string) error {
+	if i := strings.IndexAny(dir[len(filepath.VolumeName(dir)):], " \t\n\r#$%:;=*?[\\()|,'\"&<>`"); i >= 0 {
+		return fmt.Errorf("the folder %q cannot hold fragments, because make keeps its name in lists of words; rename it", dir)
+	}
+	return nil
+}
+
+func (g *generator) read(name string) (string, bool) {
+	return g.seen.Read(fspath.Join(g.Sources, name))
+}
+
+func (g *generator) list(rel string) observe.Listing {
+	return g.seen.Markers(path.Join(g.Sources, rel))
+}
+
+// includeCopy adds a generated file, which make's messages will call by the fragment's name.
+func (g *generator) includeCopy(name, text string) (directive string) {
+	file, err := g.publish(name, text)
+	if err != nil && g.Err == nil {
+		g.Err = err
+	}
+	return "include " + g.Prereq(file)
+}

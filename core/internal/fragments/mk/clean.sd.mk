@@ -1,0 +1,4 @@
+# A recursive clean goal. Both dialects read this file.
+&TARGETS_clean +=
+&/clean::
+	$(RM) $(strip $(&CLEAN) $(&OBJECTS) $(&TARGETS))

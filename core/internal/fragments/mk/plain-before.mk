@@ -1,0 +1,3 @@
+# A rule for C that the project's own replaces.
+%.o: %.c
+	$(COMP)
