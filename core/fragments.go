@@ -13,6 +13,10 @@ import (
 	"autorecurse/core/internal/project"
 )
 
+type noMakefile struct{ dir string }
+
+func (e noMakefile) Error() string { return "no makefile in " + e.dir }
+
 func (q *request) findTree() (fragments.Tree, error) {
 	var sources string
 	for _, a := range q.flags.Assignments {
@@ -25,7 +29,7 @@ func (q *request) findTree() (fragments.Tree, error) {
 		tree, ok = fragments.Find(q.dir, "")
 	}
 	if !ok || project.Ignored(q.dir) {
-		return tree, plainBecause("no makefile in %s", q.dir)
+		return tree, leaveToMake{noMakefile{q.dir}}
 	}
 	return tree, nil
 }
@@ -37,7 +41,7 @@ func (q *request) enterFragments() error {
 	if err != nil {
 		return err
 	}
-	q.tree, q.dir = &tree, tree.Top
+	q.dir = tree.Top
 	q.command.Goals = tree.Goals(q.here, q.command.Goals)
 	if q.here != q.dir {
 		q.command.Options = slices.DeleteFunc(q.command.Options, func(o argparse.Option) bool { return o.Name == argparse.Directory })

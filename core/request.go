@@ -12,7 +12,6 @@ import (
 	"autorecurse/argparse"
 	"autorecurse/core/internal/cache"
 	"autorecurse/core/internal/environ"
-	"autorecurse/core/internal/fragments"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/link"
@@ -35,10 +34,10 @@ type request struct {
 	here, dir, root string
 	makefiles       []string
 	source          string
-	called          bool            // by a hand-written $(MAKE)
-	tree            *fragments.Tree // if the user stands in one
+	called          bool // by a hand-written $(MAKE)
 	stdin           *os.File
 
+	paths *project.Project
 	cache *cache.Cache
 	// release lets `cache clean` in. Holding it keeps the lock from being collected.
 	release func()
@@ -230,6 +229,8 @@ func (q *request) filesNamed(g *graph.Graph, option argparse.Name) map[graph.Fil
 
 // pathOf returns the path that the graph has for a name which the user typed.
 func (q *request) pathOf(dir, name string) string {
-	top := &project.Place{Dir: q.dir}
-	return project.New(q.root, top, observe.New()).Path(dir, filepath.ToSlash(q.expandHome(name)))
+	if q.paths == nil {
+		q.paths = project.New(q.root, &project.Place{Dir: q.dir}, observe.New())
+	}
+	return q.paths.Path(dir, filepath.ToSlash(q.expandHome(name)))
 }

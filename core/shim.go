@@ -106,6 +106,8 @@ type leaveToMake struct{ reason error }
 
 func (e leaveToMake) Error() string { return e.reason.Error() }
 
+func (e leaveToMake) Unwrap() error { return e.reason }
+
 func plainBecause(format string, args ...any) error { return leaveToMake{fmt.Errorf(format, args...)} }
 
 // makeFailed is the status of a make that has shown its own error.

@@ -1,3 +1,5 @@
+// Command make-shim is autorecurse's one binary. Named make or gmake it stands
+// in for GNU make; under any other name it is the autorecurse command.
 package main
 
 import (
@@ -7,6 +9,9 @@ import (
 )
 
 func main() {
-	status, _ := core.Dispatch(os.Args)
+	status, handled := core.Dispatch(os.Args)
+	if !handled {
+		status = runCommand(os.Args[1:])
+	}
 	os.Exit(status)
 }

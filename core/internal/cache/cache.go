@@ -41,9 +41,10 @@ const (
 
 // Cache is an open cache folder.
 type Cache struct {
-	mu     sync.Mutex
-	dir    string
-	spares []string
+	mu      sync.Mutex
+	dir     string
+	spares  []string
+	shunned error
 }
 
 // Open picks the user's cache folder or, if that is unusable or not private,
@@ -54,6 +55,10 @@ func Open() (*Cache, error) {
 	if filepath.IsAbs(xdg.CacheHome) && (filepath.Dir(xdg.Home) != xdg.Home || os.Getenv("XDG_CACHE_HOME") != "") {
 		candidates = append(candidates, filepath.Join(xdg.CacheHome, "autorecurse"))
 	}
+	var shunned error
+	if len(candidates) == 0 {
+		shunned = errors.New("neither HOME nor XDG_CACHE_HOME names a folder")
+	}
 	name := "autorecurse-" + strconv.Itoa(max(os.Getuid(), 0))
 	if temp, err := filepath.Abs(os.TempDir()); err == nil {
 		candidates = append(candidates, filepath.Join(temp, name))
@@ -61,7 +66,7 @@ func Open() (*Cache, error) {
 	for _, dir := range lastResorts {
 		candidates = append(candidates, filepath.Join(dir, name))
 	}
-	c := &Cache{spares: candidates}
+	c := &Cache{spares: candidates, shunned: shunned}
 	if err := c.moveOn(""); err != nil {
 		return nil, err
 	}
@@ -87,7 +92,9 @@ func (c *Cache) moveOn(from string) error {
 			c.dir = filepath.ToSlash(dir)
 			return nil
 		}
-		problem = err
+		if problem = err; c.shunned == nil {
+			c.shunned = err
+		}
 	}
 	return fmt.Errorf("no usable cache folder (%w); set XDG_CACHE_HOME to a folder of your own", problem)
 }
@@ -98,6 +105,9 @@ func (c *Cache) Dir() string {
 	defer c.mu.Unlock()
 	return c.dir
 }
+
+// Shunned says why the user's own cache folder is not in use, or returns nil.
+func (c *Cache) Shunned() error { return c.shunned }
 
 // Path returns where a file of an area lives.
 func (c *Cache) Path(area Area, name string) string { return c.Dir() + "/" + string(area) + "/" + name }

@@ -28,6 +28,8 @@ type Reader struct {
 	Version realmake.Version
 	Cache   *cache.Cache
 	Timeout time.Duration
+	// NeedsDetail has a broken makefile read again, for its error.
+	NeedsDetail bool
 	// Report gets a line on each makefile, and whether make had to run for it.
 	Report func(line string, ran bool)
 
@@ -177,6 +179,9 @@ func (r *Reader) cached(q Request) (read *Folder, why string) {
 		if changed, _ := observe.Check(read.Inputs); changed != nil {
 			why = changed.Path.String() + " changed"
 			continue
+		}
+		if read.Problem != NoProblem && r.NeedsDetail {
+			return read, "its error is needed"
 		}
 		if read.Opaque != "" && !q.Glance {
 			return read, "it uses " + read.Opaque

@@ -53,7 +53,7 @@ func Find(name string, args []string, env environ.List) (m Make, returned bool, 
 	}
 	if returned && last.pid != os.Getpid() && last.repeats < maxRepeats {
 		// No other make exists, so this was a call from a makefile after all.
-		m, _, err = Find(name, args, env.Without(trailVariable))
+		m, _, err = Find(name, args, env.Without(TrailVariable))
 		return m, false, err
 	}
 	return m, returned, fmt.Errorf("no GNU make on PATH besides the shim %s; install GNU make or add its folder to PATH", Self())

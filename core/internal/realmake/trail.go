@@ -12,10 +12,10 @@ import (
 	"autorecurse/core/internal/environ"
 )
 
-// trailVariable tells a shim which makes the previous one tried. Another
+// TrailVariable tells a shim which makes the previous one tried. Another
 // wrapper on PATH may take the shim for the real make, and the two would
 // otherwise call each other for ever.
-const trailVariable = "AUTORECURSE_VIA"
+const TrailVariable = "AUTORECURSE_VIA"
 
 // maxRepeats ends a loop with a wrapper that forks, where no real make exists.
 const maxRepeats = 8
@@ -38,7 +38,7 @@ func call(dir string, args []string, count int) string {
 }
 
 func readTrail(env environ.List, args []string) (t trail, returned bool) {
-	fields := strings.Split(env.Get(trailVariable), ",")
+	fields := strings.Split(env.Get(TrailVariable), ",")
 	if len(fields) < 6 || fields[0] != depth(env) {
 		return t, false
 	}
@@ -61,5 +61,5 @@ func (m Make) withTrail(env environ.List, dir string, args []string) environ.Lis
 	}
 	fields := []string{depth(env), strconv.Itoa(os.Getpid()), strconv.Itoa(last.repeats + 1), strconv.Itoa(len(args)), call(dir, args, len(args))}
 	fields = append(append(fields, m.tried...), digest.Of(m.Path).String())
-	return env.With(trailVariable, strings.Join(fields, ","))
+	return env.With(TrailVariable, strings.Join(fields, ","))
 }

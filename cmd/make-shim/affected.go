@@ -1,0 +1,103 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+func affectedCommand() command {
+	return command{"affected", "FILE...", "List the targets that changed files reach; - reads names from standard input",
+		"autorecurse affected --since origin/main --goal test | xargs -r make",
+		func(c *call) func([]string) error {
+			c.asksProject()
+			c.offersJSON()
+			since := c.String("since", "", "take the files that differ from `GIT-REF`, and untracked ones")
+			var goals []string
+			c.Func("goal", "keep only the targets called `NAME`; may be repeated", func(goal string) error {
+				goals = append(goals, goal)
+				return nil
+			})
+			return func(operands []string) error {
+				if len(operands) == 0 && *since == "" {
+					return usageError("name the changed files, or use - or --since")
+				}
+				files, err := changedFiles(c.query.Args, operands, *since)
+				if err != nil {
+					return err
+				}
+				targets, err := c.query.Affected(files, goals)
+				if err != nil {
+					return err
+				}
+				return show(c, targets, func() { printForXargs(targets) })
+			}
+		}}
+}
+
+func printForXargs(names []string) {
+	quote := strings.NewReplacer(`\`, `\\`, " ", `\ `, "\t", "\\\t", "\n", "\\\n", "'", `\'`, `"`, `\"`)
+	for _, name := range names {
+		if strings.HasPrefix(name, "-") {
+			name = "./" + name
+		}
+		fmt.Println(quote.Replace(name))
+	}
+}
+
+func changedFiles(makeArgs, operands []string, since string) ([]string, error) {
+	files := slices.DeleteFunc(slices.Clone(operands), func(name string) bool { return name == "-" })
+	if len(files) < len(operands) {
+		text, err := io.ReadAll(os.Stdin)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, splitNames(strings.TrimPrefix(string(text), "\ufeff"), "\x00\r\n")...)
+	}
+	if since == "" {
+		return files, nil
+	}
+	if strings.HasPrefix(since, "-") {
+		return nil, usageError(fmt.Sprintf("%q is not a git revision", since))
+	}
+	var dirs []string
+	for i, arg := range makeArgs {
+		if arg == "-C" {
+			dirs = append(dirs, arg, makeArgs[i+1])
+		}
+	}
+	changed, err := gitChanges(dirs, since)
+	return append(files, changed...), err
+}
+
+func splitNames(text, separators string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) })
+}
+
+func gitChanges(dirs []string, since string) (files []string, err error) {
+	git := func(args ...string) string {
+		if err != nil {
+			return ""
+		}
+		var stderr bytes.Buffer
+		cmd := exec.Command("git", slices.Concat(dirs, args)...)
+		cmd.Stderr = &stderr
+		out, runErr := cmd.Output()
+		if runErr != nil {
+			problem, _, _ := strings.Cut(stderr.String(), "\n")
+			err = fmt.Errorf("cannot compare with %s: git: %s (%w); run this in a checkout that has that revision", since, problem, runErr)
+		}
+		return string(out)
+	}
+	top := strings.TrimRight(git("rev-parse", "--show-toplevel"), "\r\n")
+	dirs = []string{"-C", top}
+	for _, name := range splitNames(git("diff", "--name-only", "--no-renames", "-z", since, "--")+git("ls-files", "--others", "--exclude-standard", "-z"), "\x00") {
+		files = append(files, filepath.Join(top, name))
+	}
+	return files, err
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"embed"
+	"flag"
+	"fmt"
+	"strings"
+)
+
+//go:embed completions
+var completionScripts embed.FS
+
+func completionCommand() command {
+	return command{"completion", "bash|zsh|fish", "Print shell completion for these commands and for make's targets", "source <(autorecurse completion bash)",
+		func(c *call) func([]string) error {
+			words := c.Bool("words", false, "print the choices after the given words, as the scripts ask for them")
+			return func(operands []string) error {
+				if *words {
+					fmt.Println(strings.Join(choices(operands), "\n"))
+					return nil
+				}
+				script, err := completionScripts.ReadFile("completions/autorecurse." + strings.Join(operands, " "))
+				if err != nil {
+					return usageError("completion takes one of bash, zsh and fish")
+				}
+				fmt.Print(string(script))
+				return nil
+			}
+		}}
+}
+
+// The scripts fill in these choices themselves.
+const (
+	anyFile   = ":files"
+	anyTarget = ":targets"
+)
+
+// choices returns what may follow the words after "autorecurse".
+func choices(words []string) []string {
+	var names []string
+	if len(words) == 0 || len(words) == 1 && words[0] == "help" {
+		for _, c := range commands() {
+			names = append(names, c.name)
+		}
+		return names
+	}
+	c, err := findCommand(words[0])
+	if err != nil {
+		return nil
+	}
+	use, _ := newCall(c)
+	switch last := words[len(words)-1]; {
+	case last == "--format":
+		return []string{"dot", "json", "mermaid"}
+	case last == "--shell":
+		return []string{"bash", "zsh", "fish", "powershell"}
+	case last == "-C" || last == "-f" || last == "-o" || last == "--dir":
+		return []string{anyFile}
+	case strings.Contains(c.arguments, "|"):
+		names = strings.Split(c.arguments, "|")
+	case strings.Contains(c.arguments, "TARGET") || c.setup == nil:
+		names = []string{anyTarget}
+	case strings.HasPrefix(c.arguments, "FILE"):
+		names = []string{anyFile}
+	}
+	use.VisitAll(func(f *flag.Flag) { names = append(names, flagName(f)) })
+	return append(names, "--help")
+}

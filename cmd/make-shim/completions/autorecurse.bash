@@ -1,0 +1,52 @@
+# Completion for autorecurse, and for nested targets after make.
+# Names are compared and quoted here, since compgen -W would expand them.
+
+_autorecurse_offer() {
+  local name quoted
+  while IFS= read -r name; do
+    printf -v quoted %q "$name"
+    [[ -n $name && ($name == "$current"* || $quoted == "$current"*) ]] && COMPREPLY+=("$quoted")
+  done
+}
+
+_autorecurse_targets() {
+  local i options=()
+  for ((i = 1; i < COMP_CWORD - 1; i++)); do
+    case ${COMP_WORDS[i]} in -C | -f) options+=("${COMP_WORDS[i]}" "${COMP_WORDS[i + 1]/#\~/$HOME}") ;; esac
+  done
+  _autorecurse_offer < <(autorecurse targets --names "${options[@]}" 2>/dev/null)
+}
+
+_autorecurse() {
+  local current=${COMP_WORDS[COMP_CWORD]} choice
+  COMPREPLY=()
+  while IFS= read -r choice; do
+    case $choice in
+      :targets) _autorecurse_targets ;;
+      :files) ;;
+      -*) [[ $current == -* ]] && _autorecurse_offer <<<"$choice" ;;
+      *) _autorecurse_offer <<<"$choice" ;;
+    esac
+  done < <(autorecurse completion --words -- "${COMP_WORDS[@]:1:COMP_CWORD-1}")
+  return 0
+}
+
+_autorecurse_make() {
+  local current=${COMP_WORDS[COMP_CWORD]}
+  COMPREPLY=()
+  case ${COMP_WORDS[COMP_CWORD - 1]} in -C | -f | -I | -o | -W) return 0 ;; esac
+  if [[ $current != -* ]]; then
+    _autorecurse_targets
+  elif [[ -n $_autorecurse_make_options ]]; then
+    "$_autorecurse_make_options" "$@"
+  fi
+  return 0
+}
+
+# Options stay with the completion that make had before.
+declare -F _completion_loader >/dev/null && ! complete -p make &>/dev/null && _completion_loader make
+if [[ $(complete -p make 2>/dev/null) =~ -F\ ([^ ]+) && ${BASH_REMATCH[1]} != _autorecurse_make ]]; then
+  _autorecurse_make_options=${BASH_REMATCH[1]}
+fi
+complete -o default -F _autorecurse autorecurse
+complete -o default -F _autorecurse_make make gmake

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"autorecurse/core"
+	"autorecurse/install"
+)
+
+func direnvCommand() command {
+	return command{"direnv", "", "Turn the shim on for one project, by a line in its .envrc", "autorecurse direnv && direnv allow",
+		func(c *call) func([]string) error {
+			dir := c.String("C", ".", "use the project around `DIR`")
+			remove := c.Bool("remove", false, "take the line out again")
+			return func(operands []string) error {
+				if err := noOperands(operands); err != nil {
+					return err
+				}
+				return editEnvrc(*dir, *remove)
+			}
+		}}
+}
+
+func editEnvrc(dir string, remove bool) error {
+	// Direnv loads only the nearest .envrc, so one in this folder comes first.
+	envrc := filepath.Join(dir, ".envrc")
+	if !isFile(envrc) {
+		root, err := core.ProjectRoot(dir)
+		if err != nil {
+			return fmt.Errorf("%w; name the project's folder with -C", err)
+		}
+		envrc = filepath.Join(root, ".envrc")
+	}
+	edit, done, already := install.AddToEnvrc, "Added a line to %s. Run `direnv allow` to load it.\n", "%s has the line already.\n"
+	if remove {
+		edit, done, already = install.RemoveFromEnvrc, "Removed the line from %s.\n", "%s does not have the line.\n"
+	}
+	changed, err := edit(envrc)
+	if err != nil {
+		return err
+	}
+	if !changed {
+		done = already
+	}
+	fmt.Printf(done, envrc)
+	return nil
+}

@@ -1,0 +1,24 @@
+package main
+
+import (
+	"fmt"
+
+	"autorecurse/install"
+)
+
+func envCommand() command {
+	return command{"env", "", "Print the line that puts the shim on PATH, installing it if need be", `eval "$(autorecurse env)"`,
+		func(c *call) func([]string) error {
+			shell := c.String("shell", string(install.UserShell()), "write for `SHELL`: bash, zsh, fish or powershell")
+			return inShimDir(c, func(dir string) error {
+				if _, err := install.PathLine(install.Shell(*shell), ""); err != nil {
+					return usageError(err.Error())
+				}
+				line, err := setUp(install.Shell(*shell), dir)
+				if err == nil {
+					fmt.Println(line)
+				}
+				return err
+			})
+		}}
+}

@@ -1,0 +1,15 @@
+package main
+
+import "fmt"
+
+// version is set by the Makefile.
+var version = "devel"
+
+func versionCommand() command {
+	return command{"version", "", "Print the version", "autorecurse version", func(*call) func([]string) error {
+		return func(operands []string) error {
+			fmt.Println("autorecurse", version)
+			return noOperands(operands)
+		}
+	}}
+}

@@ -1,0 +1,194 @@
+package core
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/cache"
+	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/graph"
+	"autorecurse/core/internal/link"
+	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/project"
+	"autorecurse/core/internal/reader"
+	"autorecurse/core/internal/realmake"
+	"autorecurse/core/internal/report"
+	"autorecurse/core/internal/scan"
+)
+
+// Query is a question about a project. Answering runs no recipe.
+type Query struct {
+	// Args are arguments as make takes them: -C, -f and variables.
+	Args []string
+}
+
+// The answers.
+type (
+	Target      = report.Target
+	Explanation = report.Explanation
+	Picture     = report.Picture
+)
+
+// inspection is the graph that a build with the same arguments would use.
+type inspection struct {
+	*session
+	report.View
+	readings map[string]*reader.Folder
+}
+
+func (q Query) open(goals ...string) (*session, error) {
+	env := environ.List(os.Environ()).Without("AUTORECURSE")
+	real, _, err := realmake.Find("make", nil, env.Without(realmake.TrailVariable))
+	if err != nil {
+		return nil, err
+	}
+	r := &request{real: real, plain: call{args: slices.Concat(q.Args, []string{"--"}, goals), env: env}}
+	if err = r.parse(); err == nil {
+		err = r.locate()
+	}
+	if errors.As(err, &leaveToMake{}) {
+		return nil, fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if r.root = r.dir; !project.Ignored(r.dir) { // also when a recipe asks
+		r.root, r.called = project.Root(r.dir), false
+	}
+	s, err := openSession(r)
+	if err == nil {
+		s.reader.NeedsDetail = true
+	}
+	return s, err
+}
+
+// inspect links the goals, or without any, every target of the project.
+func (q Query) inspect(goals ...string) (*inspection, error) {
+	s, err := q.open(goals...)
+	if err != nil {
+		return nil, err
+	}
+	if len(goals) == 0 {
+		s.top.Goals = nil
+	}
+	result, err := s.link(link.Request{Inspect: true, Everything: len(goals) == 0})
+	if err != nil {
+		return nil, err
+	}
+	view := report.View{Verdict: s.judge(result.Graph, result.Goals), Here: s.here, Root: s.root}
+	return &inspection{s, view, result.Readings}, nil
+}
+
+// inspectSound is inspect for answers that need the top makefile. It warns of others that are unreadable.
+func (q Query) inspectSound(goals ...string) (*inspection, error) {
+	in, err := q.inspect(goals...)
+	if err != nil {
+		return nil, err
+	}
+	if top := in.readings[in.dir]; top.Problem != reader.NoProblem {
+		return nil, fmt.Errorf("cannot read %s: %s", in.source, top.Detail)
+	}
+	for _, folder := range in.Folders {
+		if read := in.readings[folder.Dir]; read.Problem != reader.NoProblem {
+			complain(fmt.Errorf("cannot read %s, so the answer is incomplete: %s", folder.Source, read.Detail), 0)
+		}
+	}
+	return in, nil
+}
+
+// Targets lists every target of the project.
+func (q Query) Targets() ([]Target, error) {
+	in, err := q.inspectSound()
+	if err != nil {
+		return nil, err
+	}
+	described := map[graph.FolderID]map[string]string{}
+	return in.View.Targets(func(id graph.NodeID) string {
+		node := &in.Nodes[id]
+		if described[node.Folder] == nil {
+			described[node.Folder] = in.descriptions(in.Folders[node.Folder].Dir)
+		}
+		return described[node.Folder][node.Name]
+	}), nil
+}
+
+func (in *inspection) descriptions(dir string) map[string]string {
+	all := map[string]string{}
+	for _, makefile := range in.readings[dir].Makefiles {
+		if text, _ := os.ReadFile(fspath.Join(dir, makefile.Name)); bytes.Contains(text, []byte("## ")) {
+			maps.Copy(all, scan.Descriptions(string(text)))
+		}
+	}
+	return all
+}
+
+// known refuses a goal that is neither a file nor a target.
+func (in *inspection) known() error {
+	for _, goal := range in.Goals {
+		if node := &in.Nodes[goal.To]; !node.Is(graph.Recipe|graph.Declared) && in.Stats[node.File].Modified == observe.Missing {
+			return fmt.Errorf("%s is no file, and no makefile has a rule for it; `autorecurse targets` lists the targets", fspath.Rel(in.here, in.Path(goal.To)))
+		}
+	}
+	return nil
+}
+
+// Why explains what make would do for a target.
+func (q Query) Why(target string) (Explanation, error) {
+	in, err := q.inspectSound(target)
+	if err == nil {
+		err = in.known()
+	}
+	if err != nil {
+		return Explanation{}, err
+	}
+	return in.View.Why(in.Goals[0].To), nil
+}
+
+// Graph returns what the targets reach, or without any, the whole project.
+func (q Query) Graph(targets []string) (Picture, error) {
+	in, err := q.inspectSound(targets...)
+	if err == nil && len(targets) > 0 {
+		err = in.known()
+	}
+	if err != nil {
+		return Picture{}, err
+	}
+	return in.Picture(), nil
+}
+
+// Affected lists the targets that changed files reach. With goals, it keeps
+// only the targets of those names.
+func (q Query) Affected(files, goals []string) ([]string, error) {
+	in, err := q.inspectSound()
+	if err != nil {
+		return nil, err
+	}
+	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}}
+	emptied := map[string]bool{} // folders that a wildcard may have lost a file from
+	for _, name := range files {
+		path := in.pathOf(in.here, name)
+		if change.Files[path] = true; observe.StatOf(path).Modified == observe.Missing {
+			emptied[fspath.Parent(path)] = true
+		}
+	}
+	for dir, read := range in.readings {
+		change.Folders[dir] = slices.ContainsFunc(read.Inputs, func(input observe.Input) bool {
+			path := in.pathOf(dir, input.Path.String())
+			return input.Kind == observe.Entries && emptied[path] || input.Kind != observe.Entries && change.Files[path]
+		})
+	}
+	for _, folder := range in.Folders {
+		if cache.FragmentFile.Is(folder.Makefile) && slices.ContainsFunc(files, func(name string) bool {
+			return strings.HasSuffix(name, ".mk") && fspath.Within(fspath.Parent(folder.Source), in.pathOf(in.here, name))
+		}) {
+			change.Folders[folder.Dir] = true
+		}
+	}
+	return in.View.Affected(change, goals), nil
+}
