@@ -29,6 +29,8 @@ type Job struct {
 	Forced, Kept []string
 	// Old and New are passed as -o and -W. Held names are old while all targets exist.
 	Old, New, Held []string
+	// Muted targets have their recipes turned into no-ops. Only the sub-make itself sets it.
+	Muted []string
 	// Since holds each target's time at planning, if a hand-written call may build it first.
 	Since []string
 	// Shared lists what other jobs of the folder may build too, dependents first.
@@ -53,6 +55,7 @@ const (
 	SharedFile         SharedKind = "--shared"
 	SharedPhony        SharedKind = "--shared-phony"
 	SharedIntermediate SharedKind = "--shared-intermediate"
+	SharedDoubleColon SharedKind = "--shared-double-colon"
 )
 
 // Time spells a file's time for Since.
@@ -126,7 +129,7 @@ func Parse(words []string) (*Job, error) {
 			j.Siblings = true
 		case w == "--step":
 			j.Step = true
-		case (kind == SharedFile || kind == SharedPhony || kind == SharedIntermediate) && i+1 < len(words):
+		case strings.HasPrefix(w, string(SharedFile)) && i+1 < len(words):
 			i++
 			j.Shared = append(j.Shared, Shared{Name: maketext.ParseWord(words[i]), Kind: kind})
 			names = &j.Shared[len(j.Shared)-1].Dependents

@@ -206,9 +206,12 @@ func (p *planner) shared(b *Batch, users []int) []job.Shared {
 		node := &p.Nodes[id]
 		if p.States[id].Runs && users[node.File] > 1 && node.Is(graph.Recipe) {
 			shared := job.Shared{Name: node.Name, Kind: job.SharedFile, Dependents: dependents[id]}
-			if node.Is(graph.Phony) {
+			switch {
+			case node.Is(graph.DoubleColon):
+				shared.Kind, shared.Dependents = job.SharedDoubleColon, nil
+			case node.Is(graph.Phony):
 				shared.Kind, shared.Dependents = job.SharedPhony, nil
-			} else if node.Is(graph.Intermediate) {
+			case node.Is(graph.Intermediate):
 				shared.Kind = job.SharedIntermediate
 			}
 			list = append(list, shared)

@@ -53,6 +53,9 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 		for _, name := range j.Forced {
 			f.Line("%s : %s", f.Target(name), forceTarget)
 		}
+		for _, name := range j.Muted { // its prerequisites inherit this, and are done too
+			f.Line("%s : override SHELL := true\n.SILENT: %s", f.Target(name), f.Prereq(name))
+		}
 		for _, name := range j.Kept {
 			f.Line(".SECONDARY: %s", f.Prereq(name))
 		}

@@ -39,7 +39,8 @@ func (l ledger) add(shared []job.Shared) {
 // skip keeps make from building again what an earlier job built. Make has no
 // flag for "done, with its real time": -o means done and very old, and with -W
 // as well it means done and very new. Where neither is right for every
-// dependent, make is left to look at the target itself.
+// dependent, and for a double-colon target, which the flags miss, make looks at
+// the target itself but finds its recipe muted.
 func (s *subMake) skip(done map[string]bool) {
 	for _, shared := range s.Shared {
 		if !done[shared.Name] {
@@ -62,10 +63,10 @@ func (s *subMake) skip(done map[string]bool) {
 			}
 		}
 		switch {
-		case remade, older > 0 && newer == 0:
+		case shared.Kind == job.SharedDoubleColon, !remade && older > 0 && newer > 0:
+			s.Muted, done[shared.Name] = append(s.Muted, shared.Name), false
+		case remade, older > 0:
 			s.Old, s.New = append(s.Old, shared.Name), append(s.New, shared.Name)
-		case older > 0:
-			done[shared.Name] = false
 		default:
 			s.Old = append(s.Old, shared.Name)
 		}
