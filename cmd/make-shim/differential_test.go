@@ -196,7 +196,7 @@ func (x *experiment) run(tree, searchPath, start string, in invocation) outcome 
 	_ = os.Remove(log)
 	first, _, _ := strings.Cut(searchPath, ":")
 	cmd := &exec.Cmd{Path: first + "/make", Args: append([]string{"make"}, args...), Dir: path.Join(tree, start)}
-	cmd.Env = append([]string{"PATH=" + searchPath, "XDG_CACHE_HOME=" + x.dir + "/cache", "LOG=" + log, "FAIL=" + x.dir + "/fail"}, in.env...)
+	cmd.Env = append([]string{"PATH=" + searchPath, "XDG_CACHE_HOME=" + x.dir + "/cache", "LOG=" + log, "FAIL=" + x.dir + "/fail", "AUTORECURSE_DEBUG=1"}, in.env...)
 	out, _ := cmd.CombinedOutput()
 	ran, _ := os.ReadFile(log)
 	if in.has("-n") {

@@ -55,7 +55,7 @@ const (
 	SharedFile         SharedKind = "--shared"
 	SharedPhony        SharedKind = "--shared-phony"
 	SharedIntermediate SharedKind = "--shared-intermediate"
-	SharedDoubleColon SharedKind = "--shared-double-colon"
+	SharedDoubleColon  SharedKind = "--shared-double-colon"
 )
 
 // Time spells a file's time for Since.

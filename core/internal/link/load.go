@@ -1,8 +1,6 @@
 package link
 
 import (
-	"maps"
-	"path"
 	"runtime"
 	"slices"
 	"strings"
@@ -71,7 +69,7 @@ func (l *linker) start(f *folder, glance bool) *reading {
 		l.loader.slots <- struct{}{}
 		defer func() { <-l.loader.slots }()
 		r.read = l.reader.Read(q)
-		r.frontDoor = isFrontDoor(f.Dir, &r.read.Set, l.top.Dir, &l.top.read.Set)
+		r.frontDoor = isFrontDoor(f.Dir, r.read, l.top.Dir, l.top.read)
 	})
 	return r
 }
@@ -137,35 +135,4 @@ func (l *linker) prefetch(asker *folder, name string) {
 	if own := asker.finder.Find(name); own.Recipe.Origin != rules.Written && !own.DoubleColon || l.mayWatch(asker, own, f) {
 		l.start(f, false)
 	}
-}
-
-// isFrontDoor reports whether a nested makefile describes the same files as the
-// top's, inside and outside its folder, and builds none that the top does not.
-func isFrontDoor(dir string, set *rules.Set, topDir string, top *rules.Set) bool {
-	files := pathsNamed(dir, set)
-	inside, outside := false, false
-	for file := range files {
-		inside, outside = inside || fspath.Within(dir, file), outside || !fspath.Within(dir, file)
-	}
-	return inside && outside && maps.Equal(files, pathsNamed(topDir, top))
-}
-
-// pathsNamed maps the names with a folder in them to whether they have a recipe.
-func pathsNamed(dir string, set *rules.Set) map[string]bool {
-	files := map[string]bool{}
-	add := func(name string, built bool) {
-		if strings.Contains(name, "/") {
-			file := path.Clean(fspath.Join(dir, name))
-			files[file] = files[file] || built
-		}
-	}
-	for _, rule := range set.Rules {
-		if !rule.Phony {
-			add(rule.Name, rule.Recipe.Origin == rules.Written)
-		}
-		for _, prereq := range rule.Prereqs {
-			add(prereq.Name, false)
-		}
-	}
-	return files
 }
