@@ -15,6 +15,7 @@ import (
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/link"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/project"
 	"autorecurse/core/internal/reader"
@@ -69,7 +70,7 @@ func newRequest(real realmake.Make, typed call) (*request, error) {
 		return q, plainBecause("no nested makefiles")
 	}
 	if project.Ignored(q.dir) {
-		return q, plainBecause("%s is in force", observe.IgnoreMarker)
+		return q, plainBecause("%s is in force", marker.Ignore)
 	}
 	return q, nil
 }

@@ -35,7 +35,7 @@ type session struct {
 }
 
 func openSession(q *request) (*session, error) {
-	// The process is short-lived and most of what it allocates stays in use.
+	// A warm run keeps all that it allocates, so collecting would be waste.
 	debug.SetGCPercent(400)
 	store, err := q.openCache()
 	if err != nil {
@@ -177,6 +177,7 @@ func (s *session) reading(work func() error) error {
 	defer finish()
 	defer s.progress.clear()
 	s.reader.Context = ctx
+	debug.SetGCPercent(150) // make's output is garbage soon, and fresh pages cost more than collecting
 	return work()
 }
 

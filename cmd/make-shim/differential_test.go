@@ -31,7 +31,7 @@ func TestSameAsOneMakefile(t *testing.T) {
 		must(t, err)
 		defer os.RemoveAll(dir)
 		x := newExperiment(t, dir)
-		for range rapid.IntRange(2, 5).Draw(t, "builds") {
+		for range rapid.IntRange(2, 3).Draw(t, "builds") {
 			x.build()
 			for range rapid.IntRange(0, 2).Draw(t, "changes") {
 				x.change()

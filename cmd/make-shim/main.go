@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"autorecurse/core"
+	_ "autorecurse/core/fastlane"
 )
 
 func main() {

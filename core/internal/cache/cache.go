@@ -7,7 +7,6 @@ package cache
 import (
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -122,9 +121,9 @@ func (k Key) file() string { return digest.Of(string(k)).String() }
 
 func (k Key) prefix() string { return header + strconv.Itoa(len(k)) + "\n" + string(k) }
 
-const checksumSize = 8
+const checksumSize = 16
 
-func checksum(data []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE(data)) }
+func checksum(data []byte) string { return fmt.Sprintf("%016x", uint64(digest.OfBytes(data))) }
 
 // Load fills v from an entry, or says why it cannot.
 func (c *Cache) Load(area Area, key Key, v wire.Value) error {

@@ -2,7 +2,10 @@
 // start-up work; the data is the user's own, so nobody forges a collision.
 package digest
 
-import "strconv"
+import (
+	"encoding/binary"
+	"strconv"
+)
 
 // Sum is a running 64-bit hash. Zero stands for "unknown" and matches nothing.
 type Sum uint64
@@ -15,6 +18,15 @@ const (
 
 // Of hashes a list of strings.
 func Of(parts ...string) Sum { return Empty.Add(parts...) }
+
+// OfBytes hashes a large block, eight bytes at a step.
+func OfBytes(data []byte) Sum {
+	sum := Empty
+	for ; len(data) >= 8; data = data[8:] {
+		sum = sum.AddNumber(binary.LittleEndian.Uint64(data))
+	}
+	return sum.Add(string(data))
+}
 
 // Add continues the sum, keeping the boundaries between parts.
 func (s Sum) Add(parts ...string) Sum {

@@ -9,6 +9,7 @@ import (
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/link"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/project"
 	"autorecurse/core/internal/reader"
@@ -49,7 +50,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 	names := observe.New().Markers(dir)
 	makefile := project.Makefile(dir)
 	switch {
-	case names.Has(observe.IgnoreMarker):
+	case names.Has(marker.Ignore):
 		return
 	case makefile == "" && dir != c.Folders[graph.Top].Dir:
 		gaps = append(slices.Clip(gaps), c.spell(fspath.Child(dir, "Makefile")))
@@ -58,7 +59,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 		if lost := c.lostBelow(dir); lost != "" {
 			c.add(Error, "reach", remedy, "%s is needed, but %s is out of reach", lost, c.spell(fspath.Child(dir, makefile)))
 		} else {
-			c.add(Note, "reach", remedy+" to use it, or "+observe.IgnoreMarker+" beside it", "%s is out of reach", c.spell(fspath.Child(dir, makefile)))
+			c.add(Note, "reach", remedy+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(fspath.Child(dir, makefile)))
 		}
 		return
 	}
@@ -90,7 +91,7 @@ func (c *checkup) checkReadings() {
 		case read.Problem == reader.Broken && needed:
 			c.add(Error, "unreadable", "correct the makefile", "%s is needed but cannot be read: %s", name, read.Detail)
 		case read.Problem != reader.NoProblem:
-			c.add(Warning, "unreadable", "correct it, or put "+observe.IgnoreMarker+" beside it", "%s cannot be read: %s", name, read.Detail)
+			c.add(Warning, "unreadable", "correct it, or put "+marker.Ignore+" beside it", "%s cannot be read: %s", name, read.Detail)
 		case read.Opaque != "":
 			c.add(Note, "uncached", "use $(wildcard) for lists of files, and move other commands into recipes",
 				"%s uses %s, so it is read on every run that needs it", name, read.Opaque)

@@ -70,11 +70,11 @@ func Parse(output string, version realmake.Version, scope expand.Scope) (*Dump, 
 
 	text := &lines{rest: rest[:split]}
 	patterns := parsePatterns(text)
-	entries := parseEntries(text)
+	entries, all := parseEntries(text)
 	scope.Variables = d.Variables
-	secondExpansion := slices.ContainsFunc(entries, func(e entry) bool { return e.Name == ".SECONDEXPANSION" })
+	secondExpansion := slices.ContainsFunc(entries, func(e *entry) bool { return e.Name == ".SECONDEXPANSION" })
 	d.addPatterns(patterns, secondExpansion)
-	d.addRules(entries, secondExpansion && version >= realmake.V404, scope)
+	d.addRules(entries, all, secondExpansion && version >= realmake.V404, scope)
 	return d, nil
 }
 

@@ -16,22 +16,32 @@ type entry struct {
 	variables            []assignment
 }
 
-func parseEntries(text *lines) []entry {
-	var entries []entry
+// parseEntries returns the entries that say something, and the names of all.
+func parseEntries(text *lines) (entries []*entry, all *names) {
+	all = &names{known: make(map[string]bool, strings.Count(text.rest, "\n\n"))}
+	var e, current entry
+	keep := func() {
+		if current.Declared && current.Recipe.Origin != rules.Builtin || current.Phony || current.Intermediate || current.prereqs != "" || len(current.variables) > 0 || current.Recipe.Origin == rules.Written {
+			kept := current
+			entries = append(entries, &kept)
+		}
+	}
 	var previous string
 	var ahead []assignment // newer makes print a target's variables before it
 	for text.rest != "" {
 		line := text.next()
-		switch e, isEntry := readEntry(line, text); {
-		case isEntry:
+		switch {
+		case e.read(line, text):
+			keep()
 			e.Declared, e.variables, ahead = previous != "# Not a target:", ahead, nil
-			entries = append(entries, e)
-		case atRecipe(line) && len(entries) > 0:
-			entries[len(entries)-1].Recipe = readRecipe(line, text)
+			current = e
+			all.known[e.Name], all.mostWords = true, max(all.mostWords, strings.Count(e.Name, " ")+1)
+		case atRecipe(line):
+			current.Recipe = readRecipe(line, text)
 		case !isOrigin(previous) || previous == "# automatic":
-		case strings.HasPrefix(line, "# ") && len(entries) > 0:
+		case strings.HasPrefix(line, "# "):
 			if a, ok := parseAssignment(line[2:]); ok {
-				entries[len(entries)-1].variables = append(entries[len(entries)-1].variables, a)
+				current.variables = append(current.variables, a)
 			}
 		default:
 			_, rest, _, _ := cutHeader(line)
@@ -41,16 +51,18 @@ func parseEntries(text *lines) []entry {
 		}
 		previous = line
 	}
-	return entries
+	keep()
+	return entries, all
 }
 
-// readEntry takes header for an entry only if make's comments follow it.
-func readEntry(header string, text *lines) (e entry, ok bool) {
+// read takes header for an entry only if make's comments follow it.
+func (e *entry) read(header string, text *lines) (ok bool) {
 	if !text.at("#  ") {
-		return e, false
+		return false
 	}
+	*e = entry{}
 	if e.Name, e.prereqs, e.DoubleColon, ok = cutHeader(header); !ok {
-		return e, false
+		return false
 	}
 	ok = false
 	for text.at("#  ") && !atRecipe(text.rest) {
@@ -69,7 +81,7 @@ func readEntry(header string, text *lines) (e entry, ok bool) {
 			e.stem = strings.Trim(strings.TrimPrefix(comment, "Implicit/static pattern stem: "), "`'")
 		}
 	}
-	return e, ok
+	return ok
 }
 
 // names is the set of names with entries, which every prerequisite has.
@@ -78,18 +90,16 @@ type names struct {
 	mostWords int
 }
 
-func (d *Dump) addRules(entries []entry, deferred bool, scope expand.Scope) {
-	all := &names{known: make(map[string]bool, len(entries))}
+func (d *Dump) addRules(entries []*entry, all *names, deferred bool, scope expand.Scope) {
+	d.Rules = make([]rules.Rule, 0, len(entries))
 	var suffixes []string
 	for _, e := range entries {
-		all.known[e.Name] = true
-		all.mostWords = max(all.mostWords, strings.Count(e.Name, " ")+1)
 		if e.Name == ".SUFFIXES" {
 			suffixes = strings.Fields(e.prereqs)
 		}
 	}
 	// Make prints in hash order, and keeps the rules of a double-colon target together.
-	slices.SortStableFunc(entries, func(a, b entry) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortStableFunc(entries, func(a, b *entry) int { return strings.Compare(a.Name, b.Name) })
 	for _, e := range entries {
 		if d.applySpecial(e) || isSuffixRule(e, suffixes) || !e.Declared && !e.Phony && !e.Intermediate && e.prereqs == "" {
 			continue
@@ -111,7 +121,7 @@ func (d *Dump) addRules(entries []entry, deferred bool, scope expand.Scope) {
 	}
 }
 
-func (e entry) scope(global expand.Scope) expand.Scope {
+func (e *entry) scope(global expand.Scope) expand.Scope {
 	scope := global.Bind("@", e.Name).Bind("*", e.stem)
 	if len(e.variables) > 0 {
 		scope.Variables = maps.Clone(global.Variables)
@@ -126,7 +136,7 @@ func (e entry) scope(global expand.Scope) expand.Scope {
 }
 
 // applySpecial handles the entries that are settings rather than rules.
-func (d *Dump) applySpecial(e entry) (special bool) {
+func (d *Dump) applySpecial(e *entry) (special bool) {
 	if strings.HasPrefix(e.Name, Prefix) || strings.Contains(e.prereqs, Prefix) {
 		return true
 	}
@@ -151,7 +161,7 @@ var specialTargets = []string{
 	".LOW_RESOLUTION_TIME", ".SILENT", ".EXPORT_ALL_VARIABLES", ".ONESHELL", ".POSIX", ".NOTPARALLEL", ".WAIT", ".NOEXPORT", ".MAKE",
 }
 
-func isSuffixRule(e entry, suffixes []string) bool {
+func isSuffixRule(e *entry, suffixes []string) bool {
 	if e.Recipe.Origin == rules.Builtin {
 		return true
 	}

@@ -2,13 +2,12 @@ package fragments
 
 import (
 	"path"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
+	"autorecurse/core/internal/expand"
 	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/scan"
 )
 
@@ -27,7 +26,7 @@ func (g *generator) declared() error {
 	g.Line("TOP := %s\nMK := %s", g.Top, path.Join(g.Top, settings))
 	ownRules, _ := g.read(path.Join(settings, "def_rules.mk"))
 	g.addOwnRules(ownRules)
-	g.noteFragments(".", observe.DeclaredTop, map[string]bool{})
+	g.noteFragments(".", marker.DeclaredTop, map[string]bool{})
 	for _, name := range []string{path.Join(settings, "config.mk"), path.Join(settings, "def_rules.mk"), "final.mk"} {
 		if _, ok := g.read(name); ok {
 			g.Line("ar.%s := %s", path.Base(name), path.Join(g.Top, name))
@@ -61,24 +60,31 @@ func (g *generator) noteFragments(dir, name string, seen map[string]bool) {
 		}
 	}
 	for _, child := range children {
-		g.noteFragments(path.Join(dir, child), observe.RulesFragment, seen)
+		g.noteFragments(path.Join(dir, child), marker.RulesFragment, seen)
 	}
 }
-
-var patternRule = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?m)^(\$\(OBJPATH\)/)?%(\.\w+)[ \t]*:[ \t]*(\$\([1d]\)/)?%(\.\w+)(.*(?:\n\t.*|\\\n.*)*)`)
-})
 
 // addOwnRules repeats each pattern rule of def_rules.mk for every folder, from its sources to its OBJPATH.
 func (g *generator) addOwnRules(text string) {
 	var suffixes []string
 	g.Line("define ar.own-rules")
-	for _, rule := range patternRule().FindAllStringSubmatch(strings.ReplaceAll(text, "\r\n", "\n"), -1) {
-		if rule[2] == ".o" {
-			suffixes = append(suffixes, rule[4])
+	copying := false
+	for line := range scan.Lines(text) {
+		if line.Indented {
+			if copying {
+				g.Line("\t%s", strings.ReplaceAll(line.Text+line.Comment, "$", "$$"))
+			}
+			continue
 		}
-		if rule[3] != "$(1)/" { // that is a skeleton, which is called for each folder anyway
-			g.Line("$(OBJPATH)/%%%s: $1/%%%s%s", rule[2], rule[4], strings.ReplaceAll(rule[5], "$", "$$"))
+		target, rest, _ := line.Rule()
+		target, isPattern := strings.CutPrefix(strings.TrimPrefix(target, "$(OBJPATH)/"), "%.")
+		folder, source, hasStem := strings.Cut(rest, "%")
+		if isPattern && hasStem && target == "o" {
+			suffixes = append(suffixes, expand.Split(source, " \t;|")[0])
+		}
+		// A rule from $(1) is part of a skeleton, which is called for each folder anyway.
+		if copying = isPattern && hasStem && (folder == "" || folder == "$(d)/"); copying {
+			g.Line("$(OBJPATH)/%%.%s: $1/%%%s", target, strings.ReplaceAll(source, "$", "$$"))
 		}
 	}
 	g.Line("endef\nar.own-suffixes := %s", strings.Join(suffixes, " "))
@@ -94,7 +100,7 @@ func (t Tree) declaredGoal(here, goal string) string {
 			return name + "_" + path.Clean(fspath.Join(here, dir))
 		}
 	}
-	texts := []string{readText(t.Top, "final.mk"), readText(t.Top, observe.DeclaredTop), readText(here, observe.RulesFragment),
+	texts := []string{readText(t.Top, "final.mk"), readText(t.Top, marker.DeclaredTop), readText(here, marker.RulesFragment),
 		readText(t.Top, "def_rules.mk"), readText(t.Top, "mk/def_rules.mk"), readText(t.Top, "config.mk"), readText(t.Top, "mk/config.mk")}
 	if slices.Contains([]string{"all", "clean_all", "dist_clean"}, goal) || defines(goal, texts...) {
 		return goal

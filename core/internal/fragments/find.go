@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/project"
 )
 
-var ampersandMarkers = []string{observe.ModernFragment, observe.ClassicFragment}
+var ampersandMarkers = []string{marker.ModernFragment, marker.ClassicFragment}
 
 func has(dir, name string) bool {
 	return observe.StatOf(fspath.Child(dir, name)).Modified != observe.Missing
@@ -40,17 +41,17 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	}
 	dirs := upward(dir)
 	holds := func(top, name string) bool { return has(top, name) && project.Trusts(dir, fspath.Child(top, name)) }
-	if has(dir, observe.DeclaredTop) || has(dir, observe.RulesFragment) {
-		if i := slices.IndexFunc(dirs, func(top string) bool { return holds(top, observe.DeclaredTop) }); i >= 0 {
-			return Tree{Top: dirs[i], Sources: dirs[i], Marker: observe.DeclaredTop}, true
+	if has(dir, marker.DeclaredTop) || has(dir, marker.RulesFragment) {
+		if i := slices.IndexFunc(dirs, func(top string) bool { return holds(top, marker.DeclaredTop) }); i >= 0 {
+			return Tree{Top: dirs[i], Sources: dirs[i], Marker: marker.DeclaredTop}, true
 		}
 	}
-	for _, marker := range ampersandMarkers {
-		if has(dir, marker) {
-			return findAmpersand(dirs, marker, holds), true
+	for _, fragment := range ampersandMarkers {
+		if has(dir, fragment) {
+			return findAmpersand(dirs, fragment, holds), true
 		}
 	}
-	if has(dir, observe.RulesFragment) {
+	if has(dir, marker.RulesFragment) {
 		return findPlain(dirs, holds), true
 	}
 	for _, top := range dirs {
@@ -64,7 +65,7 @@ func Find(dir, sources string) (t Tree, ok bool) {
 
 func outOfTree(top, sources string) (t Tree, ok bool) {
 	dir, err := observe.PhysicalDir(fspath.Join(top, sources))
-	i := slices.IndexFunc(ampersandMarkers, func(marker string) bool { return has(dir, marker) })
+	i := slices.IndexFunc(ampersandMarkers, func(fragment string) bool { return has(dir, fragment) })
 	if err != nil || i < 0 {
 		return t, false
 	}
@@ -72,10 +73,10 @@ func outOfTree(top, sources string) (t Tree, ok bool) {
 }
 
 // findAmpersand passes folders without a fragment, and stops at a file that only a top has.
-func findAmpersand(dirs []string, marker string, holds func(dir, name string) bool) Tree {
-	t := Tree{Top: dirs[0], Sources: dirs[0], Marker: marker}
+func findAmpersand(dirs []string, fragment string, holds func(dir, name string) bool) Tree {
+	t := Tree{Top: dirs[0], Sources: dirs[0], Marker: fragment}
 	for _, dir := range dirs {
-		if !holds(dir, marker) {
+		if !holds(dir, fragment) {
 			continue
 		}
 		t.Top, t.Sources = dir, dir
@@ -90,18 +91,18 @@ var topOnlyFiles = []string{"configure.ac", "Perdir.sd.mk", "Prefix.sd.mk", "Suf
 
 // findPlain passes a folder without a fragment only for a file above that names the way down.
 func findPlain(dirs []string, holds func(dir, name string) bool) Tree {
-	t := Tree{Top: dirs[0], Marker: observe.RulesFragment}
+	t := Tree{Top: dirs[0], Marker: marker.RulesFragment}
 	for _, dir := range dirs[1:] {
 		adjacent, way := fspath.Parent(t.Top) == dir, fspath.Rel(dir, t.Top)
 		leadsDown := func(name string) bool {
 			return holds(dir, name) && (adjacent || strings.Contains(readText(dir, name), way))
 		}
 		makefile := project.Makefile(dir)
-		if leadsDown(observe.RulesFragment) {
+		if leadsDown(marker.RulesFragment) {
 			t.Top = dir
 		}
 		if makefile != "" {
-			if holds(dir, makefile) && strings.Contains(readText(dir, makefile), observe.RulesFragment) && (t.Top == dir || leadsDown(makefile)) {
+			if holds(dir, makefile) && strings.Contains(readText(dir, makefile), marker.RulesFragment) && (t.Top == dir || leadsDown(makefile)) {
 				t.Top, t.Makefile = dir, makefile
 			}
 			break

@@ -14,6 +14,7 @@ import (
 
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/maketext"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/scan"
 )
@@ -57,9 +58,9 @@ func (t Tree) Generate(seen *observe.Observer, publish Publish) (string, error) 
 	g.Line("%s", preludeText)
 	var err error
 	switch t.Marker {
-	case observe.DeclaredTop:
+	case marker.DeclaredTop:
 		err = g.declared()
-	case observe.RulesFragment:
+	case marker.RulesFragment:
 		err = g.plain()
 	default:
 		err = g.ampersand()
@@ -88,9 +89,9 @@ func (t Tree) Goals(here string, typed []string) []string {
 	var goals []string
 	for _, goal := range typed {
 		switch t.Marker {
-		case observe.DeclaredTop:
+		case marker.DeclaredTop:
 			goal = t.declaredGoal(here, goal)
-		case observe.RulesFragment:
+		case marker.RulesFragment:
 			goal = t.plainGoal(rel, goal)
 		default:
 			goal = under(rel, goal)
@@ -100,11 +101,11 @@ func (t Tree) Goals(here string, typed []string) []string {
 	switch {
 	case len(goals) > 0:
 		return goals
-	case t.Marker == observe.DeclaredTop:
+	case t.Marker == marker.DeclaredTop:
 		return []string{"dir_" + here}
-	case rel == "." || t.Marker == observe.RulesFragment && t.Makefile != "":
+	case rel == "." || t.Marker == marker.RulesFragment && t.Makefile != "":
 		return nil
-	case t.Marker == observe.RulesFragment:
+	case t.Marker == marker.RulesFragment:
 		return []string{rel + "/targets"}
 	}
 	return []string{rel + "/all"}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/scan"
 )
@@ -16,7 +17,7 @@ type rulesFile struct {
 	children  []*rulesFile
 }
 
-func (r *rulesFile) name() string { return path.Join(r.dir, observe.RulesFragment) }
+func (r *rulesFile) name() string { return path.Join(r.dir, marker.RulesFragment) }
 
 func (r *rulesFile) all() []*rulesFile {
 	files := []*rulesFile{r}
@@ -64,7 +65,7 @@ func (g *generator) readRules(dir string) (*rulesFile, error) {
 	for _, name := range g.list(dir).Folders() {
 		sub := path.Join(dir, name)
 		names := g.list(sub)
-		if !names.Has(observe.RulesFragment) || names.Has(observe.IgnoreMarker) || names.Has(observe.DeclaredTop) {
+		if !names.Has(marker.RulesFragment) || names.Has(marker.Ignore) || names.Has(marker.DeclaredTop) {
 			continue
 		}
 		if err := checkFolder(sub); err != nil {
@@ -106,7 +107,7 @@ func (g *generator) addPart(r *rulesFile, directive string, byHand, first bool) 
 
 // splitPoint returns the offset where the children belong.
 func (r *rulesFile) splitPoint() int {
-	if len(r.children) == 0 || strings.Contains(r.text, observe.RulesFragment) && strings.Contains(r.text, "include") {
+	if len(r.children) == 0 || strings.Contains(r.text, marker.RulesFragment) && strings.Contains(r.text, "include") {
 		return len(r.text) // it includes them by hand
 	}
 	set := map[string]bool{}
@@ -161,7 +162,7 @@ func (g *generator) depfiles(dir string) []string {
 	}
 	add(dir, own)
 	for _, name := range own.Folders() {
-		if sub := path.Join(dir, name); name != ".git" && !slices.ContainsFunc(observe.BuildFileNames, g.list(sub).Has) {
+		if sub := path.Join(dir, name); name != ".git" && !slices.ContainsFunc(marker.BuildFiles, g.list(sub).Has) {
 			add(sub, g.seen.List(path.Join(g.Sources, sub)))
 		}
 	}
@@ -171,14 +172,14 @@ func (g *generator) depfiles(dir string) []string {
 
 // plainGoal keeps a goal that only the top has, such as "install".
 func (t Tree) plainGoal(rel, goal string) string {
-	if defines("$(d)/"+goal, readText(path.Join(t.Top, rel), observe.RulesFragment)) {
+	if defines("$(d)/"+goal, readText(path.Join(t.Top, rel), marker.RulesFragment)) {
 		return under(rel, goal)
 	}
 	generated := t.Makefile == ""
 	if generated && (goal == "all" || goal == "targets" || goal == "clean") && rel != "." {
 		return rel + "/" + strings.Replace(goal, "all", "targets", 1)
 	}
-	texts := []string{readText(t.Top, observe.RulesFragment), readText(t.Top, t.Makefile)}
+	texts := []string{readText(t.Top, marker.RulesFragment), readText(t.Top, t.Makefile)}
 	if generated && goal == "install" || defines(goal, texts...) && !has(t.Top, goal) && path.Ext(goal) == "" && !t.mentions(rel, goal) {
 		return goal
 	}
@@ -186,5 +187,5 @@ func (t Tree) plainGoal(rel, goal string) string {
 }
 
 func (t Tree) mentions(rel, goal string) bool {
-	return strings.Contains(readText(path.Join(t.Top, rel), observe.RulesFragment), "$(d)/"+goal)
+	return strings.Contains(readText(path.Join(t.Top, rel), marker.RulesFragment), "$(d)/"+goal)
 }

@@ -13,7 +13,7 @@ import (
 	"autorecurse/core/internal/fragments/ampersand"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/maketext"
-	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/scan"
 )
 
@@ -37,7 +37,7 @@ type subdirmk struct {
 func (g *generator) ampersand() error {
 	s := &subdirmk{generator: g, texts: map[string]*string{}, goals: map[string][]string{}}
 	before, after, final := []string{}, []string{"Perdir.sd.mk"}, []string{}
-	if g.Marker == observe.ModernFragment {
+	if g.Marker == marker.ModernFragment {
 		s.dialect, before, after, final = ampersand.Modern, []string{"Prefix.sd.mk"}, []string{"Suffix.sd.mk"}, []string{"Final.sd.mk"}
 	}
 	sources := fspath.Rel(g.Top, g.Sources)
@@ -105,7 +105,7 @@ func (s *subdirmk) discover(dir string) []string {
 			continue
 		}
 		names := s.list(sub)
-		if names.Has(observe.IgnoreMarker) || names.Has(s.Marker) && slices.ContainsFunc(topOnlyFiles, names.Has) {
+		if names.Has(marker.Ignore) || names.Has(s.Marker) && slices.ContainsFunc(topOnlyFiles, names.Has) {
 			continue
 		}
 		if names.Has(s.Marker) {

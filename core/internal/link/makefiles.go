@@ -8,7 +8,7 @@ import (
 
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/reader"
 	"autorecurse/core/internal/rules"
 	"autorecurse/core/internal/scan"
@@ -91,7 +91,7 @@ func (l *linker) lost(asker *folder, file string) {
 		l.activate(nearest)
 	}
 	next, _, deeper := strings.Cut(fspath.Rel(nearest.Dir, file), "/")
-	if !deeper || l.seen.Markers(fspath.Child(nearest.Dir, next)).Has(observe.IgnoreMarker) {
+	if !deeper || l.seen.Markers(fspath.Child(nearest.Dir, next)).Has(marker.Ignore) {
 		return
 	}
 	if !l.generateMakefile(nearest, next) && !l.guessed {
@@ -103,7 +103,7 @@ func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
 	if !l.load(parent) || parent.read.Problem != reader.NoProblem || l.ledBy(fspath.Child(parent.Dir, subfolder)) != nil {
 		return false
 	}
-	for _, name := range observe.MakefileNames {
+	for _, name := range marker.Makefiles {
 		path := parent.path(subfolder + "/" + name)
 		for _, place := range l.project.Above(parent.Dir) {
 			f := l.folderAt(place)
@@ -127,14 +127,14 @@ func (l *linker) hint(reached, file string) {
 	var gaps []string
 	for dir := fspath.Parent(file); dir != reached && fspath.Within(reached, dir); dir = fspath.Parent(dir) {
 		names := l.seen.Markers(dir)
-		i := slices.IndexFunc(observe.MakefileNames, names.Has)
+		i := slices.IndexFunc(marker.Makefiles, names.Has)
 		switch {
-		case names.Has(observe.IgnoreMarker):
+		case names.Has(marker.Ignore):
 			return
 		case i < 0 && builder != "":
 			gaps = append(gaps, l.literal(fspath.Child(dir, "Makefile")))
-		case i >= 0 && builder == "" && l.mayBuild(fspath.Child(dir, observe.MakefileNames[i]), fspath.Rel(dir, file)):
-			builder = fspath.Child(dir, observe.MakefileNames[i])
+		case i >= 0 && builder == "" && l.mayBuild(fspath.Child(dir, marker.Makefiles[i]), fspath.Rel(dir, file)):
+			builder = fspath.Child(dir, marker.Makefiles[i])
 		}
 	}
 	if len(gaps) > 0 {

@@ -7,7 +7,7 @@ import (
 
 	"autorecurse/core/internal/digest"
 	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/reader"
 	"autorecurse/core/internal/rules"
 	"autorecurse/core/internal/search"
@@ -163,7 +163,7 @@ func (l *linker) unreadClaims(f *folder, name string, q question) bool {
 		return true
 	}
 	found := f.finder.Find(name)
-	return f.Fragments && !strings.HasSuffix(f.Source, observe.RulesFragment) || found.Recipe.Origin == rules.Written && !found.CatchAll || l.outlineOf(f).Lists(name) ||
+	return f.Fragments && !strings.HasSuffix(f.Source, marker.RulesFragment) || found.Recipe.Origin == rules.Written && !found.CatchAll || l.outlineOf(f).Lists(name) ||
 		q.use == needed && q.own.Recipe.Origin == rules.NoRecipe && !q.own.Declared && !l.project.Exists(q.path)
 }
 

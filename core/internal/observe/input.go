@@ -69,7 +69,7 @@ func Check(inputs []Input) (changed *Input, restamped int) {
 func measure(path string, kind Kind, stat Stat) digest.Sum {
 	switch kind {
 	case Content:
-		return contentSum(readFile(path))
+		return contentSum(readFile(path, stat))
 	case Entries, Markers:
 		return readListing(path).sum(kind)
 	case Link:
@@ -84,11 +84,11 @@ func measure(path string, kind Kind, stat Stat) digest.Sum {
 }
 
 // readFile reads regular files only: reading a pipe would take make's input.
-func readFile(path string) (text string, ok bool) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+func readFile(path string, stat Stat) (text string, ok bool) {
+	if !stat.regular {
 		return "", false
 	}
-	data, err := os.ReadFile(path)
+	data, err := readAll(path, stat.size)
 	return string(data), err == nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/digest"
+	"autorecurse/core/internal/marker"
 )
 
 // Listing holds the names in a folder with their types. It is nil for a folder
@@ -52,22 +53,9 @@ func (l Listing) Folders() []string {
 	return names
 }
 
-// The names that give a folder a role in a project.
-const (
-	IgnoreMarker    = ".autorecurse-ignore"
-	DeclaredTop     = "Rules.top"
-	RulesFragment   = "Rules.mk"
-	ClassicFragment = "Subdir.sd.mk"
-	ModernFragment  = "Dir.sd.mk"
-)
-
-// MakefileNames are the names that make tries, in its order.
-var MakefileNames = BuildFileNames[:3:3]
-
-// BuildFileNames are the makefile names, then the names that start a tree of fragments.
-var BuildFileNames = []string{"GNUmakefile", "makefile", "Makefile", DeclaredTop, ModernFragment, ClassicFragment, RulesFragment}
-
-func isMarker(name string) bool { return name == IgnoreMarker || slices.Contains(BuildFileNames, name) }
+func isMarker(name string) bool {
+	return name == marker.Ignore || slices.Contains(marker.BuildFiles, name)
+}
 
 // Subfolders yields the folders in dir, and the links that may lead to one.
 func Subfolders(dir string) iter.Seq[string] {

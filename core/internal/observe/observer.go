@@ -87,9 +87,7 @@ func (o *Observer) Inputs() []Input {
 // Read returns the text of a regular file.
 func (o *Observer) Read(file string) (text string, ok bool) {
 	at, stat := time.Now(), StatOf(file)
-	if stat.Modified != Missing {
-		text, ok = readFile(file)
-	}
+	text, ok = readFile(file, stat)
 	o.record(file, Content, stat, at, contentSum(text, ok))
 	return text, ok
 }

@@ -25,13 +25,15 @@ type Stat struct {
 	// Stamp covers size, mtime, ctime and inode, and is compared for equality.
 	Stamp   digest.Sum
 	changed Time
+	size    int32 // a hint
+	regular bool
 }
 
 var absent = Stat{Modified: Missing, Stamp: digest.Empty, changed: Missing}
 
-func newStat(size, inode uint64, modified, changed int64) Stat {
+func newStat(size, inode uint64, modified, changed int64, regular bool) Stat {
 	stamp := digest.Empty.AddNumber(size).AddNumber(inode).AddNumber(uint64(modified)).AddNumber(uint64(changed))
-	return Stat{Modified: Time(modified), Stamp: stamp, changed: Time(changed)}
+	return Stat{Modified: Time(modified), Stamp: stamp, changed: Time(changed), size: int32(min(size, 1<<30)), regular: regular}
 }
 
 // settledBy reports whether any write after t must change the stamp. File

@@ -3,6 +3,8 @@
 package observe
 
 import (
+	"os"
+
 	"golang.org/x/sys/unix"
 
 	"autorecurse/core/internal/fspath"
@@ -50,7 +52,21 @@ func statAt(dir int, name string) Stat {
 	if err != nil {
 		return absent
 	}
-	return newStat(uint64(st.Size), st.Ino, st.Mtim.Nano(), st.Ctim.Nano())
+	return newStat(uint64(st.Size), st.Ino, st.Mtim.Nano(), st.Ctim.Nano(), st.Mode&unix.S_IFMT == unix.S_IFREG)
+}
+
+// readAll takes a third of the system calls of os.ReadFile, which counts with thousands of depfiles.
+func readAll(path string, size int32) ([]byte, error) {
+	fd, err := unix.Open(path, unix.O_RDONLY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return os.ReadFile(path)
+	}
+	defer func() { _ = unix.Close(fd) }()
+	data := make([]byte, size+1)
+	if n, _ := unix.Read(fd, data); n == int(size) {
+		return data[:n], nil
+	}
+	return os.ReadFile(path)
 }
 
 // Owner returns the user who owns a file.

@@ -44,8 +44,10 @@ func StatOf(path string) Stat {
 	}
 	size := uint64(info.FileSizeHigh)<<32 | uint64(info.FileSizeLow)
 	index := uint64(info.FileIndexHigh)<<32 | uint64(info.FileIndexLow)
-	return newStat(size, index, info.LastWriteTime.Nanoseconds(), changed)
+	return newStat(size, index, info.LastWriteTime.Nanoseconds(), changed, info.FileAttributes&windows.FILE_ATTRIBUTE_DIRECTORY == 0)
 }
+
+func readAll(path string, _ int32) ([]byte, error) { return os.ReadFile(path) }
 
 // Owner counts every file as the user's own: Windows has no user numbers.
 func Owner(path string) (uid int, ok bool) {

@@ -4,6 +4,7 @@ import (
 	"os"
 
 	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 )
 
@@ -16,7 +17,7 @@ func isFile(path string) bool {
 
 // Makefile returns the name of the makefile that make would read in dir, or "".
 func Makefile(dir string) string {
-	for _, name := range observe.MakefileNames {
+	for _, name := range marker.Makefiles {
 		if isFile(fspath.Child(dir, name)) {
 			return name
 		}
@@ -54,7 +55,7 @@ func Root(dir string) string {
 
 // Ignored reports whether dir, or a folder above it, is left to plain make.
 func Ignored(dir string) bool {
-	for !exists(fspath.Child(dir, observe.IgnoreMarker)) {
+	for !exists(fspath.Child(dir, marker.Ignore)) {
 		if fspath.Parent(dir) == dir {
 			return false
 		}
@@ -69,8 +70,8 @@ func HasNested(dir string) bool {
 	here := func(name string) bool { return exists(fspath.Child(dir, name)) }
 	for name := range observe.Subfolders(dir) {
 		sub := fspath.Child(dir, name)
-		for _, marker := range observe.BuildFileNames {
-			if exists(fspath.Child(sub, marker)) && !exists(fspath.Child(sub, observe.IgnoreMarker)) && !continuesTree(marker, here) {
+		for _, fragment := range marker.BuildFiles {
+			if exists(fspath.Child(sub, fragment)) && !exists(fspath.Child(sub, marker.Ignore)) && !continuesTree(fragment, here) {
 				return true
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/fspath"
+	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 )
 
@@ -70,15 +71,15 @@ func (p *Project) At(dir string) *Place {
 
 func (p *Project) look(dir string) *Place {
 	names := p.seen.Markers(dir)
-	if names.Has(observe.IgnoreMarker) {
+	if names.Has(marker.Ignore) {
 		return nil
 	}
-	for _, name := range observe.BuildFileNames {
+	for _, name := range marker.BuildFiles {
 		source := fspath.Child(dir, name)
 		if !names.Has(name) || !names[name].IsRegular() && !isFile(source) {
 			continue
 		}
-		fragments := !slices.Contains(observe.MakefileNames, name)
+		fragments := !slices.Contains(marker.Makefiles, name)
 		if !fspath.Within(p.Top.Dir, dir) && !Trusts(p.Top.Dir, source) || fragments && continuesTree(name, p.seen.Markers(fspath.Parent(dir)).Has) {
 			return nil
 		}
@@ -89,10 +90,10 @@ func (p *Project) look(dir string) *Place {
 
 // continuesTree reports whether a file is a fragment of the tree of the folder above.
 func continuesTree(name string, aboveHas func(name string) bool) bool {
-	if name == observe.DeclaredTop || slices.Contains(observe.MakefileNames, name) {
+	if name == marker.DeclaredTop || slices.Contains(marker.Makefiles, name) {
 		return false
 	}
-	return aboveHas(name) || name == observe.RulesFragment && aboveHas(observe.DeclaredTop)
+	return aboveHas(name) || name == marker.RulesFragment && aboveHas(marker.DeclaredTop)
 }
 
 // Above returns the places at dir and above it, nearest first.

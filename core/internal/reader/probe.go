@@ -153,7 +153,7 @@ func (r *Reader) capture(q Request, values invocation) (realmake.Output, error) 
 	case errors.Is(err, context.DeadlineExceeded):
 		err = fmt.Errorf("make took over %v to read it; raise AUTORECURSE_TIMEOUT", r.Timeout)
 	case errors.Is(err, realmake.ErrTooLarge):
-		out.Stdout, err = "", fmt.Errorf("its database is over %d MiB; split it among folders", MaxDatabase>>20)
+		err = fmt.Errorf("its database is over %d MiB; split it among folders", MaxDatabase>>20)
 	}
 	return out, err
 }

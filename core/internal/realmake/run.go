@@ -2,14 +2,11 @@ package realmake
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"os/signal"
 	"slices"
-	"strings"
-	"time"
 
 	"autorecurse/core/internal/environ"
 )
@@ -69,47 +66,4 @@ func UntilSignal() (ctx context.Context, finish func()) {
 			os.Exit(Die(signalStatus(s)))
 		}
 	}
-}
-
-// Output is what a captured make printed.
-type Output struct{ Stdout, Stderr string }
-
-// ErrTooLarge says that make printed more than the caller allows.
-var ErrTooLarge = errors.New("too much output")
-
-// Capture runs make without input or terminal. When ctx ends or the output
-// passes limit, make is killed with all that it started. Its status is no error.
-func (m Make) Capture(ctx context.Context, dir string, args []string, env environ.List, limit int) (Output, error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	stdout := limitedText{limit: limit, exceeded: func() { cancel(ErrTooLarge) }}
-	stderr := limitedText{limit: 64 << 10, exceeded: func() {}}
-	cmd := exec.CommandContext(ctx, m.Path)
-	cmd.Args, cmd.Dir, cmd.Env = m.argv(args), dir, m.withTrail(env, dir, args)
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	cmd.WaitDelay = 200 * time.Millisecond // a daemon started by $(shell) may keep the pipes
-	killTreeOnCancel(cmd)
-	err := cmd.Run()
-	out := Output{stdout.text.String(), stderr.text.String()}
-	switch {
-	case ctx.Err() != nil:
-		return out, context.Cause(ctx)
-	case cmd.ProcessState == nil:
-		return out, m.cannotRun(err)
-	}
-	return out, nil
-}
-
-type limitedText struct {
-	text     strings.Builder
-	limit    int
-	exceeded func()
-}
-
-func (l *limitedText) Write(data []byte) (int, error) {
-	if l.text.Len()+len(data) > l.limit {
-		l.exceeded()
-		return len(data), nil
-	}
-	return l.text.Write(data)
 }

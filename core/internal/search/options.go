@@ -54,12 +54,17 @@ func (f *Finder) options(dir string) []option {
 // kinds describes the files that a folder has or could get.
 type kinds struct {
 	extensions map[string]bool
-	versioned  bool // RCS or SCCS files
+	stems      map[string]bool // each base name up to each dot
+	versioned  bool            // RCS or SCCS files
 	any        bool
 }
 
 func (f *Finder) kindsIn(dir string) *kinds {
-	k := &kinds{extensions: map[string]bool{}}
+	if k := f.kinds[dir]; k != nil {
+		return k
+	}
+	k := newKinds()
+	f.kinds[dir] = k
 	for _, extension := range compiledKinds {
 		k.extensions[extension] = true
 	}
@@ -75,7 +80,7 @@ func (f *Finder) kindsIn(dir string) *kinds {
 		}
 	}
 	if f.mentionedKinds == nil {
-		f.mentionedKinds = &kinds{extensions: map[string]bool{}}
+		f.mentionedKinds = newKinds()
 		for name := range f.mentioned {
 			f.mentionedKinds.add(name)
 		}
@@ -87,7 +92,18 @@ func (f *Finder) kindsIn(dir string) *kinds {
 	return k
 }
 
+func newKinds() *kinds { return &kinds{extensions: map[string]bool{}, stems: map[string]bool{}} }
+
+// keepsStem reports whether a rule only changes a file's suffix, as "%.o: %.c" does.
+func keepsStem(p rules.Pattern) bool {
+	return strings.HasPrefix(p.Targets[0], "%") && slices.ContainsFunc(p.Prereqs, func(q rules.Prereq) bool { return strings.HasPrefix(q.Name, "%.") })
+}
+
 func (k *kinds) add(name string) {
+	for stem := path.Base(name); path.Ext(stem) != ""; {
+		stem = strings.TrimSuffix(stem, path.Ext(stem))
+		k.stems[stem] = true
+	}
 	k.extensions[path.Ext(name)] = true
 	k.versioned = k.versioned || isVersioned(name)
 }

@@ -48,7 +48,10 @@ type Finder struct {
 	viable    map[string][]option // by the folder part of a name
 	inUse     []bool
 
+	kinds          map[string]*kinds // likewise
 	mentionedKinds *kinds
+	// renames says that some rule makes a file from one with another stem, or from none.
+	renames bool
 }
 
 // New returns a finder. Scope serves the second expansion of pattern rules.
@@ -61,6 +64,8 @@ func New(set *rules.Set, version realmake.Version, world World, scope expand.Sco
 		viable:    map[string][]option{},
 		inUse:     make([]bool, len(set.Patterns)),
 	}
+	f.kinds = map[string]*kinds{}
+	f.renames = slices.ContainsFunc(set.Patterns, func(p rules.Pattern) bool { return p.Recipe.Origin == rules.Written && !keepsStem(p) })
 	for i := range set.Rules {
 		rule := &set.Rules[i]
 		f.explicit[rule.Name], f.mentioned[rule.Name] = rule, true
@@ -144,7 +149,7 @@ func (f *Finder) Locations(name string) []string {
 
 // match is a pattern rule applied to a name.
 type match struct {
-	option
+	*option
 	dir, stem string
 	prereqs   []rules.Prereq
 	chain     map[string]*match // how to make the prerequisites that are intermediate
@@ -168,7 +173,12 @@ func (f *Finder) candidates(name string, depth int) []match {
 	slash := strings.LastIndexByte(strings.TrimSuffix(name, "/"), '/') + 1
 	var matches []match
 	specific := false
-	for _, o := range f.options(name[:slash]) {
+	options := f.options(name[:slash])
+	for i := range options {
+		o := &options[i]
+		if o.target == "%" && depth > 0 && !o.pattern.Terminal {
+			continue
+		}
 		m, subject := match{option: o}, name
 		if !o.hasDir {
 			m.dir, subject = name[:slash], name[slash:]
@@ -178,7 +188,7 @@ func (f *Finder) candidates(name string, depth int) []match {
 			continue
 		}
 		specific = specific || o.target != "%"
-		if m.stem = subject[len(o.prefix) : len(subject)-len(o.suffix)]; o.usable {
+		if m.stem = subject[len(o.prefix) : len(subject)-len(o.suffix)]; o.usable && f.mayApply(&m) {
 			matches = append(matches, m)
 		}
 	}
@@ -189,6 +199,15 @@ func (f *Finder) candidates(name string, depth int) []match {
 		slices.SortStableFunc(matches, func(a, b match) int { return cmp.Compare(len(a.dir)+len(a.stem), len(b.dir)+len(b.stem)) })
 	}
 	return matches
+}
+
+// mayApply rules out a built-in rule whose stem no file shares. Those are most
+// of the rules for a depfile, and each would start a search for chains.
+func (f *Finder) mayApply(m *match) bool {
+	if m.pattern.Recipe.Origin != rules.Builtin || m.target != "%" || m.pattern.Terminal || f.renames || f.kindsIn(m.dir).versioned || !strings.Contains(m.stem, ".") {
+		return true
+	}
+	return f.kindsIn(m.dir).stems[m.stem] || f.mentionedKinds.stems[m.stem]
 }
 
 // match searches first without chains, then with. Lenient counts any mention

@@ -1,0 +1,17 @@
+// Package marker names the files that give a folder a role in a project.
+package marker
+
+// The markers besides makefiles.
+const (
+	Ignore          = ".autorecurse-ignore"
+	DeclaredTop     = "Rules.top"
+	RulesFragment   = "Rules.mk"
+	ClassicFragment = "Subdir.sd.mk"
+	ModernFragment  = "Dir.sd.mk"
+)
+
+// Makefiles are the names that make tries, in its order.
+var Makefiles = []string{"GNUmakefile", "makefile", "Makefile"}
+
+// BuildFiles are the makefile names, then the names that start a tree of fragments.
+var BuildFiles = []string{"GNUmakefile", "makefile", "Makefile", DeclaredTop, ModernFragment, ClassicFragment, RulesFragment}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package realmake
+
+func newSink() sink { return &pipeSink{} }
