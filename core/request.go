@@ -156,7 +156,7 @@ func (q *request) locate() (err error) {
 		}
 	}
 	for _, name := range q.makefiles {
-		if info, err := os.Stat(fspath.Join(q.dir, name)); name != "-" && (err != nil || !info.Mode().IsRegular() || strings.HasPrefix(name, "/dev/")) {
+		if info, err := os.Stat(fspath.Join(q.dir, name)); name != "-" && (err != nil || !info.Mode().IsRegular() || name == "/dev/stdin" || strings.HasPrefix(name, "/dev/fd/")) {
 			return plainBecause("%s is not a regular file", name)
 		}
 	}

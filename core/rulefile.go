@@ -33,7 +33,7 @@ func (s *session) callFor(p *plan.Plan) (call, error) {
 	if !s.command.Has(argparse.File, argparse.TempStdin) {
 		files = []string{"-f", s.makefiles[0], "-f", rules}
 	}
-	args := slices.Insert(slices.Clone(s.plain.args), s.command.OptionsEnd, files...)
+	args := slices.Insert(slices.Clone(s.plain.args), s.command.OptionsEnd, append(files, p.Flags...)...)
 	return call{append(args, p.MoreGoals...), s.runEnv(), s.request}, nil
 }
 

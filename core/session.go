@@ -7,7 +7,6 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -29,9 +28,12 @@ type session struct {
 	top      reader.Request
 	progress *progress
 
-	remade   map[string]bool // the makefiles that this run has brought up to date
-	statsOf  *graph.Graph
-	statsNow []observe.Stat
+	// ownIncludes says that make's restart, after it has remade an include of
+	// the top, would not come back through the shim.
+	ownIncludes bool
+	remade      map[string]bool // the makefiles that this run has brought up to date
+	statsOf     *graph.Graph
+	statsNow    []observe.Stat
 }
 
 func openSession(q *request) (*session, error) {
@@ -51,7 +53,9 @@ func openSession(q *request) (*session, error) {
 	}
 	s.reader = &reader.Reader{Make: q.real, Cache: store, Timeout: limit, Report: s.progress.report}
 	s.reader.MakeSum = observe.StatOf(q.real.Path).Stamp.Add(q.real.Path).Add(q.real.Args...)
-	if q.real.IsScript() || len(q.real.Args) > 0 { // the file does not show which make it runs
+	wrapped := q.real.IsScript() || len(q.real.Args) > 0
+	s.ownIncludes = wrapped || !realmake.IsShim(realmake.Resolve(q.real.Name, q.plain.env))
+	if wrapped { // the file does not show which make it runs
 		if err := s.askVersion(); err != nil {
 			return nil, err
 		}
@@ -84,7 +88,7 @@ func (s *session) graphKey() cache.Key {
 	for _, sum := range submake.InProgress(s.plain.env) {
 		variables = variables.AddNumber(uint64(sum))
 	}
-	return cache.NewKey(s.dir, s.root, strconv.FormatBool(s.called), strings.Join(s.makefiles, "\n"), strings.Join(s.command.Goals, "\n"),
+	return cache.NewKey(s.dir, s.root, fmt.Sprint(s.called, s.ownIncludes), strings.Join(s.makefiles, "\n"), strings.Join(s.command.Goals, "\n"),
 		s.reader.MakeSum.String(), s.top.Setting.Sum().String(), variables.String())
 }
 
@@ -101,7 +105,7 @@ func (s *session) graph() (*graph.Graph, error) {
 		return g, nil
 	}
 	debugf(s.plain.env, "linking the graph: %v", why)
-	result, err := s.link(link.Request{})
+	result, err := s.link(link.Request{OwnIncludes: s.ownIncludes})
 	if err == nil && !result.Unsteady {
 		s.store(key, result.Graph)
 	}

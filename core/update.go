@@ -8,7 +8,6 @@ import (
 	"autorecurse/core/internal/cache"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/plan"
-	"autorecurse/core/internal/realmake"
 	"autorecurse/core/internal/render"
 )
 
@@ -32,8 +31,7 @@ func (s *session) updatedGraph() (*graph.Graph, error) {
 
 func (s *session) staleMakefiles(g *graph.Graph) []graph.Edge {
 	roots := slices.Clone(g.Setup)
-	// Make restarts after remaking the top's includes, which normally brings it back here.
-	if len(g.Includes) > 0 && !s.restartsThroughShim() {
+	if s.ownIncludes {
 		roots = append(roots, g.Includes...)
 	}
 	roots = slices.DeleteFunc(roots, func(e graph.Edge) bool { return s.wasRemade(g)(e.To) })
@@ -42,10 +40,6 @@ func (s *session) staleMakefiles(g *graph.Graph) []graph.Edge {
 	}
 	verdict := s.judge(g, roots)
 	return slices.DeleteFunc(roots, func(e graph.Edge) bool { return !verdict.States[e.To].Work })
-}
-
-func (s *session) restartsThroughShim() bool {
-	return !s.real.IsScript() && len(s.real.Args) == 0 && realmake.IsShim(realmake.Resolve(s.real.Name, s.plain.env))
 }
 
 // makefilesOf returns the makefiles that a setup node stands for.

@@ -5,7 +5,7 @@ _autorecurse_offer() {
   local name quoted
   while IFS= read -r name; do
     printf -v quoted %q "$name"
-    [[ -n $name && ($name == "$current"* || $quoted == "$current"*) ]] && COMPREPLY+=("$quoted")
+    if [[ -n $name && ($name == "$current"* || $quoted == "$current"*) ]]; then COMPREPLY+=("$quoted"); fi
   done
 }
 

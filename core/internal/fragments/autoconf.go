@@ -25,6 +25,20 @@ func parseConfigStatus(text string) map[string]string {
 	return values
 }
 
+// parseConfigLog returns the same values from configure's log. A config.status
+// has no table if configure.ac names no file to write, as it need not here.
+func parseConfigLog(text string) map[string]string {
+	values := map[string]string{}
+	_, section, _ := strings.Cut(text, "## Output variables. ##")
+	section, _, _ = strings.Cut(section, "## confdefs.h. ##")
+	for line := range strings.Lines(section) {
+		if name, value, ok := strings.Cut(strings.TrimRight(line, "\r\n"), "='"); ok {
+			values[name] = strings.ReplaceAll(strings.TrimSuffix(value, "'"), `'\''`, "'")
+		}
+	}
+	return values
+}
+
 // substitute replaces each @NAME@ that has a value, and leaves the rest as config.status does.
 func substitute(text string, values map[string]string) string {
 	if len(values) == 0 || !strings.Contains(text, "@") {

@@ -43,6 +43,9 @@ func (g *generator) plain() error {
 		}
 	}
 	g.Line("%s", builtin("plain-before.mk"))
+	for _, name := range listsOfNames(texts) {
+		g.Line("%s := $(%[1]s)", name)
+	}
 	g.addRules(top, byHand)
 	g.Line("d := .\nar.depfiles := %s", strings.Join(depfiles, " "))
 	if byHand {
@@ -55,6 +58,21 @@ func (g *generator) plain() error {
 	}
 	g.Line("%s", builtin("plain-after.mk"))
 	return nil
+}
+
+// listsOfNames returns the variables that fragments add their folder's files
+// to. They must start out simple, or "+=" would put off $(d) until it has changed.
+func listsOfNames(texts []string) []string {
+	var names []string
+	for _, text := range texts {
+		for line := range scan.Lines(text) {
+			name, operator, value, _ := line.Assignment()
+			if operator == "+=" && strings.Contains(value, "$(d") && !strings.Contains(name, "$") && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
 }
 
 var standardGoals = []string{"all", "targets", "install", "clean"}

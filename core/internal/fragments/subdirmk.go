@@ -42,7 +42,10 @@ func (g *generator) ampersand() error {
 	}
 	sources := fspath.Rel(g.Top, g.Sources)
 	if text, ok := g.seen.Read(fspath.Child(g.Top, configStatus)); ok {
-		s.values = parseConfigStatus(text)
+		if s.values = parseConfigStatus(text); s.values["prefix"] == "" {
+			log, _ := g.seen.Read(fspath.Child(g.Top, "config.log"))
+			maps.Copy(s.values, parseConfigLog(log))
+		}
 		maps.Copy(s.values, map[string]string{
 			"srcdir": sources, "top_srcdir": sources, "abs_srcdir": g.Sources, "abs_top_srcdir": g.Sources,
 			"builddir": ".", "top_builddir": ".", "abs_builddir": g.Top, "abs_top_builddir": g.Top, "configure_input": "generated",

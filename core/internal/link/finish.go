@@ -29,7 +29,7 @@ func (l *linker) finish() Result {
 func (l *linker) crosses() bool {
 	crossing := func(e graph.Edge) bool { return e.Is(graph.Crossing | graph.Watching) }
 	g := l.graph
-	return len(g.Setup) > 0 || slices.ContainsFunc(g.Goals, crossing) || slices.ContainsFunc(g.Includes, crossing) ||
+	return len(g.Setup) > 0 || l.OwnIncludes && len(g.Includes) > 0 || slices.ContainsFunc(g.Goals, crossing) || slices.ContainsFunc(g.Includes, crossing) ||
 		slices.ContainsFunc(g.Nodes, func(n graph.Node) bool { return n.Is(graph.Virtual) || slices.ContainsFunc(n.Edges, crossing) })
 }
 

@@ -27,6 +27,8 @@ type Request struct {
 	InProgress []digest.Sum
 	// Generate returns the makefile for the tree whose top fragment is source.
 	Generate func(source string, seen *observe.Observer) (path string, err error)
+	// OwnIncludes says that the shim, not make, must remake the top's includes.
+	OwnIncludes bool
 	// Inspect keeps a graph that plain make could handle. Everything also links
 	// every target of every folder.
 	Inspect, Everything bool
@@ -117,6 +119,7 @@ func (l *linker) linkGoals() {
 	for _, goal := range goals {
 		l.callers = nil
 		l.graph.Goals = append(l.graph.Goals, l.resolve(l.top, fspath.TrimDot(goal), needed))
+		l.graph.Goals = append(l.graph.Goals, l.implied(l.top, fspath.TrimDot(goal), nil)...)
 		l.noteSkippedTop(fspath.TrimDot(goal))
 	}
 	if l.Everything {

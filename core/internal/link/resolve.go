@@ -111,6 +111,26 @@ func (l *linker) extend(by *folder, name string, id graph.NodeID) {
 	}
 }
 
+// implied returns edges to what the asker lists for a name that another
+// makefile builds. The asker's make walks on to those, so it must be told of them.
+func (l *linker) implied(asker *folder, name string, seen map[string]bool) []graph.Edge {
+	rule := asker.finder.Explicit(name)
+	if rule == nil || !asker.resolved[name].Is(graph.Crossing) || seen[name] {
+		return nil
+	}
+	if seen == nil {
+		seen = map[string]bool{}
+	}
+	seen[name] = true
+	var edges []graph.Edge
+	for _, prereq := range rule.Prereqs {
+		e := l.resolve(asker, prereq.Name, needed)
+		e.Kind |= graph.OrderOnly
+		edges = append(append(edges, e), l.implied(asker, prereq.Name, seen)...)
+	}
+	return edges
+}
+
 // edgeTo returns an edge from a folder that has no spelling of its own for the node.
 func (l *linker) edgeTo(from *folder, id graph.NodeID) graph.Edge {
 	if node := &l.graph.Nodes[id]; from.enrolled && node.Folder == from.id {
@@ -164,6 +184,11 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 			e.Kind |= graph.Wait
 		}
 		l.addEdge(id, e)
+	}
+	for _, prereq := range found.Prereqs {
+		for _, e := range l.implied(f, prereq.Name, nil) {
+			l.addEdge(id, e)
+		}
 	}
 	if member, ok := archiveMember(name); ok {
 		l.addEdge(id, l.resolve(f, member, optional))

@@ -14,6 +14,11 @@ func (p *planner) nameTargets() {
 			return
 		}
 		named[e.Name] = true
+		if file := p.Nodes[e.To].File; p.Old[file] {
+			p.Flags = append(p.Flags, "-o", e.Name)
+		} else if p.New[file] {
+			p.Flags = append(p.Flags, "-W", e.Name)
+		}
 		if node := &p.Nodes[e.To]; node.Folder == graph.Top { // another spelling of its own target
 			p.Links = append(p.Links, Link{Name: e.Name, Needs: []Need{{Name: node.Name}}})
 			return

@@ -21,6 +21,8 @@ type Plan struct {
 	Stubs []Stub
 	// Links are prerequisites that the top's own targets gain.
 	Links []Link
+	// Flags repeat -o and -W for each spelling that the top has of a nested target.
+	Flags []string
 	// Checks find out, after a disturbing recipe, whether fresh targets still are.
 	Checks []job.Watch
 }

@@ -13,6 +13,11 @@ import (
 // folder's lock guards it. If it is lost, a recipe runs twice and no worse.
 type ledger struct{ path string }
 
+// failure is the ledger's entry for a job that failed. No target has this name.
+const failure = "\n"
+
+const statusFailed = 2
+
 func (l ledger) read() map[string]bool {
 	text, _ := os.ReadFile(l.path)
 	done := map[string]bool{}

@@ -71,10 +71,17 @@ func Run(args []string, env environ.List, lockLimit time.Duration) (status int, 
 	}
 	done := ledger{s.cache.Path(cache.Runs, s.run+"/"+folderKey.String()+".done")}
 	if len(s.Shared) > 0 {
-		s.skip(done.read())
+		built := done.read()
+		// The build is stopping, and nobody knows which shared recipes have run.
+		if built[failure] && !s.flags.Has(argparse.KeepGoing) && !s.dryRun {
+			return statusFailed, nil
+		}
+		s.skip(built)
 	}
 	if status, err = s.runMake(); err == nil && status == 0 {
 		done.add(s.Shared)
+	} else if len(s.Shared) > 0 {
+		done.add([]job.Shared{{Name: failure}})
 	}
 	return status, err
 }

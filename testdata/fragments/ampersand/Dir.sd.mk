@@ -1,0 +1,7 @@
+include subdirmk/usual.mk
+
+&TARGETS += & hello
+&OBJECTS += & main.o
+
+&hello: $(&OBJECTS) lib/libgreeting.a
+	$(LINK) $^

@@ -1,0 +1,2 @@
+&:include subdirmk/cdeps.sd.mk
+&:include subdirmk/clean.sd.mk

@@ -1,0 +1,7 @@
+&TARGETS += & libgreeting.a
+&OBJECTS += & greeting.o
+
+$(&OBJECTS): CPPFLAGS += -DAUDIENCE=\"world\"
+
+&libgreeting.a: $(&OBJECTS)
+	$(AR) rcs $@ $^

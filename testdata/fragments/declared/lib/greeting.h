@@ -1,0 +1,3 @@
+#define GREETING "Hello"
+
+const char *greeting(void);

@@ -1,0 +1,5 @@
+TGT_BIN += hello
+CLEAN += hello main.o
+
+hello: main.o lib/libgreeting.a
+	$(LINK)
