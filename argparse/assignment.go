@@ -40,9 +40,10 @@ func referenceLength(s string) int {
 		closing = '}'
 	}
 	for i := range len(s) {
-		if s[i] == s[0] {
+		switch s[i] {
+		case s[0]:
 			depth++
-		} else if s[i] == closing {
+		case closing:
 			if depth--; depth == 0 {
 				return i + 1
 			}

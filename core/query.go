@@ -109,7 +109,7 @@ func (q Query) Targets() ([]Target, error) {
 		return nil, err
 	}
 	described := map[graph.FolderID]map[string]string{}
-	return in.View.Targets(func(id graph.NodeID) string {
+	return in.Targets(func(id graph.NodeID) string {
 		node := &in.Nodes[id]
 		if described[node.Folder] == nil {
 			described[node.Folder] = in.descriptions(in.Folders[node.Folder].Dir)
@@ -147,7 +147,7 @@ func (q Query) Why(target string) (Explanation, error) {
 	if err != nil {
 		return Explanation{}, err
 	}
-	return in.View.Why(in.Goals[0].To), nil
+	return in.Why(in.Goals[0].To), nil
 }
 
 // Graph returns what the targets reach, or without any, the whole project.
@@ -190,5 +190,5 @@ func (q Query) Affected(files, goals []string) ([]string, error) {
 			change.Folders[folder.Dir] = true
 		}
 	}
-	return in.View.Affected(change, goals), nil
+	return in.Affected(change, goals), nil
 }

@@ -161,10 +161,23 @@ func (q *request) locate() (err error) {
 		}
 	}
 	q.source = cmp.Or(q.source, fspath.Join(q.dir, fspath.TrimDot(q.makefiles[0])))
-	if q.root = q.dir; !q.called { // a parent make is in charge of what lies above
+	if q.root = q.dir; !q.called && q.belongsAbove() { // a parent make is in charge of what lies above
 		q.root = project.Root(q.dir)
 	}
 	return nil
+}
+
+// belongsAbove reports whether the folder is part of a project around it. One
+// without a makefile of its own is, only if what -f names points upward.
+func (q *request) belongsAbove() bool {
+	if cache.FragmentFile.Is(q.makefiles[0]) || project.Makefile(q.dir) != "" {
+		return true
+	}
+	pointsUp := func(text string) bool { return strings.Contains(text, "../") }
+	return slices.ContainsFunc(q.plain.args, pointsUp) || slices.ContainsFunc(q.makefiles, func(name string) bool {
+		text, _ := os.ReadFile(fspath.Join(q.dir, name))
+		return pointsUp(string(text))
+	})
 }
 
 func (q *request) expandHome(name string) string {

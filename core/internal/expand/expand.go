@@ -89,9 +89,10 @@ func ReferenceEnd(text string, start int) int {
 		closing = '}'
 	}
 	for i := start + 1; i < len(text); i++ {
-		if text[i] == open {
+		switch text[i] {
+		case open:
 			depth++
-		} else if text[i] == closing {
+		case closing:
 			if depth--; depth == 0 {
 				return i + 1
 			}

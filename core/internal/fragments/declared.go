@@ -44,7 +44,7 @@ func (g *generator) noteFragments(dir, name string, seen map[string]bool) {
 	if !ok || seen[dir] || checkFolder(dir) != nil || strings.Count(dir, "/") > deepest {
 		return
 	}
-	seen[dir] = true
+	seen[dir], text = true, strings.TrimPrefix(text, "\ufeff")
 	folder, children := path.Join(g.Top, dir), []string(nil)
 	if !strings.ContainsAny(text, ";") && !strings.Contains(text, "\n\t") && !strings.Contains(text, "include") && !strings.Contains(text, "eval") {
 		g.Line("ar.simple.%s := 1", folder)

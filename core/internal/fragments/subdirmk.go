@@ -154,7 +154,7 @@ func (s *subdirmk) addFolder(dir string, files []string) error {
 			s.Line("%s", directive)
 		}
 	}
-	s.goals[dir] = append(s.goals[dir], f.Folder.Goals...)
+	s.goals[dir] = append(s.goals[dir], f.Goals...)
 	return nil
 }
 

@@ -105,6 +105,9 @@ func newLinker(r *reader.Reader, q Request, goalsOf map[string][]string) *linker
 }
 
 func (l *linker) linkGoals() {
+	if l.top.read.Problem == reader.GivenUp {
+		l.notice("gave up reading " + l.Source + ", so plain make runs: " + l.top.read.Detail)
+	}
 	if l.top.read.Problem != reader.NoProblem {
 		return
 	}

@@ -131,7 +131,7 @@ func (l *linker) claims(f *folder, found *search.Found, q question, nearest bool
 	switch {
 	case found.CatchAll:
 		return nearest && !exists && unasked && !q.own.Declared && !recipe.Idle && q.use == needed
-	case recipe.OnlyCalls && exists && !(found.Phony && l.seen.List(fspath.Parent(q.path))[fspath.Of(q.path).Name].IsDir()),
+	case recipe.OnlyCalls && exists && (!found.Phony || !l.project.IsFolder(q.path)),
 		recipe.Calls && fromAbove,
 		f.callsBack(recipe) && q.own.Declared && !fspath.Within(f.Dir, q.asker.Dir):
 		return false

@@ -24,7 +24,7 @@ func (e Inexpressible) Error() string {
 }
 
 func escape(name string, escapes *strings.Replacer) (string, error) {
-	if i := strings.IndexAny(name, "\n\r\t\v\f\\;|*?"); i >= 0 {
+	if i := strings.IndexAny(filepath.ToSlash(name), "\n\r\t\v\f\\;|*?"); i >= 0 {
 		return "", Inexpressible{name, name[i : i+1]}
 	}
 	if strings.HasPrefix(name, "~") {

@@ -180,7 +180,8 @@ func (p *planner) group() {
 			}
 			f.depth, f.epoch = max(f.depth, to.depth), max(f.epoch, to.epoch)
 		}
-		if f.asked && node.Folder != graph.Top && p.active(id) && !(p.DryRun && p.Folders[node.Folder].Led && !node.Is(graph.Phony)) {
+		printedByHand := p.DryRun && p.Folders[node.Folder].Led && !node.Is(graph.Phony)
+		if f.asked && node.Folder != graph.Top && p.active(id) && !printedByHand {
 			f.batch = p.batch(p.keyOf(id))
 			f.batch.Targets = append(f.batch.Targets, id)
 			f.batch.epoch = max(f.batch.epoch, p.States[id].Epoch)

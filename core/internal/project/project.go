@@ -3,6 +3,7 @@ package project
 
 import (
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -131,9 +132,16 @@ func (p *Project) Exists(path string) bool {
 	return file.Name == "" || p.seen.List(file.Dir).Has(file.Name)
 }
 
+// IsFolder reports whether path is a folder.
+func (p *Project) IsFolder(path string) bool {
+	file := fspath.Of(path)
+	return p.seen.List(file.Dir)[file.Name].IsDir()
+}
+
 // Path returns the absolute path of a name that is spelled from dir, with
 // links among its folders resolved. Two spellings of a file give one path.
 func (p *Project) Path(dir, name string) string {
+	name = filepath.ToSlash(name)
 	slash := strings.LastIndexByte(name, '/') + 1
 	if base := name[slash:]; base != "" && base != "." && base != ".." {
 		return fspath.Child(p.folder(dir, name[:slash], 0), base)

@@ -51,6 +51,12 @@ func Find(name string, args []string, env environ.List) (m Make, returned bool, 
 			return m, returned, nil
 		}
 	}
+	// The shim was called by its path, as plain make can be without any PATH.
+	if !returned && Resolve(ProgramName(name), env) == "" {
+		if m.Path = m.nextOnPath("make", env.With("PATH", "/usr/local/bin:/usr/bin:/bin")); m.Path != "" {
+			return m, false, nil
+		}
+	}
 	if returned && last.pid != os.Getpid() && last.repeats < maxRepeats {
 		// No other make exists, so this was a call from a makefile after all.
 		m, _, err = Find(name, args, env.Without(TrailVariable))

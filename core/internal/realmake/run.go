@@ -6,12 +6,18 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"runtime"
 	"slices"
 
 	"autorecurse/core/internal/environ"
 )
 
-func (m Make) argv(args []string) []string { return slices.Concat([]string{m.Name}, m.Args, args) }
+func (m Make) argv(args []string) []string {
+	if runtime.GOOS == "windows" && m.IsScript() { // cmd.exe runs what argv[0] names
+		m.Name = m.Path
+	}
+	return slices.Concat([]string{m.Name}, m.Args, args)
+}
 
 func (m Make) cannotRun(err error) error {
 	return fmt.Errorf("cannot run %s: %w; check PATH and AUTORECURSE_MAKE", m.Path, err)

@@ -47,7 +47,7 @@ func (s *Senses) Add(text string, isRecipe func(line string) bool) {
 		return // a depfile
 	}
 	for line := range Lines(text) {
-		if line.Text != "" && !(line.Indented && isRecipe(line.Text+line.Comment)) {
+		if line.Text != "" && (!line.Indented || !isRecipe(line.Text+line.Comment)) {
 			s.addLine(line, isRecipe)
 		}
 	}

@@ -219,7 +219,7 @@ func (f *Finder) match(name string, depth int, lenient bool) *match {
 	}
 	for _, chains := range []bool{false, true} {
 		for i := range matches {
-			if m := &matches[i]; !(chains && m.pattern.Terminal) && f.applies(m, name, depth, chains, lenient) {
+			if m := &matches[i]; (!chains || !m.pattern.Terminal) && f.applies(m, name, depth, chains, lenient) {
 				return m
 			}
 		}

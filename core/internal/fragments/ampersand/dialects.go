@@ -49,7 +49,7 @@ func (x *file) classic() error {
 		return x.unknown()
 	}
 	if x.escape == "" {
-		return errors.New("the new escape is empty; put it right after the !")
+		return errors.New("the new escape is empty; leave no blank between the ! and it")
 	}
 	return nil
 }

@@ -175,9 +175,10 @@ func (x *file) expandRest() error {
 // copyText copies up to the next character that may mean something.
 func (x *file) copyText() {
 	if top := len(x.nests) - 1; top >= 0 && !x.nests[top].macro {
-		if x.rest[0] == '{' {
+		switch x.rest[0] {
+		case '{':
 			x.nests[top].braces++
-		} else if x.rest[0] == '}' {
+		case '}':
 			if x.nests[top].braces--; x.nests[top].braces == 0 {
 				x.leave()
 				x.write("}")

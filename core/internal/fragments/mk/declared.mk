@@ -28,8 +28,8 @@ DIR_LDFLAGS = $(LDFLAGS_$@) $(LDFLAGS_$(@RD)) $(addprefix -L,$(LIBDIRS_$(@RD)))
 DEPFLAGS = -MMD -MP
 COMPILE.c = $(CC) $(CFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CFLAGS) $(DEPFLAGS) -c
 COMPILE.cc = $(CXX) $(CXXFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CXXFLAGS) $(DEPFLAGS) -c
-LINK.c = $(CC) $(CFLAGS) $(LDFLAGS) $(DIR_LDFLAGS)
-LINK.cc = $(CXX) $(CXXFLAGS) $(LDFLAGS) $(DIR_LDFLAGS)
+LINK.c = $(CC) $(CFLAGS) $(LDFLAGS)
+LINK.cc = $(CXX) $(CXXFLAGS) $(LDFLAGS)
 
 ar.cxx := .cpp .cc .cxx .C
 ar.suffixes := $(filter-out $(ar.own-suffixes),.c $(ar.cxx) .S .s)
@@ -59,8 +59,6 @@ subtree_tgts = $(call get_subtree,TARGETS,$1)
 d := $(TOP)
 include $(ar.config.mk) $(ar.def_rules.mk)
 ar.default-vpath := $(SRCS_VPATH)
-ar.shared-ldlibs := $(LDLIBS)
-override LDLIBS = $(LIBS_$@) $(ar.shared-ldlibs)
 
 # Puts the folder $1 before each name of $2 that is neither absolute nor still to be expanded.
 ar.from = $(patsubst $1/$$%,$$%,$(patsubst $1/$(ar.root)%,$(ar.root)%,$(addprefix $1/,$2)))
@@ -98,7 +96,7 @@ INSTALL_LIB :=
 INSTALL_DOC :=
 SUBDIRS_TGTS =
 $(if $(INHERIT_DIR_VARS_$2),INHERIT_DIR_VARS_$1 := $(INHERIT_DIR_VARS_$2))
-$(if $(ar.simple.$1),,$$(eval $$(call ar.pattern-rules,$1)))
+$(if $(ar.simple.$1),,$$(eval ar.early.$$(OBJPATH) := 1$$(call ar.pattern-rules,$1)))
 include $1/$(if $2,Rules.mk,Rules.top)
 $$(foreach v,$$(INHERIT_DIR_VARS_$1),$$(eval $$v_$1 := $$$$($$v_$2) $$$$($$v_$1)))
 $$(eval $$(value ar.save))
@@ -177,7 +175,7 @@ define ar.object-rules
 $(eval ar.left := $$(filter-out $$(ar.by-command),$$1))
 $(if $(ar.left),$(eval $$(ar.left): | $$(call ar.folder-for,$$(ar.left))))
 $(foreach v,$(ar.dirs.$(d)),$(if $(ar.left),$(call ar.rules-from,$v,$(wildcard $v/*))))
-$(if $(and $(ar.left),$(ar.simple.$(d))),$(eval $(call ar.pattern-rules,$(d))))
+$(if $(if $(ar.early.$(ar.out)),,$(ar.left)),$(eval $(call ar.pattern-rules,$(d))))
 $(if $(ar.left),$(foreach v,$(wordlist 2,99,$(ar.dirs.$(d))),$(eval $(call ar.pattern-rules,$v))))
 $(if $(filter $(addprefix %,$(ar.cxx)),$(if $(ar.left),$(SRCS_$(d)))),$(eval ar.maybe-cxx := 1))
 $(foreach v,$(if $(value ar.own-rules)$(value skeleton),$(ar.dirs.$(d))),$(eval $(call ar.own-rules,$v))$(eval $(call skeleton,$v)))
@@ -210,6 +208,9 @@ endef
 $(foreach o,$(sort $(filter-out $(ar.objects),$(ar.wanted))),$(eval $(call ar.adopt,$o)))
 
 d := $(TOP)
+$(foreach v,LDLIBS LDFLAGS,$(eval $(call ar.move,$v,ar.shared.$v)))
+override LDLIBS = $(LIBS_$@) $(ar.shared.LDLIBS)
+override LDFLAGS = $(ar.shared.LDFLAGS) $(DIR_LDFLAGS)
 -include $(ar.objects:.o=.d)
 all tree: tree_$(TOP)
 dir: dir_$(TOP)
