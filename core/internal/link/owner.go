@@ -159,6 +159,9 @@ func (l *linker) unreadClaims(f *folder, name string, q question) bool {
 		return false
 	}
 	if f.read.Problem == reader.GivenUp {
+		if l.project.Exists(q.path) && !l.mayBuild(f.Source, name) {
+			return false
+		}
 		l.notice(fmt.Sprintf("gave up reading %s, so its own make decides what is stale there: %s", l.literal(f.Source), f.read.Detail))
 		return true
 	}

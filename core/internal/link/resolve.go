@@ -193,10 +193,22 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 	if member, ok := archiveMember(name); ok {
 		l.addEdge(id, l.resolve(f, member, optional))
 	}
+	if library, ok := strings.CutPrefix(name, "-l"); ok {
+		l.linkLibrary(f, id, library)
+	}
 	l.watch(f, found, id, path)
 	l.extendFromTop(f, id, path)
 	l.noteRecipe(f, found, id)
 	return id
+}
+
+// linkLibrary leads -lNAME to a library that another folder builds on the search path.
+func (l *linker) linkLibrary(f *folder, id graph.NodeID, library string) {
+	for _, place := range slices.Concat(f.finder.Locations("lib"+library+".so"), f.finder.Locations("lib"+library+".a")) {
+		if f.BuiltElsewhere(place) {
+			l.addEdge(id, l.resolve(f, place, needed))
+		}
+	}
 }
 
 func archiveMember(name string) (member string, ok bool) {

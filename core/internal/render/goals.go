@@ -1,6 +1,7 @@
 package render
 
 import (
+	"runtime"
 	"slices"
 
 	"autorecurse/core/internal/job"
@@ -27,10 +28,8 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 		}
 		if quiet {
 			f.Line("%s: ;", JobGoal)
-		} else { // make skips the shell for ":", but counts it as work done
-			f.Line("%s: override SHELL := /bin/sh", JobGoal+"-done")
-			f.Line("%s: override .SHELLFLAGS := -c", JobGoal+"-done")
-			f.Line(".PHONY: %s-done\n%s: %s-done ;\n%s-done: ; +@:", JobGoal, JobGoal, JobGoal, JobGoal)
+		} else {
+			countAsWork(&f)
 		}
 		for _, name := range slices.Concat(j.Built, j.Pending) {
 			if _, err := maketext.Target(name); err == nil {
@@ -61,4 +60,13 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 		}
 	})
 	return f.String(), f.Err
+}
+
+// countAsWork ends the job with ":", for which make starts no shell but counts a command.
+func countAsWork(f *maketext.File) {
+	const done = JobGoal + "-done"
+	if runtime.GOOS != "windows" { // there, setting SHELL anywhere changes it for every recipe
+		f.Line("%s: override SHELL := /bin/sh\n%[1]s: override .SHELLFLAGS := -c", done)
+	}
+	f.Line(".PHONY: %s\n%s: %[1]s ;\n%[1]s: ; +@:", done, JobGoal)
 }
