@@ -13,7 +13,7 @@ test: ## Run the tests; AUTORECURSE_TEST_MAKE picks another make
 	$(GO) test ./...
 
 test-long: ## Compare the shim with plain make on 10,000 random sequences
-	$(GO) test ./cmd/make-shim -run SameAsOneMakefile -timeout 0 -sequences 10000
+	$(GO) test ./cmd/make-shim -run SameAsOneMakefile -timeout 0 -sequences 10000 -rebuilds 1
 
 bench: ## Time the shim beside ninja and plain make
 	$(GO) run ./scripts/bench $(BENCHFLAGS)

@@ -18,7 +18,10 @@ import (
 	"pgregory.net/rapid"
 )
 
-var sequences = flag.Int("sequences", 60, "how many sequences TestSameAsOneMakefile runs")
+var (
+	sequences = flag.Int("sequences", 60, "how many sequences TestSameAsOneMakefile runs")
+	rebuilds  = flag.Int("rebuilds", 3, "how many times a sequence changes the project and builds again")
+)
 
 // TestSameAsOneMakefile builds a random project twice over: through the shim
 // from nested makefiles, and with plain make from the equivalent single one.
@@ -31,11 +34,12 @@ func TestSameAsOneMakefile(t *testing.T) {
 		must(t, err)
 		defer os.RemoveAll(dir)
 		x := newExperiment(t, dir)
-		for range rapid.IntRange(2, 3).Draw(t, "builds") {
-			x.build()
-			for range rapid.IntRange(0, 2).Draw(t, "changes") {
+		x.build()
+		for range *rebuilds {
+			for range rapid.IntRange(0, 3).Draw(t, "changes") {
 				x.change()
 			}
+			x.build()
 		}
 	})
 }

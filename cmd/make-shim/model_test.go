@@ -131,9 +131,11 @@ func (m *model) spell(folder string, p prereq) string {
 	return from(folder, "bin") + "/../" + p.path
 }
 
+// Recipes use only what a shell has built in, since starting programs is most of a sequence's time.
 const (
 	note     = "@echo ran-$(@F) >>$(LOG); test ! -f $(FAIL).$(@F) || exit 1; "
-	contents = "cat $(filter %.c %.o %.out %.w,$^) </dev/null"
+	contents = `new=$(@F); for f in $(filter %.c %.o %.out %.w,$^); do line=; read line <$$f; new="$$new($$line)"; done; `
+	write    = `echo "$$new" >$@`
 )
 
 // rule writes a target's rule as the makefile in folder sees it.
@@ -153,7 +155,7 @@ func (m *model) rule(t *target, folder string, nested bool) string {
 			normal = append(normal, name)
 		}
 	}
-	name, colon, recipe, text := from(folder, t.path), ":", note+contents+" >$@", ""
+	name, colon, recipe, text := from(folder, t.path), ":", note+contents+write, ""
 	switch t.kind {
 	case patternFile, searchedFile, phonyGroup:
 		recipe = ""
@@ -161,7 +163,7 @@ func (m *model) rule(t *target, folder string, nested bool) string {
 		normal = append(normal, from(folder, path.Join(t.folder, "FORCE")))
 		fallthrough
 	case steadyFile:
-		recipe = note + "new=`" + contents + "`; test -f $@ && test \"$$new\" = \"`cat $@`\" || echo \"$$new\" >$@"
+		recipe = note + contents + `test -f $@ && read old <$@; test "$$old" = "$$new" || ` + write
 	case wildcardFile:
 		normal = append(normal, "$(sort $(wildcard "+from(folder, path.Join(t.folder, "*.w"))+"))")
 	case doubleColon:
@@ -175,7 +177,7 @@ func (m *model) rule(t *target, folder string, nested bool) string {
 	text += fmt.Sprintf("%s%s %s | %s\n", name, colon, strings.Join(normal, " "), strings.Join(orderOnly, " "))
 	if t.kind == searchedFile && !nested {
 		text += fmt.Sprintf("%s: %s\n", name, path.Join(t.folder, "src", strings.TrimSuffix(t.name(), ".o")+".c"))
-		recipe = note + contents + " >$@"
+		recipe = note + contents + write
 	}
 	if recipe != "" {
 		text += "\t" + recipe + "\n"
@@ -193,7 +195,7 @@ func (m *model) chores(owner, folder string) string {
 	return fmt.Sprintf("%s:\n.PHONY: %s\n%[2]s:\n\t@rm -f %s\n", from(folder, path.Join(owner, "FORCE")), from(folder, path.Join(owner, "clean")), strings.Join(outputs, " "))
 }
 
-const patternRule = "%.o: %.c\n\t" + note + contents + " >$@\n"
+const patternRule = "%.o: %.c\n\t" + note + contents + write + "\n"
 
 // nested returns the makefiles of the project as a tree. A pattern rule claims
 // every name that it matches, so each object has a pattern that fits it alone.

@@ -23,6 +23,7 @@ type bench struct {
 	size             shape
 	rounds, builds   int
 	projects         map[style]project
+	built            map[style]bool
 	missed           bool
 }
 
@@ -31,7 +32,7 @@ func main() {
 		printPeak(os.Args[2:])
 		return
 	}
-	b := &bench{size: shape{sources: 20}, projects: map[style]project{}}
+	b := &bench{size: shape{sources: 20}, projects: map[style]project{}, built: map[style]bool{}}
 	flag.IntVar(&b.size.libraries, "libraries", 500, "the number of libraries")
 	flag.IntVar(&b.rounds, "rounds", 11, "rounds for each quick run")
 	flag.IntVar(&b.builds, "builds", 3, "rounds for each full build")
@@ -94,15 +95,21 @@ func (b *bench) setUp() {
 	fmt.Printf("%d libraries of %d sources; %d cores; %s; ninja %s; %s\n\n", b.size.libraries, b.size.sources, runtime.NumCPU(), version(b.real), version(b.ninja), runtime.Version())
 }
 
-// project returns the full-size project in a style, built once.
-func (b *bench) project(s style) project {
-	p, ok := b.projects[s]
-	if !ok {
-		p = project{b.size, s, filepath.Join(b.dir, string(s))}.generate()
-		b.projects[s] = p
-		warm(b.tool(p))
+// generated returns the full-size project in a style.
+func (b *bench) generated(s style) project {
+	if _, ok := b.projects[s]; !ok {
+		b.projects[s] = project{b.size, s, filepath.Join(b.dir, string(s))}.generate()
 	}
-	return p
+	return b.projects[s]
+}
+
+// project returns it built.
+func (b *bench) project(s style) project {
+	if !b.built[s] {
+		b.built[s] = true
+		warm(b.tool(b.generated(s)))
+	}
+	return b.projects[s]
 }
 
 // tool returns the command that builds a project in its style.
@@ -110,7 +117,7 @@ func (b *bench) tool(p project) tool {
 	switch p.style {
 	case ninja:
 		return tool{dir: p.dir, path: b.ninja, args: []string{"-j2"}, env: []string{"PATH=/usr/bin:/bin"}}
-	case recursive:
+	case recursive, recursiveFind:
 		return b.make("", p.dir)
 	case nonRecursive:
 		return b.make("", p.dir, "-r")

@@ -92,5 +92,5 @@ func median(values []float64) float64 { return slices.Sorted(slices.Values(value
 func warm(tools ...tool) {
 	inTurn(1, tools...)
 	time.Sleep(100 * time.Millisecond)
-	inTurn(2, tools...)
+	inTurn(1, tools...)
 }

@@ -17,15 +17,16 @@ type shape struct{ libraries, sources int }
 type style string
 
 const (
-	nested       style = "nested"        // ordinary makefiles for the shim
-	phonyGoals   style = "phony-goals"   // the same, reached through phony targets
-	shellFind    style = "shell-find"    // the same, with $(shell find) for $(wildcard)
-	recursive    style = "recursive"     // hand-written $(MAKE)
-	nonRecursive style = "non-recursive" // one makefile, run with -r
-	ninja        style = "ninja"
-	ampersand    style = "ampersand" // Subdir.sd.mk
-	plainRules   style = "rules"     // Rules.mk
-	declared     style = "declared"  // Rules.top
+	nested        style = "nested"         // ordinary makefiles for the shim
+	phonyGoals    style = "phony-goals"    // the same, reached through phony targets
+	shellFind     style = "shell-find"     // the same, with $(shell find) for $(wildcard)
+	recursive     style = "recursive"      // hand-written $(MAKE)
+	recursiveFind style = "recursive-find" // the same, with $(shell find)
+	nonRecursive  style = "non-recursive"  // one makefile, run with -r
+	ninja         style = "ninja"
+	ampersand     style = "ampersand" // Subdir.sd.mk
+	plainRules    style = "rules"     // Rules.mk
+	declared      style = "declared"  // Rules.top
 )
 
 const librariesPerGroup = 10
@@ -102,14 +103,14 @@ const join = "\t@cat $^ >$@\n"
 
 func (p project) writeMakefiles() {
 	sources := "$(wildcard *.c)"
-	if p.style == shellFind {
+	if p.style == shellFind || p.style == recursiveFind {
 		sources = "$(shell find . -name '*.c')"
 	}
 	library := "OBJS := $(patsubst %.c,%.o,$(sort " + sources + "))\nlib.a: $(OBJS)\n" + join +
 		"%.o: %.c | ../../common/config.h\n" + compile("lib.h", "../../common/config.h") + "-include $(OBJS:.o=.d)\n"
 	top := "LIBS :=" + p.each(" %s/lib.a") + "\napp: $(LIBS)\n" + join
 	switch p.style {
-	case recursive:
+	case recursive, recursiveFind:
 		top += "$(LIBS): FORCE | common/config.h\n\t@$(MAKE) -s -C $(@D)\ncommon/config.h: FORCE\n\t@$(MAKE) -s -C common\nFORCE:\n"
 	case phonyGoals:
 		library += ".PHONY: all\nall: lib.a\n"
@@ -193,7 +194,7 @@ func (p project) clean() {
 	}))
 }
 
-// pretendBuilt writes what a build would, for projects too large to build on every run.
+// pretendBuilt writes the files of a build, for rows that only time a run with nothing to do.
 func (p project) pretendBuilt() {
 	p.write("common/config.h", "config\n")
 	for i := range p.libraries {

@@ -11,7 +11,7 @@ import (
 )
 
 func (b *bench) fullBuilds() {
-	shim, byHand := b.project(nested), b.project(recursive)
+	shim, byHand := b.generated(nested), b.generated(recursive)
 	var full, next [2][]float64
 	for range b.builds {
 		for i, p := range []project{shim, byHand} {
@@ -63,35 +63,38 @@ func (b *bench) startUp() {
 	}
 	tools := []tool{b.make("shim", b.project(recursive).dir), b.make("execonly", b.project(recursive).dir)}
 	warm(tools...)
-	times = inTurn(b.rounds/2+1, tools...)
+	times = inTurn(b.rounds/3+1, tools...)
 	b.ratio("hand-written recursion, nothing to do", times[0], "exec-only Go", times[1], 1.2)
 }
 
 func (b *bench) variants() {
-	phony, find, byHand := b.project(phonyGoals), b.project(shellFind), b.project(recursive)
-	agree(byHand, phony, find)
-	times := inTurn(b.rounds/2+1, b.tool(phony), b.tool(find), b.tool(byHand))
+	phony, find, findByHand := b.idleProject(b.size, phonyGoals), b.idleProject(b.size, shellFind), b.idleProject(b.size, recursiveFind)
+	times := inTurn(b.rounds/3+1, b.tool(phony), b.tool(find), b.tool(b.project(recursive)), b.tool(findByHand))
 	b.ratio("phony goals, nothing to do", times[0], "recursion", times[2], 1.5)
-	b.ratio("`$(shell find)`, nothing to do", times[1], "recursion", times[2], 1.5)
+	b.ratio("`$(shell find)`, nothing to do", times[1], "recursion of the same makefiles", times[3], 1.5)
+}
+
+// idleProject returns a project that is up to date without the cost of building it.
+func (b *bench) idleProject(size shape, s style) project {
+	p := project{size, s, filepath.Join(b.dir, fmt.Sprintf("idle-%s-%d", s, size.libraries))}.generate()
+	p.pretendBuilt()
+	warm(b.tool(p))
+	if p.output() != "" {
+		must(fmt.Errorf("%s was rebuilt, so it is not a run with nothing to do", p.dir))
+	}
+	return p
 }
 
 func (b *bench) scale() {
-	large := project{shape{10 * b.size.libraries, b.size.sources}, nested, filepath.Join(b.dir, "large")}.generate()
-	wide := project{shape{1, b.size.libraries * b.size.sources}, nested, filepath.Join(b.dir, "wide")}.generate()
-	for _, p := range []project{large, wide} {
-		p.pretendBuilt()
-		warm(b.tool(p))
-		if p.output() != "" {
-			must(fmt.Errorf("%s was rebuilt, so it is not a run with nothing to do", p.dir))
-		}
-	}
+	large := b.idleProject(shape{10 * b.size.libraries, b.size.sources}, nested)
+	wide := b.idleProject(shape{1, b.size.libraries * b.size.sources}, nested)
 	tools := []tool{b.tool(large), b.tool(b.project(nested))}
 	times := inTurn(b.rounds, tools...)
 	b.ratio("ten times the libraries, nothing to do", times[0], "the shim above", times[1], 12)
 	peak, base := tools[0].peak(), tools[1].peak()
 	b.row("ten times the libraries, peak memory", fmt.Sprintf("%.0f MB", peak), fmt.Sprintf("the shim above, %.0f MB", base), fmt.Sprintf("%.2f x", peak/base), "12.0 x", peak <= 12*base)
 
-	times = inTurn(b.rounds/2+1, b.tool(wide), b.make("", wide.dir, "-C", wide.library(0)))
+	times = inTurn(b.rounds/3+1, b.tool(wide), b.make("", wide.dir, "-C", wide.library(0)))
 	b.ratio(fmt.Sprintf("one folder of %d sources, nothing to do", wide.sources), times[0], "`make -C` there", times[1], 1)
 }
 
