@@ -29,6 +29,9 @@ func (s *session) callFor(p *plan.Plan) (call, error) {
 		return call{}, err
 	}
 	debugf(s.plain.env, "planned %d sub-makes in %s", len(p.Batches), rules)
+	if len(p.Batches) > 0 {
+		s.cache.TrimIfDue()
+	}
 	files := []string{"-f", rules}
 	if !s.command.Has(argparse.File, argparse.TempStdin) {
 		files = []string{"-f", s.makefiles[0], "-f", rules}

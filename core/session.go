@@ -114,7 +114,11 @@ func (s *session) graph() (*graph.Graph, error) {
 }
 
 func (s *session) store(key cache.Key, g *graph.Graph) {
-	defer s.cache.TryLock(cache.NewKey("graph", s.dir))()
+	unlock, held := s.cache.TryLock(cache.NewKey("graph", s.dir))
+	defer unlock()
+	if !held { // another run is storing one, and a miss only costs time
+		return
+	}
 	if err := s.cache.Store(cache.Graphs, key, g); err != nil {
 		debugf(s.plain.env, "cannot store the graph: %v", err)
 	}

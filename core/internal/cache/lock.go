@@ -35,12 +35,11 @@ func (c *Cache) Lock(ctx context.Context, key Key, limit time.Duration, what str
 	return func() { _ = lock.Close() }
 }
 
-// TryLock takes a key's lock if it is free. It is for writers that publish
-// equal files, where the loser has no reason to wait.
-func (c *Cache) TryLock(key Key) (unlock func()) {
+// TryLock takes a key's lock if it is free.
+func (c *Cache) TryLock(key Key) (unlock func(), held bool) {
 	lock := newLock(c.Path(locks, key.file()))
-	_, _ = lock.TryLock()
-	return func() { _ = lock.Close() }
+	held, _ = lock.TryLock()
+	return func() { _ = lock.Close() }, held
 }
 
 // LockInRun waits for a lock that only the sub-makes of one run share. The

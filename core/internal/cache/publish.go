@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -48,12 +49,23 @@ func (c *Cache) PublishAs(name, text string) (string, error) {
 
 func (c *Cache) publish(name string, render Render) (string, error) {
 	return c.write(Makefiles, name, render, func(path, text string) error {
-		if data, err := readFresh(path); err == nil && string(data) == text {
+		if holds(path, text) {
 			return nil
 		}
-		defer c.TryLock(NewKey("publish", name[:1]))()
+		// Lock files are never removed, so all names with one first letter share one.
+		defer c.Lock(context.Background(), NewKey("publish", name[:1]), publishWait, "writing to the cache")()
+		if holds(path, text) {
+			return nil
+		}
 		return WriteFile(path, []byte(text), 0o600)
 	})
+}
+
+const publishWait = 3 * time.Second
+
+func holds(path, text string) bool {
+	data, err := readFresh(path)
+	return err == nil && string(data) == text
 }
 
 // PublishText is Publish for a file that does not name itself.

@@ -70,9 +70,9 @@ func (c *Cache) TrimIfDue() {
 	if !due() {
 		return
 	}
-	lock := newLock(c.Path(locks, "trim"))
-	defer lock.Close()
-	if held, _ := lock.TryLock(); held && due() && WriteFile(stamp, nil, 0o600) == nil {
+	unlock, held := c.TryLock("trim")
+	defer unlock()
+	if held && due() && WriteFile(stamp, nil, 0o600) == nil {
 		c.trim(MaxAge, MaxSize)
 	}
 }
