@@ -197,13 +197,25 @@ func (p project) clean() {
 // pretendBuilt writes the files of a build, for rows that only time a run with nothing to do.
 func (p project) pretendBuilt() {
 	p.write("common/config.h", "config\n")
+	out := "/"
+	if p.style == declared {
+		out = "/obj/"
+	}
 	for i := range p.libraries {
+		library := p.library(i)
+		own, top := "", "../../" // as the recipes spell these folders
+		switch p.style {
+		case declared:
+			own, top = p.dir+"/"+library+"/", p.dir+"/"
+		case nonRecursive, ampersand, plainRules:
+			own, top = library+"/", ""
+		}
 		for j := range p.sources {
 			stem := fmt.Sprintf("s%05d", j)
-			p.write(p.library(i)+"/"+stem+".d", stem+".o: "+stem+".c lib.h ../../common/config.h\n")
-			p.write(p.library(i)+"/"+stem+".o", "")
+			p.write(library+out+stem+".d", fmt.Sprintf("%s%s%s.o: %[1]s%[3]s.c %[1]slib.h %[4]scommon/config.h\n", own, out[1:], stem, top))
+			p.write(library+out+stem+".o", "")
 		}
-		p.write(p.library(i)+"/lib.a", "")
+		p.write(library+out+"lib.a", "")
 	}
-	p.write("app", "")
+	p.write(out+"app", "")
 }

@@ -101,11 +101,14 @@ func (b *bench) scale() {
 func (b *bench) fragments() {
 	styles := []style{nonRecursive, declared, ampersand, plainRules}
 	var tools []tool
+	var samples []project
 	for _, s := range styles {
-		agree(b.project(nonRecursive), b.project(s))
-		tools = append(tools, b.tool(b.project(s)))
+		sample := project{shape{2 * librariesPerGroup, 3}, s, filepath.Join(b.dir, "sample-"+string(s))}.generate()
+		b.tool(sample).run()
+		samples, tools = append(samples, sample), append(tools, b.tool(b.idleProject(b.size, s)))
 	}
-	times := inTurn(b.rounds, tools...)
+	agree(samples...)
+	times := inTurn(b.rounds/3+1, tools...)
 	for i, name := range []string{"Rules.top", "Subdir.sd.mk", "Rules.mk"} {
 		b.ratio("fragments ("+name+"), nothing to do", times[i+1], "non-recursive make", times[0], 1.2)
 	}

@@ -53,6 +53,10 @@ func (g *generator) noteFragments(dir, name string, seen map[string]bool) {
 		g.Line("ar.line.%s := :%d", folder, strings.Count(text[:at], "\n")+1)
 	}
 	for line := range scan.Lines(text) {
+		if target, rest, _ := line.Rule(); strings.HasSuffix(target, "%.o") && strings.Contains(rest, "%") {
+			_, source, _ := strings.Cut(rest, "%")
+			g.Line("ar.own-suffixes.%s += %s", folder, expand.Split(source, " \t;|")[0])
+		}
 		if variable, _, value, ok := line.Assignment(); ok && variable == "SUBDIRS" {
 			if children = append(children, strings.Fields(value)...); strings.Contains(value, "$") {
 				children = append(children, g.list(dir).Folders()...)

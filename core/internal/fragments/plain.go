@@ -51,7 +51,7 @@ func (g *generator) plain() error {
 	if byHand {
 		g.Line("ar.depfiles := $(filter-out $(MAKEFILE_LIST:./%%=%%),$(ar.depfiles))")
 	}
-	for _, goal := range standardGoals {
+	for _, goal := range replaceable {
 		if defines(goal, texts...) {
 			g.Line("ar.own.%s := 1", goal)
 		}
@@ -75,7 +75,8 @@ func listsOfNames(texts []string) []string {
 	return names
 }
 
-var standardGoals = []string{"all", "targets", "install", "clean"}
+// replaceable are the targets that have a default rule unless the project has its own.
+var replaceable = []string{"all", "targets", "install", "clean", "%.o"}
 
 func (g *generator) readRules(dir string) (*rulesFile, error) {
 	r := &rulesFile{dir: dir}

@@ -96,7 +96,6 @@ INSTALL_LIB :=
 INSTALL_DOC :=
 SUBDIRS_TGTS =
 $(if $(INHERIT_DIR_VARS_$2),INHERIT_DIR_VARS_$1 := $(INHERIT_DIR_VARS_$2))
-$(if $(ar.simple.$1),,$$(eval ar.early.$$(OBJPATH) := 1$$(call ar.pattern-rules,$1)))
 include $1/$(if $2,Rules.mk,Rules.top)
 $$(foreach v,$$(INHERIT_DIR_VARS_$1),$$(eval $$v_$1 := $$$$($$v_$2) $$$$($$v_$1)))
 $$(eval $$(value ar.save))
@@ -175,8 +174,7 @@ define ar.object-rules
 $(eval ar.left := $$(filter-out $$(ar.by-command),$$1))
 $(if $(ar.left),$(eval $$(ar.left): | $$(call ar.folder-for,$$(ar.left))))
 $(foreach v,$(ar.dirs.$(d)),$(if $(ar.left),$(call ar.rules-from,$v,$(wildcard $v/*))))
-$(if $(if $(ar.early.$(ar.out)),,$(ar.left)),$(eval $(call ar.pattern-rules,$(d))))
-$(if $(ar.left),$(foreach v,$(wordlist 2,99,$(ar.dirs.$(d))),$(eval $(call ar.pattern-rules,$v))))
+$(if $(ar.left),$(foreach v,$(ar.dirs.$(d)),$(eval $(call ar.pattern-rules,$v))))
 $(if $(filter $(addprefix %,$(ar.cxx)),$(if $(ar.left),$(SRCS_$(d)))),$(eval ar.maybe-cxx := 1))
 $(foreach v,$(if $(value ar.own-rules)$(value skeleton),$(ar.dirs.$(d))),$(eval $(call ar.own-rules,$v))$(eval $(call skeleton,$v)))
 $(eval ar.objects += $$1)
@@ -186,7 +184,8 @@ define ar.rules-for
 $(if $(filter $2,$(ar.cxx)),$(foreach o,$3,$(eval ar.is-cxx.$o := 1)))
 $(if $(and $3,$(ar.simple.$(d))),$(eval $3: $(ar.out)/%.o: $1/%$2 ; $$(COMPILECMD))$(eval ar.left := $$(filter-out $$3,$$(ar.left))))
 endef
-ar.pattern-rules = $(foreach x,$(ar.suffixes),$(ar.newline)$(OBJPATH)/%.o: $1/%$x ; $$(COMPILECMD))
+# They come after the fragment's own, and must not replace one of those.
+ar.pattern-rules = $(foreach x,$(filter-out $(ar.own-suffixes.$(d)),$(ar.suffixes)),$(ar.newline)$(OBJPATH)/%.o: $1/%$x ; $$(COMPILECMD))
 
 ar.products = $(ar.objects.$1) $(ar.objects.$1:.o=.d) $(addprefix $(ar.out.$1)/,$(ar.declared.$1))
 ar.remove = $(if $(wildcard $(call ar.products,$1)),rm -f $(wildcard $(call ar.products,$1)))$(if $(strip $(ar.clean.$1)),$(ar.newline)rm -rf $(ar.clean.$1))

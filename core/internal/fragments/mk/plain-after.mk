@@ -9,6 +9,11 @@ DIR_SBIN ?= $(prefix)/sbin
 DIR_LIB ?= $(prefix)/lib
 DIR_ETC ?= $(prefix)/etc
 
+ifndef ar.own.%.o
+%.o: %.c
+	$(COMP)
+endif
+
 -include $(ar.depfiles)
 
 ar.targets = $(patsubst ./%,%,$(TGT_BIN) $(TGT_SBIN) $(TGT_ETC) $(TGT_LIB))

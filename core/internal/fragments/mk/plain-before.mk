@@ -4,7 +4,3 @@ TGT_SBIN :=
 TGT_LIB :=
 TGT_ETC :=
 CLEAN :=
-
-# A rule for C that the project's own replaces.
-%.o: %.c
-	$(COMP)
