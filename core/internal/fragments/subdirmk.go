@@ -154,6 +154,8 @@ func (s *subdirmk) addFolder(dir string, files []string) error {
 			s.Line("%s", directive)
 		}
 	}
+	// Make copies this list for each include, which takes most of the time once it holds every depfile.
+	s.Line("MAKEFILE_LIST := $(filter-out %%.d,$(MAKEFILE_LIST))")
 	s.goals[dir] = append(s.goals[dir], f.Goals...)
 	return nil
 }
