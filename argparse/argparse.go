@@ -64,7 +64,7 @@ func (c Command) Values(names ...Name) []string {
 func (c Command) Args() []string {
 	var args []string
 	for _, o := range c.Options {
-		args = append(args, o.String())
+		args = append(args, o.args()...)
 	}
 	args = append(args, "--")
 	for _, a := range c.Assignments {

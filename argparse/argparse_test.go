@@ -23,13 +23,13 @@ func TestMain(m *testing.M) {
 
 func TestParse(t *testing.T) {
 	for typed, want := range map[string]string{
-		"-kCdir all":                "-k -Cdir -- all",
+		"-kCdir all":                "-k -C dir -- all",
 		"-j 4 -j all -l .5 -l x":    "-j4 -j -l.5 -l -- all x",
 		"-O all -Oline --debug b":   "-O -Oline --debug -- all b",
 		"--shuffle 3 --shuffle=3":   "--shuffle --shuffle=3 -- 3",
-		"--dry --quiet --makef x -": "-n -s -fx --",
+		"--dry --quiet --makef x -": "-n -s -f x --",
 		"--t --e --jobs=2":          "-t -e -j2 --",
-		"-I -Cx -f - -E a:":         "-I-Cx -f- --eval=a: --",
+		"-I -Cx -f - -E a:":         "-I -Cx -f - --eval=a: --",
 		"a -- -k X=1":               "-- X=1 a -k",
 		"a:b=c x:::=1 $(a=b) y!=z":  "-- x:::=1 y!=z a:b=c $(a=b)",
 	} {

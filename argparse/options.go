@@ -149,13 +149,17 @@ type Option struct {
 	short byte
 }
 
-// String spells the option as one argument that every release with the option accepts.
-func (o Option) String() string {
-	switch {
-	case o.short != 0 && o.Name != Eval: // -E is younger than --eval
-		return "-" + string(o.short) + o.Value
+// args spells the option so that every release which has it accepts it. A path
+// stays apart from its flag: when 4.4.1 restarts, it takes any "f" in a cluster for -f.
+func (o Option) args() []string {
+	short := "-" + string(o.short)
+	switch s, _ := findShort(o.short); {
+	case s != nil && s.value != requiredValue:
+		return []string{short + o.Value}
+	case s != nil && o.Name != Eval: // -E is younger than --eval
+		return []string{short, o.Value}
 	case o.Value == "":
-		return "--" + string(o.Name)
+		return []string{"--" + string(o.Name)}
 	}
-	return "--" + string(o.Name) + "=" + o.Value
+	return []string{"--" + string(o.Name) + "=" + o.Value}
 }

@@ -107,7 +107,7 @@ func (q *request) parse() (err error) {
 // retype makes the plain call from a changed command.
 func (q *request) retype() {
 	q.plain.args = q.command.Args()
-	q.command.OptionsEnd = len(q.command.Options)
+	q.command.OptionsEnd = len(q.plain.args) - len(q.command.Assignments) - len(q.command.Goals) - 1
 	q.flags = withInherited(q.command, q.plain.env)
 }
 

@@ -247,7 +247,7 @@ func IncludeFlags(command argparse.Command, dir string) []string {
 	var flags []string
 	for _, include := range command.Values(argparse.IncludeDir) {
 		if !fspath.IsAbs(include) && include != "-" && include[0] != '~' {
-			flags = append(flags, "-I"+fspath.Join(dir, include))
+			flags = append(flags, "-I", fspath.Join(dir, include))
 		}
 	}
 	return flags

@@ -127,7 +127,7 @@ INSTALL_BIN_$(d) := $(call ar.from,$(ar.out),$(INSTALL_BIN))
 INSTALL_LIB_$(d) := $(call ar.from,$(ar.out),$(INSTALL_LIB))
 INSTALL_DOC_$(d) := $(call ar.from,$(d),$(INSTALL_DOC))
 endif
-$(foreach t,$(TARGETS),$(call ar.save-target,$t))
+$(strip $(foreach t,$(TARGETS),$(call ar.save-target,$t)))
 endef
 
 define ar.finish
@@ -140,7 +140,7 @@ ar.needs := $(OBJS_$(d)) $(TARGETS_$(d))
 $(foreach t,$(addprefix $(ar.out)/,$(TARGETS)),$(eval $(call ar.target,$t)))
 ar.objects.$(d) := $(sort $(filter $(ar.out)/%.o,$(ar.needs)))
 ar.wanted += $(filter-out $(ar.objects.$(d)),$(filter %.o,$(ar.needs)))
-$(call ar.object-rules,$(ar.objects.$(d)))
+$(strip $(call ar.object-rules,$(ar.objects.$(d))))
 .PHONY: dir_$(d) tree_$(d) clean_$(d) clean_tree_$(d)
 dir_$(d): $(or $(strip $(TARGETS_$(d))),tree_$(d))
 tree_$(d): $(TARGETS_$(d)) $(addprefix tree_,$(SUBDIRS_$(d)))
@@ -169,7 +169,8 @@ $1: ; @mkdir -p $$@
 endef
 
 # Explicit rules, where the source is at hand, spare make a search through every
-# folder's patterns for every file. The other objects get patterns.
+# folder's patterns for every file. The other objects get patterns. Callers strip
+# the result, since 3.81 takes a line of newlines for a mistake.
 define ar.object-rules
 $(eval ar.left := $$(filter-out $$(ar.by-command),$$1))
 $(if $(ar.left),$(eval $$(ar.left): | $$(call ar.folder-for,$$(ar.left))))
@@ -202,7 +203,7 @@ define ar.adopt
 d := $(ar.folder.$(patsubst %/,%,$(dir $1)))
 ar.out := $$(ar.out.$$(d))
 ar.objects.$$(d) += $1
-$$(if $$(d),$$(call ar.object-rules,$1))
+$$(strip $$(if $$(d),$$(call ar.object-rules,$1)))
 endef
 $(foreach o,$(sort $(filter-out $(ar.objects),$(ar.wanted))),$(eval $(call ar.adopt,$o)))
 
