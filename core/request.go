@@ -14,13 +14,12 @@ import (
 	"autorecurse/core/internal/environ"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/link"
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/project"
 	"autorecurse/core/internal/reader"
 	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/solo"
 )
 
 // request is one call of make, understood.
@@ -66,7 +65,7 @@ func newRequest(real realmake.Make, typed call) (*request, error) {
 	if err := q.locate(); err != nil {
 		return q, err
 	}
-	if q.root == q.dir && !project.HasNested(q.dir) && !q.mayReachFurther() {
+	if q.root == q.dir && solo.StandsAlone(q.dir, q.makefiles, q.goalsAndVariables()) {
 		return q, plainBecause("no nested makefiles")
 	}
 	if project.Ignored(q.dir) {
@@ -187,11 +186,12 @@ func (q *request) expandHome(name string) string {
 	return name
 }
 
-// mayReachFurther reports whether a folder without nested makefiles still
-// needs the shim: for "...", or because it generates them.
-func (q *request) mayReachFurther() bool {
-	text, _ := os.ReadFile(q.source)
-	return slices.ContainsFunc(q.command.Goals, link.HasEllipsis) || scan.MayGenerateMakefiles(string(text))
+func (q *request) goalsAndVariables() []string {
+	words := slices.Clone(q.command.Goals)
+	for _, a := range q.command.Assignments {
+		words = append(words, a.Text)
+	}
+	return words
 }
 
 // keepStdin saves a makefile that comes on standard input, for the reader and then for make.

@@ -10,13 +10,12 @@ import (
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/project"
+	"autorecurse/core/internal/solo"
 )
 
 var ampersandMarkers = []string{marker.ModernFragment, marker.ClassicFragment}
 
-func has(dir, name string) bool {
-	return observe.StatOf(fspath.Child(dir, name)).Modified != observe.Missing
-}
+func has(dir, name string) bool { return solo.Exists(fspath.Child(dir, name)) }
 
 func readText(dir, name string) string {
 	text, _ := os.ReadFile(fspath.Child(dir, name))

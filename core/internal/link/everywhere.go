@@ -14,12 +14,6 @@ import (
 // ellipsis in a name stands for every folder at or below the one before it.
 const ellipsis = "..."
 
-// HasEllipsis reports whether a name asks for a target in every folder.
-func HasEllipsis(name string) bool {
-	_, _, ok := cutEllipsis(name)
-	return ok
-}
-
 // cutEllipsis splits "lib/.../test". An empty target stands for the default goal.
 func cutEllipsis(name string) (dir, target string, ok bool) {
 	if !strings.Contains(name, ellipsis) {

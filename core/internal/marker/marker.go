@@ -15,3 +15,16 @@ var Makefiles = []string{"GNUmakefile", "makefile", "Makefile"}
 
 // BuildFiles are the makefile names, then the names that start a tree of fragments.
 var BuildFiles = []string{"GNUmakefile", "makefile", "Makefile", DeclaredTop, ModernFragment, ClassicFragment, RulesFragment}
+
+// IsMakefile reports whether make would try a file of this name.
+func IsMakefile(name string) bool {
+	return name == Makefiles[0] || name == Makefiles[1] || name == Makefiles[2]
+}
+
+// ContinuesTree reports whether a file is a fragment of the tree of the folder above.
+func ContinuesTree(name string, aboveHas func(name string) bool) bool {
+	if name == DeclaredTop || IsMakefile(name) {
+		return false
+	}
+	return aboveHas(name) || name == RulesFragment && aboveHas(DeclaredTop)
+}

@@ -2,7 +2,6 @@ package observe
 
 import (
 	"io/fs"
-	"iter"
 	"os"
 	"slices"
 	"strings"
@@ -55,23 +54,6 @@ func (l Listing) Folders() []string {
 
 func isMarker(name string) bool {
 	return name == marker.Ignore || slices.Contains(marker.BuildFiles, name)
-}
-
-// Subfolders yields the folders in dir, and the links that may lead to one.
-func Subfolders(dir string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		folder, err := openFolder(dir)
-		if err != nil {
-			return
-		}
-		defer folder.Close()
-		entries, _ := folder.ReadDir(-1)
-		for _, entry := range entries {
-			if entry.Type()&(fs.ModeDir|fs.ModeSymlink) != 0 && !yield(entry.Name()) {
-				return
-			}
-		}
-	}
 }
 
 func (l Listing) sum(kind Kind) digest.Sum {

@@ -6,9 +6,8 @@ import (
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/solo"
 )
-
-func exists(path string) bool { return observe.StatOf(path).Modified != observe.Missing }
 
 func isFile(path string) bool {
 	info, err := os.Stat(path)
@@ -27,7 +26,7 @@ func Makefile(dir string) string {
 
 // IsRepository reports whether dir is the root of a checkout.
 func IsRepository(dir string) bool {
-	return exists(fspath.Child(dir, ".git")) || exists(fspath.Child(dir, ".hg")) || exists(fspath.Child(dir, ".svn")) || exists(fspath.Child(dir, ".jj"))
+	return solo.Exists(fspath.Child(dir, ".git")) || solo.Exists(fspath.Child(dir, ".hg")) || solo.Exists(fspath.Child(dir, ".svn")) || solo.Exists(fspath.Child(dir, ".jj"))
 }
 
 // Trusts reports whether a file belongs to the user or to the owner of the
@@ -55,26 +54,11 @@ func Root(dir string) string {
 
 // Ignored reports whether dir, or a folder above it, is left to plain make.
 func Ignored(dir string) bool {
-	for !exists(fspath.Child(dir, marker.Ignore)) {
+	for !solo.Exists(fspath.Child(dir, marker.Ignore)) {
 		if fspath.Parent(dir) == dir {
 			return false
 		}
 		dir = fspath.Parent(dir)
 	}
 	return true
-}
-
-// HasNested reports whether a folder right below dir may have a nested makefile.
-// It is all that a make without nested makefiles pays for.
-func HasNested(dir string) bool {
-	here := func(name string) bool { return exists(fspath.Child(dir, name)) }
-	for name := range observe.Subfolders(dir) {
-		sub := fspath.Child(dir, name)
-		for _, fragment := range marker.BuildFiles {
-			if exists(fspath.Child(sub, fragment)) && !exists(fspath.Child(sub, marker.Ignore)) && !continuesTree(fragment, here) {
-				return true
-			}
-		}
-	}
-	return false
 }

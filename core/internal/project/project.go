@@ -4,7 +4,6 @@ package project
 import (
 	"io/fs"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"autorecurse/core/internal/fspath"
@@ -80,21 +79,13 @@ func (p *Project) look(dir string) *Place {
 		if !names.Has(name) || !names[name].IsRegular() && !isFile(source) {
 			continue
 		}
-		fragments := !slices.Contains(marker.Makefiles, name)
-		if !fspath.Within(p.Top.Dir, dir) && !Trusts(p.Top.Dir, source) || fragments && continuesTree(name, p.seen.Markers(fspath.Parent(dir)).Has) {
+		fragments := !marker.IsMakefile(name)
+		if !fspath.Within(p.Top.Dir, dir) && !Trusts(p.Top.Dir, source) || fragments && marker.ContinuesTree(name, p.seen.Markers(fspath.Parent(dir)).Has) {
 			return nil
 		}
 		return &Place{Dir: dir, Source: source, Fragments: fragments}
 	}
 	return nil
-}
-
-// continuesTree reports whether a file is a fragment of the tree of the folder above.
-func continuesTree(name string, aboveHas func(name string) bool) bool {
-	if name == marker.DeclaredTop || slices.Contains(marker.Makefiles, name) {
-		return false
-	}
-	return aboveHas(name) || name == marker.RulesFragment && aboveHas(marker.DeclaredTop)
 }
 
 // Above returns the places at dir and above it, nearest first.

@@ -139,21 +139,3 @@ func (o *Outline) MayBuildOutside(given func(variable string) bool) bool {
 			func(word string) bool { return fspath.IsAbs(word) || word[0] == '~' })
 	})
 }
-
-// MayGenerateMakefiles reports whether the text may have a rule for a makefile in a subfolder.
-func MayGenerateMakefiles(text string) bool {
-	if !strings.Contains(text, "akefile") {
-		return false
-	}
-	for line := range Lines(text) {
-		if _, includes := line.Included(); includes || line.Indented {
-			continue
-		}
-		for _, word := range strings.FieldsFunc(line.Text, func(r rune) bool { return strings.ContainsRune(" \t:,)}", r) }) {
-			if dir, name := path.Split(word); dir != "" && (name == "Makefile" || name == "makefile" || name == "GNUmakefile") {
-				return true
-			}
-		}
-	}
-	return false
-}

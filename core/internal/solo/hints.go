@@ -1,0 +1,103 @@
+package solo
+
+import (
+	"autorecurse/core/internal/bare"
+	"autorecurse/core/internal/marker"
+)
+
+// hints is what a makefile's text shows without being expanded.
+type hints struct {
+	dir string
+	// names holds each part of each word outside the recipes. It is nil if nobody will ask.
+	names map[string]bool
+	// reaches says that the text has "..." or names a makefile in another folder.
+	reaches bool
+	calls   bool // it has $(MAKE)
+	files   int
+}
+
+// longestText is how much of a makefile is looked at, in bytes.
+const longestText = 4 << 20
+
+func (h *hints) addFile(name string) {
+	const mostFiles = 16 // which also ends a loop of includes
+	if h.files++; h.files > mostFiles {
+		return
+	}
+	if hasDrive := len(name) > 1 && name[1] == ':'; name[0] != '/' && !hasDrive {
+		name = h.dir + "/" + name
+	}
+	text := read(name)
+	h.calls = h.calls || bare.Contains(text, "(MAKE)") || bare.Contains(text, "{MAKE}")
+	for text != "" {
+		var line string
+		line, text = cutLine(text)
+		if files, ok := included(line); ok {
+			h.addIncludes(files)
+		} else if line != "" && line[0] != '\t' {
+			line, _ = bare.Cut(line, '#')
+			h.addWords(line)
+		}
+	}
+}
+
+// cutLine returns the first line with its continuations.
+func cutLine(text string) (line, rest string) {
+	for i := range len(text) {
+		if text[i] == '\n' && !bare.HasSuffix(text[:i], "\\") && !bare.HasSuffix(text[:i], "\\\r") {
+			return text[:i], text[i+1:]
+		}
+	}
+	return text, ""
+}
+
+func included(line string) (files string, ok bool) {
+	for bare.HasPrefix(line, " ") {
+		line = line[1:]
+	}
+	if bare.HasPrefix(line, "-") || bare.HasPrefix(line, "s") {
+		line = line[1:]
+	}
+	if !bare.HasPrefix(line, "include ") && !bare.HasPrefix(line, "include\t") {
+		return "", false
+	}
+	return line[len("include "):], true
+}
+
+func (h *hints) addIncludes(files string) {
+	start := 0
+	for i := 0; i <= len(files); i++ {
+		if i == len(files) || files[i] <= ' ' || files[i] == '\\' {
+			if name := files[start:i]; name != "" && !bare.Contains(name, "$") && !bare.HasSuffix(name, ".d") {
+				h.addFile(name)
+			}
+			start = i + 1
+		}
+	}
+}
+
+func separates(c byte) bool {
+	switch c {
+	case '/', ':', '=', ',', '(', ')', '{', '}', '$', '|', ';', '\\':
+		return true
+	}
+	return c <= ' '
+}
+
+func (h *hints) addWords(text string) {
+	start := 0
+	for i := 0; i <= len(text); i++ {
+		if i < len(text) && !separates(text[i]) {
+			continue
+		}
+		if name := text[start:i]; name != "" {
+			inFolder := start > 0 && text[start-1] == '/'
+			ellipsis := name == "..." && (inFolder || bare.HasPrefix(text[i:], "/") || text == name)
+			h.reaches = h.reaches || ellipsis || inFolder && marker.IsMakefile(name)
+			if h.names != nil {
+				h.names[name] = true
+			}
+		}
+		start = i + 1
+	}
+}

@@ -1,0 +1,70 @@
+// Package solo decides at a glance whether a make can need a makefile below its folder.
+//
+// This is all that a make without nested makefiles pays for. The fast lane uses
+// it, so on Linux it imports no more than syscall.
+package solo
+
+import (
+	"autorecurse/core/internal/bare"
+	"autorecurse/core/internal/marker"
+)
+
+// StandsAlone reports whether no folder below dir can matter to a make there.
+// Args holds its goals and variables.
+func StandsAlone(dir string, makefiles, args []string) bool {
+	subfolders, ok := list(dir, func(string) {})
+	if !ok || hasNested(dir, subfolders) {
+		return false
+	}
+	text := hints{dir: dir}
+	if len(subfolders) > 0 {
+		text.names = map[string]bool{}
+	}
+	for _, arg := range args {
+		text.addWords(arg)
+	}
+	for _, name := range makefiles {
+		text.addFile(name)
+	}
+	// A hand-written call may build anything, so the shim would have nothing to say.
+	return !text.reaches && (text.calls || !text.leadsToMakefile(dir, subfolders, 0))
+}
+
+func hasNested(dir string, subfolders []subfolder) bool {
+	here := func(name string) bool { return Exists(dir + "/" + name) }
+	for _, sub := range subfolders {
+		for _, name := range marker.BuildFiles {
+			if here(sub.name+"/"+name) && !here(sub.name+"/"+marker.Ignore) && !marker.ContinuesTree(name, here) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// leadsToMakefile looks, in the folders that the text names, for a makefile
+// that is out of reach and for the template of one that is yet to be generated.
+func (h *hints) leadsToMakefile(dir string, subfolders []subfolder, depth int) bool {
+	const deepest = 8
+	for _, sub := range subfolders {
+		if first, _ := bare.Cut(sub.name, ' '); !h.names[first] || sub.isLink || sub.name[0] == '.' || depth > deepest {
+			continue
+		}
+		found, ignored := false, false
+		below, _ := list(dir+"/"+sub.name, func(file string) {
+			stem, suffix := bare.Cut(file, '.')
+			found = found || marker.IsMakefile(stem) && (suffix == "" || suffix == "in")
+			ignored = ignored || file == marker.Ignore
+		})
+		if !ignored && (found || h.leadsToMakefile(dir+"/"+sub.name, below, depth+1)) {
+			return true
+		}
+	}
+	return false
+}
+
+// subfolder is a folder, or a link that may lead to one.
+type subfolder struct {
+	name   string
+	isLink bool
+}
