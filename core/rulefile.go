@@ -74,9 +74,13 @@ func (s *session) publishRules(p *plan.Plan) (path string, err error) {
 	return path, refuseOrLeave(err)
 }
 
-// withMakefiles adds to a check the makefiles and listings of its folders: an
+// withMakefiles adds to a thorough check the makefiles and listings of its folders: an
 // earlier recipe may also add a source or rewrite a makefile.
 func withMakefiles(p *plan.Plan, check int) *job.Watch {
+	watch := p.Checks[check].Watch
+	if !p.Checks[check].Thorough {
+		return &watch
+	}
 	guarded := map[string]bool{}
 	for _, b := range p.Batches {
 		if b.Check == check {
@@ -89,7 +93,6 @@ func withMakefiles(p *plan.Plan, check int) *job.Watch {
 			files = append(files, in.Path)
 		}
 	}
-	watch := p.Checks[check]
 	watch.Files = append(watch.Files, files...)
 	for _, stat := range observe.StatAll(files) {
 		watch.Times = append(watch.Times, stat.Modified)

@@ -119,6 +119,11 @@ func (f *File) Prereq(name string) string { return f.keep(Prereq(name, f.Expands
 // Phony declares a target phony.
 func (f *File) Phony(name string) { f.Line(".PHONY: %s", f.Prereq(name)) }
 
+// Exempt keeps the user's .EXTRA_PREREQS off targets, which are make syntax already.
+func (f *File) Exempt(targets ...string) {
+	f.Line("%s : .EXTRA_PREREQS :=", strings.Join(targets, " "))
+}
+
 // Unlist takes the file at path out of MAKEFILE_LIST.
 func (f *File) Unlist(path string) {
 	f.Line("autorecurse.file := %s", Value(path))
@@ -131,6 +136,7 @@ func (f *File) Hidden(path string, rules func()) {
 	f.Unlist(path)
 	f.Line("autorecurse.goal := $(.DEFAULT_GOAL)")
 	f.Line("%s : ;", f.Target(path))
+	f.Exempt(f.Target(path))
 	rules()
 	f.Line(".DEFAULT_GOAL := $(autorecurse.goal)")
 }

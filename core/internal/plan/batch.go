@@ -45,9 +45,9 @@ func (p *planner) describe(b *Batch) {
 			}
 		}
 	}
-	if w.runs || w.recipes && b.epoch > 0 {
+	if w.runs || w.recipes && (b.trails || b.waits) {
 		b.Job = w.job
-		// A disturbing prerequisite comes first even under -j, but the check might not wait for it.
+		// A disturbing prerequisite may change more than a check can see, such as what $(shell) finds.
 		if !w.runs && !w.exposed {
 			b.Check = 0
 		}
@@ -157,6 +157,7 @@ func (p *planner) actsPhony(id graph.NodeID) bool {
 
 func (w *walk) need(e graph.Edge) {
 	w.exposed = w.exposed || w.States[e.To].Disturbs
+	w.b.waits = w.b.waits || w.States[e.To].Work && w.RunsRecipes()
 	if need, ok := w.needFor(e); ok && need.Batch != w.b && !w.needed[need] {
 		w.needed[need], w.b.Needs = true, append(w.b.Needs, need)
 	}
@@ -228,37 +229,4 @@ func (p *planner) shared(b *Batch, users []int) []job.Shared {
 		}
 	}
 	return list
-}
-
-// addChecks gives each epoch with fresh targets one list of files to look at
-// again. A file is listed once, as make looks at a file once; so a later check
-// relies on the earlier ones.
-func (p *planner) addChecks() {
-	guarded := slices.DeleteFunc(slices.Clone(p.Batches), func(b *Batch) bool { return b.Check == NoCheck })
-	slices.SortStableFunc(guarded, func(a, b *Batch) int { return int(a.epoch - b.epoch) })
-	visited, listed := make([]bool, len(p.Nodes)), make([]bool, len(p.Files))
-	var visit func(graph.NodeID, *job.Watch)
-	visit = func(id graph.NodeID, watch *job.Watch) {
-		if visited[id] {
-			return
-		}
-		visited[id] = true
-		node := &p.Nodes[id]
-		if !listed[node.File] && !node.Is(graph.Phony) && !p.States[id].Runs {
-			listed[node.File] = true
-			watch.Files, watch.Times = append(watch.Files, p.Files[node.File]), append(watch.Times, p.Stats[node.File].Modified)
-		}
-		for _, e := range node.Edges {
-			visit(e.To, watch)
-		}
-	}
-	for i, b := range guarded {
-		if i == 0 || guarded[i-1].epoch != b.epoch {
-			p.Checks = append(p.Checks, job.Watch{})
-		}
-		b.Check = len(p.Checks) - 1
-		for _, id := range b.Targets {
-			visit(id, &p.Checks[b.Check])
-		}
-	}
 }

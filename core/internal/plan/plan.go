@@ -23,8 +23,8 @@ type Plan struct {
 	Links []Link
 	// Flags repeat -o and -W for each spelling that the top has of a nested target.
 	Flags []string
-	// Checks find out, after a disturbing recipe, whether fresh targets still are.
-	Checks []job.Watch
+	// Checks find out, after a recipe, whether fresh targets still are.
+	Checks []Check
 }
 
 // Batch is a group of nested targets that one sub-make builds.
@@ -40,12 +40,11 @@ type Batch struct {
 	// Certain says that a recipe will run, whatever the nested make thinks.
 	Certain bool
 
-	epoch   int32
+	moment  moment
+	trails  bool // a recipe runs ahead of it
+	waits   bool // for a recipe in another sub-make
 	closure []graph.NodeID
 }
-
-// NoCheck marks a batch that runs unconditionally.
-const NoCheck = -1
 
 // Need is a batch or else a target of the top.
 type Need struct {
@@ -77,6 +76,7 @@ type planner struct {
 	remade   func(graph.NodeID) bool
 	facts    []facts
 	batchFor map[batchKey]*Batch
+	turn     int32 // the batches with work so far, in a serial build
 	mark     []int // the last batch that visited a node, from 1
 }
 
@@ -84,18 +84,18 @@ type planner struct {
 type facts struct {
 	batch    *Batch
 	asked    bool // across a boundary
-	promoted bool // given a sub-make of its own, under -k
+	promoted bool // given a sub-make of its own, though only its folder asks for it
 	depth    int32
 	epoch    int32 // the latest of those among the foreign nodes that it needs
 	askers   digest.Sum
 }
 
 type batchKey struct {
-	folder                      graph.FolderID
-	goal, depth, barrier, epoch int32
-	alone                       graph.NodeID // from 1
-	runs                        bool
-	company                     digest.Sum
+	folder                            graph.FolderID
+	goal, depth, barrier, epoch, turn int32
+	alone                             graph.NodeID // from 1
+	runs                              bool
+	company                           digest.Sum
 }
 
 // New plans the build. Remade reports the makefiles that this run has remade already.
@@ -104,8 +104,9 @@ func New(v *stale.Verdict, remade func(graph.NodeID) bool) *Plan {
 	if slices.ContainsFunc(v.Order, p.active) {
 		p.facts, p.mark, p.batchFor = make([]facts, len(v.Nodes)), make([]int, len(v.Nodes)), map[batchKey]*Batch{}
 		if v.KeepGoing {
-			p.promote()
+			p.splitForKeepGoing()
 		}
+		p.splitAtSteps()
 		p.findAsked()
 		p.group()
 		for _, b := range p.Batches {
@@ -121,7 +122,7 @@ func New(v *stale.Verdict, remade func(graph.NodeID) bool) *Plan {
 // active reports whether the top make may have to do something about a node.
 func (p *planner) active(id graph.NodeID) bool {
 	s, node := &p.States[id], &p.Nodes[id]
-	return s.Work || s.Epoch > 0 && (node.Is(graph.Recipe) || len(node.Edges) > 0)
+	return s.Work || s.Trails && (node.Is(graph.Recipe) || len(node.Edges) > 0)
 }
 
 // builds reports whether following the edge can lead to a recipe of this run.
@@ -184,7 +185,7 @@ func (p *planner) group() {
 		if f.asked && node.Folder != graph.Top && p.active(id) && !printedByHand {
 			f.batch = p.batch(p.keyOf(id))
 			f.batch.Targets = append(f.batch.Targets, id)
-			f.batch.epoch = max(f.batch.epoch, p.States[id].Epoch)
+			f.batch.moment, f.batch.trails = p.momentOf(id), p.States[id].Trails
 		}
 	}
 }
@@ -193,7 +194,7 @@ func (p *planner) keyOf(id graph.NodeID) batchKey {
 	f, s, node := &p.facts[id], &p.States[id], &p.Nodes[id]
 	key := batchKey{folder: node.Folder, goal: s.Goal, depth: f.depth, barrier: s.Barrier, epoch: f.epoch, runs: s.Work}
 	if !s.Work {
-		key.epoch = s.Epoch
+		key.epoch, key.turn = s.Epoch, p.turn
 	}
 	if node.Is(graph.Phony) {
 		key.alone = id + 1
@@ -214,40 +215,9 @@ func (p *planner) batch(key batchKey) *Batch {
 	if b == nil {
 		b = &Batch{Index: len(p.Batches), Folder: key.folder, Check: NoCheck}
 		p.batchFor[key], p.Batches = b, append(p.Batches, b)
+		if key.runs && !p.Parallel {
+			p.turn++
+		}
 	}
 	return b
-}
-
-// promote splits sub-makes under -k. A sub-make is skipped as a whole when a
-// prerequisite fails, and repeats a failed recipe that it shares with another;
-// so work beside a foreign or shared prerequisite gets its own. A folder with
-// target-specific variables is left whole, since they pass down within one make only.
-func (p *planner) promote() {
-	users := make([]int, len(p.Nodes))
-	for _, root := range p.Roots {
-		users[root.To]++
-	}
-	for _, id := range p.reached() {
-		for _, e := range p.Nodes[id].Edges {
-			if p.builds(id, e) {
-				users[e.To]++
-			}
-		}
-	}
-	mixed := make([]bool, len(p.Nodes))
-	for _, id := range p.Order {
-		node := &p.Nodes[id]
-		if node.Folder == graph.Top || p.Folders[node.Folder].Scoped || node.Is(graph.Makefiles) {
-			continue
-		}
-		working := func(e graph.Edge) bool { return p.builds(id, e) && p.States[e.To].Work }
-		mixed[id] = slices.ContainsFunc(node.Edges, func(e graph.Edge) bool {
-			return working(e) && (e.Is(graph.Crossing) || users[e.To] > 1 || mixed[e.To])
-		})
-		for _, e := range node.Edges {
-			if mixed[id] && working(e) && !e.Is(graph.Crossing) && !p.Nodes[e.To].Is(graph.Intermediate) {
-				p.facts[e.To].promoted = true
-			}
-		}
-	}
 }

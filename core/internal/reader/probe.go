@@ -84,6 +84,7 @@ func lastProbe(first, last string, recordEnvironment bool) (string, error) {
 	f.Line("%s: autorecurse.mark = 1", dump.PatternMark)
 	f.Line(".NOTPARALLEL:")
 	f.Line(".PHONY: %s %s", stop, record)
+	f.Exempt(stop, record)
 	f.Line("%s : %s ;", f.Target(first), stop)
 	f.Line("%s : %s ;", f.Target(last), stop)
 	if recordEnvironment {

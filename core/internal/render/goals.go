@@ -11,6 +11,8 @@ import (
 // JobGoal is the goal of every sub-make.
 const JobGoal = "sub-make/goals"
 
+const jobDone = JobGoal + "-done"
+
 // Goals returns the file that a sub-make reads ahead of the nested makefile.
 // One goal stands for all the targets, which keeps the command line short and
 // make from reporting each target that turns out to be up to date.
@@ -23,6 +25,7 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 			setGoals(&f, j.Targets)
 		}
 		f.Line(".PHONY: %s %s", JobGoal, forceTarget)
+		f.Exempt(JobGoal, jobDone, forceTarget)
 		for _, target := range j.Targets {
 			f.Line("%s: %s", JobGoal, f.Prereq(target))
 		}
@@ -34,6 +37,7 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 		for _, name := range slices.Concat(j.Built, j.Pending) {
 			if _, err := maketext.Target(name); err == nil {
 				f.Line("%s : ;", f.Target(name))
+				f.Exempt(f.Target(name))
 			}
 		}
 		fresh := j.Fresh
@@ -42,6 +46,7 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 		}
 		for _, name := range fresh {
 			f.Phony(name)
+			f.Exempt(f.Target(name))
 		}
 		for pair := range slices.Chunk(j.Added, 2) {
 			f.Line("%s : %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
@@ -64,9 +69,8 @@ func Goals(j *job.Job, dryRun, quiet bool, path string) (string, error) {
 
 // countAsWork ends the job with ":", for which make starts no shell but counts a command.
 func countAsWork(f *maketext.File) {
-	const done = JobGoal + "-done"
 	if runtime.GOOS != "windows" { // there, setting SHELL anywhere changes it for every recipe
-		f.Line("%s: override SHELL := /bin/sh\n%[1]s: override .SHELLFLAGS := -c", done)
+		f.Line("%s: override SHELL := /bin/sh\n%[1]s: override .SHELLFLAGS := -c", jobDone)
 	}
-	f.Line(".PHONY: %s\n%s: %[1]s ;\n%[1]s: ; +@:", done, JobGoal)
+	f.Line(".PHONY: %s\n%s: %[1]s ;\n%[1]s: ; +@:", jobDone, JobGoal)
 }

@@ -36,11 +36,12 @@ type ruleFile struct {
 	maketext.File
 	*plan.Plan
 	commands Commands
+	own      []string // the targets that only this file has rules for
 }
 
 // Rules returns the nested rule file that is to live at path.
 func Rules(p *plan.Plan, commands Commands, path string) (string, error) {
-	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands}
+	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}}
 	f.Line("# Nested rule file, written by autorecurse for one run of make.")
 	f.Hidden(path, func() {
 		for _, stub := range p.Stubs {
@@ -59,6 +60,9 @@ func Rules(p *plan.Plan, commands Commands, path string) (string, error) {
 		for i := range p.Checks {
 			f.check(i)
 		}
+		f.Line("ifdef .EXTRA_PREREQS")
+		f.Exempt(f.own...)
+		f.Line("endif")
 	})
 	return f.String(), f.Err
 }
@@ -73,7 +77,8 @@ func (f *ruleFile) stub(stub plan.Stub) {
 	if stub.Phony {
 		f.Phony(stub.Name)
 	}
-	switch target := f.Target(stub.Name); {
+	target := f.Target(stub.Name)
+	switch f.own = append(f.own, target); {
 	case stub.Batch == nil:
 		f.Line("%s : ;", target)
 	case f.DryRun && stub.Changes:
@@ -108,42 +113,48 @@ func needName(f *maketext.File, p *plan.Plan, need plan.Need) string {
 	return f.Prereq(need.Name)
 }
 
-func (f *ruleFile) batch(b *plan.Batch) {
-	name := BatchName(f.Plan, b)
+func (f *ruleFile) needs(list []plan.Need) string {
 	var needs strings.Builder
-	for _, need := range b.Needs {
+	for _, need := range list {
 		if need.Wait {
 			needs.WriteString(" .WAIT")
 		}
 		needs.WriteString(" " + needName(&f.File, f.Plan, need))
 	}
+	return needs.String()
+}
+
+func (f *ruleFile) batch(b *plan.Batch) {
+	name, needs := BatchName(f.Plan, b), f.needs(b.Needs)
+	f.own = append(f.own, name)
 	f.Line(".PHONY: %s", name)
 	if b.Job == nil {
-		f.Line("%s:%s", name, needs.String())
+		f.Line("%s:%s", name, needs)
 		return
 	}
 	f.plainShell(name)
 	command := fmt.Sprintf("$(autorecurse.self) %s %s", helper.SubMake, f.commands.Jobs[b.Index])
 	switch {
 	case b.Check != plan.NoCheck:
-		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed)),%s)", name, needs.String(), checkName(b.Check), command)
+		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed)),%s)", name, needs, checkName(b.Check), command)
 	case f.Question && b.Certain && f.Version < realmake.V402: // it would take the sub-make's "no" for an error
-		f.Line("%s:%s ; @%s", name, needs.String(), command)
+		f.Line("%s:%s ; @%s", name, needs, command)
 	default:
-		f.Line("%s:%s ; +@%s", name, needs.String(), command)
+		f.Line("%s:%s ; +@%s", name, needs, command)
 	}
 }
 
 // check runs inside an expansion, so that make counts no command and can still
 // say "up to date". Any answer but the expected one counts as a change.
 func (f *ruleFile) check(index int) {
-	name, earlier := checkName(index), ""
-	if index > 0 {
-		earlier = checkName(index - 1)
+	name, earlier := checkName(index), f.needs(f.Checks[index].Needs)
+	if earlier == "" && index > 0 {
+		earlier = " " + checkName(index-1)
 	}
+	f.own = append(f.own, name)
 	f.Line(".PHONY: %s", name)
 	f.plainShell(name)
-	f.Line("%s: %s ; +@$(if $(strip $(autorecurse.changed))$(filter %s,$(shell $(autorecurse.self) %s %s)),,$(eval autorecurse.changed := yes))",
+	f.Line("%s:%s ; +@$(if $(strip $(autorecurse.changed))$(filter %s,$(shell $(autorecurse.self) %s %s)),,$(eval autorecurse.changed := yes))",
 		name, earlier, helper.Unchanged, helper.Recheck, f.commands.Checks[index])
 }
 
@@ -168,6 +179,7 @@ func Update(p *plan.Plan, goals []string, path string) (string, error) {
 			f.Line("%s : %s", f.Target(path), needName(&f, p, need))
 		}
 		f.Line(".PHONY: %s\n%s: ;", UpdateGoal, UpdateGoal)
+		f.Exempt(UpdateGoal)
 	})
 	return f.String(), f.Err
 }

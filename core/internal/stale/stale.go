@@ -19,6 +19,9 @@ type Options struct {
 	Old, New map[graph.FileID]bool
 }
 
+// RunsRecipes reports whether make is to run the recipes that are due.
+func (o Options) RunsRecipes() bool { return !o.DryRun && !o.Question && !o.Touch }
+
 // Reason says why a node is stale.
 type Reason uint8
 
@@ -50,6 +53,8 @@ type State struct {
 	Goal int32
 	// Epoch counts the disturbing recipes that can run ahead of it.
 	Epoch int32
+	// Trails says that some recipe, disturbing or not, is sure to run ahead of it.
+	Trails bool
 	// Barrier counts the earlier steps that a build must keep in their order.
 	Barrier int32
 
@@ -71,6 +76,7 @@ type Verdict struct {
 	Order []graph.NodeID
 
 	goal, epoch, barrier int32
+	trails               bool
 }
 
 // Judge walks the graph from roots.
@@ -170,17 +176,18 @@ func (v *Verdict) finish(id graph.NodeID, s *State, node *graph.Node) {
 	recipe := s.Changes() && s.Reason != Assumed && node.Is(graph.Recipe) && !node.Is(graph.Idle)
 	s.Runs = recipe || lost || v.Touch && s.Changes() && node.Is(graph.Recipe)
 	s.Work = s.Work || s.Runs
-	s.Goal, s.Epoch, s.Barrier = v.goal, v.epoch, v.barrier
+	s.Goal, s.Epoch, s.Barrier, s.Trails = v.goal, v.epoch, v.barrier, v.trails
 	v.Order = append(v.Order, id)
 	if !recipe {
 		return
 	}
 	// A target that is never created is phony in all but name.
 	step := node.Is(graph.Phony|graph.Always) || s.Reason == Missing && !hasInput(node)
-	if (step || node.Folder == graph.Top) && !v.DryRun && !v.Question && !v.Touch {
+	if (step || node.Folder == graph.Top) && v.RunsRecipes() {
 		s.Disturbs = true
 		v.epoch++
 	}
+	v.trails = v.trails || v.epoch > 0 || v.RunsRecipes() && !v.Parallel
 	if node.Is(graph.Phony) && !v.Parallel || node.Is(graph.Calls) && node.Folder == graph.Top {
 		v.barrier++
 	}
