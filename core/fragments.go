@@ -1,6 +1,7 @@
 package core
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -39,6 +40,9 @@ func (q *request) findTree() (fragments.Tree, error) {
 func (q *request) enterFragments() error {
 	tree, err := q.findTree()
 	if err != nil {
+		if slices.ContainsFunc(q.command.Goals, func(goal string) bool { return strings.HasPrefix(goal+"/", ".../") }) {
+			complain(fmt.Errorf(`"..." starts from a makefile, and %s has none; put an empty one there`, q.dir), 0)
+		}
 		return err
 	}
 	q.dir = tree.Top

@@ -173,14 +173,16 @@ func (q Query) Affected(files, goals []string) ([]string, error) {
 	emptied := map[string]bool{} // folders that a wildcard may have lost a file from
 	for _, name := range files {
 		path := in.pathOf(in.here, name)
-		if change.Files[path] = true; observe.StatOf(path).Modified == observe.Missing {
-			emptied[fspath.Parent(path)] = true
+		if info, err := os.Stat(path); err != nil {
+			change.Files[path], emptied[fspath.Parent(path)] = true, true
+		} else if change.Files[path] = true; info.IsDir() { // as git names a submodule
+			change.Trees = append(change.Trees, path)
 		}
 	}
 	for dir, read := range in.readings {
 		change.Folders[dir] = slices.ContainsFunc(read.Inputs, func(input observe.Input) bool {
 			path := in.pathOf(dir, input.Path.String())
-			return input.Kind == observe.Entries && emptied[path] || input.Kind != observe.Entries && change.Files[path]
+			return input.Kind == observe.Entries && emptied[path] || input.Kind != observe.Entries && change.Has(path)
 		})
 	}
 	for _, folder := range in.Folders {

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"autorecurse/argparse"
@@ -20,6 +19,7 @@ import (
 	"autorecurse/core/internal/reader"
 	"autorecurse/core/internal/realmake"
 	"autorecurse/core/internal/solo"
+	"autorecurse/core/internal/submake"
 )
 
 // request is one call of make, understood.
@@ -98,8 +98,7 @@ func (q *request) parse() (err error) {
 		})
 		q.retype()
 	}
-	level, _ := strconv.Atoi(env.Get("MAKELEVEL"))
-	q.called = level > 0
+	q.called = submake.Level(env) > 0
 	return nil
 }
 
@@ -160,9 +159,12 @@ func (q *request) locate() (err error) {
 		}
 	}
 	q.source = cmp.Or(q.source, fspath.Join(q.dir, fspath.TrimDot(q.makefiles[0])))
-	if q.root = q.dir; !q.called && q.belongsAbove() { // a parent make is in charge of what lies above
+	if q.root = q.dir; q.called { // a parent make in another folder is in charge of what lies above
+		q.root = submake.InheritedRoot(q.plain.env, q.dir)
+	} else if q.belongsAbove() {
 		q.root = project.Root(q.dir)
 	}
+	q.plain.env = submake.PassReach(q.plain.env, q.dir, q.root)
 	return nil
 }
 

@@ -45,7 +45,8 @@ func (s *session) runEnv() environ.List {
 	if filepath.Base(real.Name) != real.Name { // a sub-make starts in another folder
 		real.Name, _ = filepath.Abs(real.Name)
 	}
-	return submake.PrintDirectories(submake.Announce(s.plain.env, real), s.command.Has(argparse.PrintDirectory))
+	run := submake.Run{Make: real, Root: s.root, Cache: s.cache.Dir()}
+	return submake.PrintDirectories(run.Announce(s.plain.env), s.command.Has(argparse.PrintDirectory))
 }
 
 func (s *session) publishRules(p *plan.Plan) (path string, err error) {

@@ -22,6 +22,10 @@ func init() {
 		get(env, "AUTORECURSE_MAKE")+get(env, "AUTORECURSE_DEBUG")+get(env, "AUTORECURSE_READING") != "" {
 		return
 	}
+	// This may be a make that calls itself, and inherits its reach.
+	if reach := get(env, "AUTORECURSE_REACH"); bare.HasPrefix(reach, get(env, "MAKELEVEL")+" ") || reach != "" && get(env, "MAKE_RESTARTS") != "" {
+		return
+	}
 	dir, ok := executionDirectory(argv[1:])
 	if !ok || get(env, "AUTORECURSE") != "0" && !standsAlone(dir, get(env, "MAKELEVEL"), argv[1:]) {
 		return

@@ -58,18 +58,31 @@ func Open() (*Cache, error) {
 	if len(candidates) == 0 {
 		shunned = errors.New("neither HOME nor XDG_CACHE_HOME names a folder")
 	}
-	name := "autorecurse-" + strconv.Itoa(max(os.Getuid(), 0))
-	if temp, err := filepath.Abs(os.TempDir()); err == nil {
-		candidates = append(candidates, filepath.Join(temp, name))
-	}
-	for _, dir := range lastResorts {
-		candidates = append(candidates, filepath.Join(dir, name))
-	}
-	c := &Cache{spares: candidates, shunned: shunned}
+	c := &Cache{spares: append(candidates, temporaryFolders()...), shunned: shunned}
 	if err := c.moveOn(""); err != nil {
 		return nil, err
 	}
 	return c, nil
+}
+
+// Reopen returns the cache that another process of the run has opened in dir, if it can, or else what Open does.
+func Reopen(dir string) (*Cache, error) {
+	if dir == "" || ensurePrivate(filepath.FromSlash(dir)) != nil {
+		return Open()
+	}
+	return &Cache{dir: dir, spares: temporaryFolders()}, nil
+}
+
+func temporaryFolders() []string {
+	var dirs []string
+	name := "autorecurse-" + strconv.Itoa(max(os.Getuid(), 0))
+	if temp, err := filepath.Abs(os.TempDir()); err == nil {
+		dirs = append(dirs, filepath.Join(temp, name))
+	}
+	for _, dir := range lastResorts {
+		dirs = append(dirs, filepath.Join(dir, name))
+	}
+	return dirs
 }
 
 // moveOn leaves the folder from for the next usable one.

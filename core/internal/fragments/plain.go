@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/scan"
 )
 
@@ -33,10 +32,10 @@ func (g *generator) plain() error {
 	if err != nil {
 		return err
 	}
-	var texts, depfiles []string
+	var texts []string
 	byHand := false
 	for _, r := range top.all() {
-		texts, depfiles = append(texts, r.text), append(depfiles, g.depfiles(r.dir)...)
+		texts = append(texts, r.text)
 		byHand = byHand || strings.Contains(r.text, "include")
 		if defines("$(d)/clean", r.text) {
 			g.Line("ar.own-clean += %s", r.dir)
@@ -47,10 +46,8 @@ func (g *generator) plain() error {
 		g.Line("%s := $(%[1]s)", name)
 	}
 	g.addRules(top, byHand)
-	g.Line("d := .\nar.depfiles := %s", strings.Join(depfiles, " "))
-	if byHand {
-		g.Line("ar.depfiles := $(filter-out $(MAKEFILE_LIST:./%%=%%),$(ar.depfiles))")
-	}
+	g.Line("d := .")
+	g.addDepfiles(top, byHand)
 	for _, goal := range replaceable {
 		if defines(goal, texts...) {
 			g.Line("ar.own.%s := 1", goal)
@@ -156,37 +153,6 @@ func (r *rulesFile) splitPoint() int {
 		}
 	}
 	return len(r.text)
-}
-
-// depfiles finds what compilers wrote in a fragment's folder and in its
-// subfolders without fragments. A name must match a C file or an output, since
-// D sources and configuration folders end in ".d" too.
-func (g *generator) depfiles(dir string) []string {
-	var found []string
-	own := g.seen.List(path.Join(g.Sources, dir))
-	add := func(dir string, names observe.Listing) {
-		for name, mode := range names {
-			stem, ok := strings.CutSuffix(name, ".d")
-			if !ok || !mode.IsRegular() {
-				continue
-			}
-			stem = strings.TrimPrefix(stem, ".")
-			matches := strings.HasSuffix(stem, ".o") || names.Has(stem) || slices.ContainsFunc([]string{".c", ".cc", ".cpp", ".cxx", ".S"}, func(suffix string) bool {
-				return names.Has(stem+suffix) || own.Has(stem+suffix)
-			})
-			if file := path.Join(dir, name); matches && checkFolder(file) == nil {
-				found = append(found, file)
-			}
-		}
-	}
-	add(dir, own)
-	for _, name := range own.Folders() {
-		if sub := path.Join(dir, name); name != ".git" && !slices.ContainsFunc(marker.BuildFiles, g.list(sub).Has) {
-			add(sub, g.seen.List(path.Join(g.Sources, sub)))
-		}
-	}
-	slices.Sort(found)
-	return found
 }
 
 // plainGoal keeps a goal that only the top has, such as "install".

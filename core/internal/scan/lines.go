@@ -172,29 +172,3 @@ func splitReference(body string) (name, args string, isFunction bool) {
 	}
 	return body[:i], strings.TrimSpace(body[i+1:]), body[i] != ':'
 }
-
-// Descriptions returns the "## text" that follows a target on its line, or stands on the line before.
-func Descriptions(text string) map[string]string {
-	described := map[string]string{}
-	var above string
-	for line := range Lines(text) {
-		description, has := strings.CutPrefix(line.Comment, "## ")
-		targets, _, isRule := line.Rule()
-		switch {
-		case line.Text == "" && has:
-			above = description
-			continue
-		case isRule && strings.HasPrefix(targets, ".PHONY"):
-			continue
-		case isRule && !line.Indented && (has || above != ""):
-			if !has {
-				description = above
-			}
-			for _, target := range strings.Fields(targets) {
-				described[target] = strings.TrimSpace(description)
-			}
-		}
-		above = ""
-	}
-	return described
-}

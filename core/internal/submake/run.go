@@ -18,31 +18,41 @@ const (
 	activeVariable = "AUTORECURSE_ACTIVE"
 )
 
-// Announce starts a run: it tells the coming sub-makes its name and the real make.
-func Announce(env environ.List, m realmake.Make) environ.List {
-	words := []string{fmt.Sprintf("%d-%x", os.Getpid(), time.Now().UnixNano()), maketext.Word(m.Name), maketext.Word(m.Path)}
-	for _, arg := range m.Args {
-		words = append(words, maketext.Word(arg))
+// Run is what the sub-makes of one run of make have in common. The makefile
+// may export another PATH or HOME, so they cannot work it out again.
+type Run struct {
+	Make        realmake.Make
+	Root, Cache string
+	id          string
+}
+
+// Announce starts a run, and tells the coming sub-makes about it.
+func (r Run) Announce(env environ.List) environ.List {
+	id := fmt.Sprintf("%d-%x", os.Getpid(), time.Now().UnixNano())
+	words := append([]string{id, r.Root, r.Cache, r.Make.Name, r.Make.Path}, r.Make.Args...)
+	for i := range words {
+		words[i] = maketext.Word(words[i])
 	}
 	return env.With(runVariable, strings.Join(words, " "))
 }
 
 // currentRun reads what Announce wrote. A rule file that was written by hand
 // passes $(MAKE) instead, and its run is named after that make.
-func currentRun(env environ.List, makeName string) (id string, m realmake.Make, err error) {
+func currentRun(env environ.List, makeName string) (r Run, err error) {
 	words := strings.Split(env.Get(runVariable), " ")
-	if makeName == "" && len(words) >= 3 {
+	if makeName == "" && len(words) >= 5 {
 		for i := range words {
 			words[i] = maketext.ParseWord(words[i])
 		}
-		return words[0], realmake.Make{Name: words[1], Path: words[2], Args: words[3:]}, nil
+		return Run{id: words[0], Root: words[1], Cache: words[2], Make: realmake.Make{Name: words[3], Path: words[4], Args: words[5:]}}, nil
 	}
-	id = fmt.Sprintf("%d-by-hand", os.Getppid())
+	r.id = fmt.Sprintf("%d-by-hand", os.Getppid())
 	if path := realmake.Resolve(makeName, env); path != "" && !realmake.IsShim(path) {
-		return id, realmake.Make{Name: makeName, Path: path}, nil
+		r.Make = realmake.Make{Name: makeName, Path: path}
+		return r, nil
 	}
-	m, _, err = realmake.Find("make", nil, env)
-	return id, m, err
+	r.Make, _, err = realmake.Find("make", nil, env)
+	return r, err
 }
 
 // InProgress returns the folders and targets that sub-makes above this process are building.

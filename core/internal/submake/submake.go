@@ -21,7 +21,6 @@ import (
 	"autorecurse/core/internal/maketext"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/reader"
-	"autorecurse/core/internal/realmake"
 	"autorecurse/core/internal/render"
 )
 
@@ -41,8 +40,7 @@ func PrintDirectories(env environ.List, on bool) environ.List {
 
 type subMake struct {
 	*job.Job
-	run    string
-	make   realmake.Make
+	run    Run
 	cache  *cache.Cache
 	env    environ.List
 	flags  argparse.Command
@@ -51,15 +49,15 @@ type subMake struct {
 	dryRun bool
 }
 
-// Run runs the job that args describe, and returns make's status.
-func Run(args []string, env environ.List, lockLimit time.Duration) (status int, err error) {
+// Start runs the job that args describe, and returns make's status.
+func Start(args []string, env environ.List, lockLimit time.Duration) (status int, err error) {
 	s, err := prepare(args, env)
 	if err != nil {
 		return 0, err
 	}
 	folderKey := digest.Of(s.dir)
 	if s.Siblings {
-		unlock, _ := s.cache.LockInRun(s.run, folderKey.String())
+		unlock, _ := s.cache.LockInRun(s.run.id, folderKey.String())
 		defer unlock()
 	}
 	// Other runs take turns too, but not with a phony target, which may be a server.
@@ -69,7 +67,7 @@ func Run(args []string, env environ.List, lockLimit time.Duration) (status int, 
 	if s.builtByHand() {
 		return 0, nil
 	}
-	done := ledger{s.cache.Path(cache.Runs, s.run+"/"+folderKey.String()+".done")}
+	done := ledger{s.cache.Path(cache.Runs, s.run.id+"/"+folderKey.String()+".done")}
 	if len(s.Shared) > 0 {
 		built := done.read()
 		// The build is stopping, and nobody knows which shared recipes have run.
@@ -103,14 +101,14 @@ func prepare(args []string, env environ.List) (s *subMake, err error) {
 	if s.Job, err = job.Parse(args); err != nil {
 		return nil, err
 	}
-	if s.run, s.make, err = currentRun(env, makeName); err != nil {
+	if s.run, err = currentRun(env, makeName); err != nil {
 		return nil, err
 	}
 	if s.top, err = observe.PhysicalDir("."); err != nil {
 		return nil, err
 	}
 	s.dir = path.Clean(fspath.Join(s.top, s.Dir))
-	s.cache, err = cache.Open()
+	s.cache, err = cache.Reopen(s.run.Cache)
 	return s, err
 }
 
@@ -160,5 +158,8 @@ func (s *subMake) runMake() (status int, err error) {
 		paths = append(paths, path.Clean(fspath.Join(s.dir, target)))
 	}
 	env := withInProgress(s.env, paths).With("PWD", filepath.FromSlash(s.dir))
-	return s.make.Run(s.dir, append(args, render.JobGoal), env)
+	if s.run.Root != "" {
+		env = PassReach(env, s.dir, s.run.Root)
+	}
+	return s.run.Make.Run(s.dir, append(args, render.JobGoal), env)
 }

@@ -14,8 +14,6 @@ ifndef ar.own.%.o
 	$(COMP)
 endif
 
--include $(ar.depfiles)
-
 ar.targets = $(patsubst ./%,%,$(TGT_BIN) $(TGT_SBIN) $(TGT_ETC) $(TGT_LIB))
 ar.products = $(patsubst ./%,%,$(CLEAN) $(patsubst %.o,%.d,$(filter %.o,$(CLEAN))))
 .DEFAULT_GOAL := $(if $(ar.own.all),all,$(if $(strip $(ar.targets)),targets,$(or $(ar.first..),targets)))
