@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path"
 	"slices"
 	"strings"
 
 	"autorecurse/core/internal/cache"
 	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/fragments"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/link"
@@ -81,8 +83,16 @@ func (q Query) inspect(goals ...string) (*inspection, error) {
 	if err != nil {
 		return nil, err
 	}
-	view := report.View{Verdict: s.judge(result.Graph, result.Goals), Here: s.here, Root: s.root}
+	view := report.View{Verdict: s.judge(result.Graph, result.Goals), Here: s.here, Root: s.root, SourceOf: sourceOf}
 	return &inspection{s, view, result.Readings}, nil
+}
+
+// sourceOf returns the file that the user wrote for a target: its folder's makefile, or the nearest fragment.
+func sourceOf(folder *graph.Folder, target string) string {
+	if !cache.FragmentFile.Is(folder.Makefile) {
+		return folder.Source
+	}
+	return fragments.Nearest(folder.Source, fspath.Parent(target))
 }
 
 // inspectSound is inspect for answers that need the top makefile. It warns of others that are unreadable.
@@ -122,7 +132,7 @@ func (in *inspection) descriptions(dir string) map[string]string {
 	all := map[string]string{}
 	for _, makefile := range in.readings[dir].Makefiles {
 		if text, _ := os.ReadFile(fspath.Join(dir, makefile.Name)); bytes.Contains(text, []byte("## ")) {
-			maps.Copy(all, scan.Descriptions(string(text)))
+			maps.Copy(all, scan.Descriptions(string(text), path.Dir(in.cache.PublishedName(makefile.Name))))
 		}
 	}
 	return all

@@ -47,6 +47,14 @@ func (c *Cache) PublishAs(name, text string) (string, error) {
 	return c.publish(digest.Of(text).String()+"/"+name, func(string) (string, error) { return text, nil })
 }
 
+// PublishedName reverses PublishAs, and leaves any other path as it is.
+func (c *Cache) PublishedName(path string) string {
+	if rest, ok := strings.CutPrefix(path, c.Path(Makefiles, "")); ok {
+		_, path, _ = strings.Cut(rest, "/")
+	}
+	return path
+}
+
 func (c *Cache) publish(name string, render Render) (string, error) {
 	return c.write(Makefiles, name, render, func(path, text string) error {
 		if holds(path, text) {

@@ -26,7 +26,9 @@ func (g *generator) declared() error {
 	g.Line("TOP := %s\nMK := %s", g.Top, path.Join(g.Top, settings))
 	ownRules, _ := g.read(path.Join(settings, "def_rules.mk"))
 	g.addOwnRules(ownRules)
-	g.noteFragments(".", marker.DeclaredTop, map[string]bool{})
+	if err := g.noteFragments(".", marker.DeclaredTop, map[string]bool{}); err != nil {
+		return err
+	}
 	for _, name := range []string{path.Join(settings, "config.mk"), path.Join(settings, "def_rules.mk"), "final.mk"} {
 		if _, ok := g.read(name); ok {
 			g.Line("ar.%s := %s", path.Base(name), path.Join(g.Top, name))
@@ -38,19 +40,16 @@ func (g *generator) declared() error {
 
 // noteFragments records where each fragment sets SUBDIRS, for messages, and
 // whether it has no recipes, which allows faster rules for its objects.
-func (g *generator) noteFragments(dir, name string, seen map[string]bool) {
+func (g *generator) noteFragments(dir, name string, seen map[string]bool) error {
 	text, ok := g.read(path.Join(dir, name))
 	const deepest = 64 // a link can lead back up
 	if !ok || seen[dir] || checkFolder(dir) != nil || strings.Count(dir, "/") > deepest {
-		return
+		return nil
 	}
 	seen[dir], text = true, strings.TrimPrefix(text, "\ufeff")
 	folder, children := path.Join(g.Top, dir), []string(nil)
 	if !strings.ContainsAny(text, ";") && !strings.Contains(text, "\n\t") && !strings.Contains(text, "include") && !strings.Contains(text, "eval") {
 		g.Line("ar.simple.%s := 1", folder)
-	}
-	if at := strings.Index("\n"+text, "\nSUBDIRS"); at >= 0 {
-		g.Line("ar.line.%s := :%d", folder, strings.Count(text[:at], "\n")+1)
 	}
 	for line := range scan.Lines(text) {
 		if target, rest, _ := line.Rule(); strings.HasSuffix(target, "%.o") && strings.Contains(rest, "%") {
@@ -58,13 +57,27 @@ func (g *generator) noteFragments(dir, name string, seen map[string]bool) {
 			g.Line("ar.own-suffixes.%s += %s", folder, expand.Split(source, " \t;|")[0])
 		}
 		if variable, _, value, ok := line.Assignment(); ok && variable == "SUBDIRS" {
+			g.noteLines(folder, value, lineAt(text, line.Offset))
 			if children = append(children, strings.Fields(value)...); strings.Contains(value, "$") {
 				children = append(children, g.list(dir).Folders()...)
 			}
 		}
 	}
 	for _, child := range children {
-		g.noteFragments(path.Join(dir, child), marker.RulesFragment, seen)
+		if err := g.noteFragments(path.Join(dir, child), marker.RulesFragment, seen); err != nil {
+			return err
+		}
+	}
+	return g.checkIncludes(dir, path.Join(dir, name), text)
+}
+
+// noteLines records the line of an assignment to SUBDIRS: for each folder that it names, and as the default.
+func (g *generator) noteLines(folder, subdirs string, line int) {
+	g.Line("ar.line.%s ?= :%d", folder, line)
+	for _, name := range strings.Fields(subdirs) {
+		if checkFolder(name) == nil {
+			g.Line("ar.entry.%s := :%d", path.Join(folder, name), line)
+		}
 	}
 }
 

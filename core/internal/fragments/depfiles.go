@@ -11,9 +11,9 @@ import (
 
 // addDepfiles includes those of a tree of plain fragments, less any that a fragment
 // has included. Make copies MAKEFILE_LIST for each include, so it is kept short meanwhile.
-func (g *generator) addDepfiles(top *rulesFile, byHand bool) {
+func (g *generator) addDepfiles(top *rulesFile, includes bool) {
 	g.Line("ar.makefiles := $(MAKEFILE_LIST)")
-	if byHand {
+	if includes {
 		g.Line("$(foreach f,$(filter %%.d,$(MAKEFILE_LIST:./%%=%%)),$(eval ar.included.$$f := 1))")
 	}
 	for _, r := range top.all() {
@@ -21,7 +21,7 @@ func (g *generator) addDepfiles(top *rulesFile, byHand bool) {
 		if files == "" {
 			continue
 		}
-		if byHand {
+		if includes {
 			files = "$(foreach f," + files + ",$(if $(ar.included.$f),,$f))"
 		}
 		g.Line("MAKEFILE_LIST :=\n-include %s", files)

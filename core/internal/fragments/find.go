@@ -62,6 +62,20 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	return t, false
 }
 
+// Nearest returns the fragment that is nearest to dir, in the tree whose top fragment is source.
+func Nearest(source, dir string) string {
+	top := fspath.Of(source)
+	if top.Name == marker.DeclaredTop {
+		top.Name = marker.RulesFragment
+	}
+	for ; dir != top.Dir && fspath.Within(top.Dir, dir); dir = fspath.Parent(dir) {
+		if has(dir, top.Name) {
+			return fspath.Child(dir, top.Name)
+		}
+	}
+	return source
+}
+
 func outOfTree(top, sources string) (t Tree, ok bool) {
 	dir, err := observe.PhysicalDir(fspath.Join(top, sources))
 	i := slices.IndexFunc(ampersandMarkers, func(fragment string) bool { return has(dir, fragment) })
@@ -88,16 +102,15 @@ func findAmpersand(dirs []string, fragment string, holds func(dir, name string) 
 
 var topOnlyFiles = []string{"configure.ac", "Perdir.sd.mk", "Prefix.sd.mk", "Suffix.sd.mk", "Final.sd.mk"}
 
-// findPlain passes a folder without a fragment only for a file above that names the way down.
+// findPlain passes folders without a fragment, and stops at one with a makefile.
+// That one is the top only if it is the next folder or names the way down.
 func findPlain(dirs []string, holds func(dir, name string) bool) Tree {
 	t := Tree{Top: dirs[0], Marker: marker.RulesFragment}
 	for _, dir := range dirs[1:] {
 		adjacent, way := fspath.Parent(t.Top) == dir, fspath.Rel(dir, t.Top)
-		leadsDown := func(name string) bool {
-			return holds(dir, name) && (adjacent || strings.Contains(readText(dir, name), way))
-		}
+		leadsDown := func(name string) bool { return adjacent || strings.Contains(readText(dir, name), way) }
 		makefile := project.Makefile(dir)
-		if leadsDown(marker.RulesFragment) {
+		if holds(dir, marker.RulesFragment) && (makefile == "" || leadsDown(marker.RulesFragment)) {
 			t.Top = dir
 		}
 		if makefile != "" {

@@ -142,6 +142,9 @@ func checkFolder(dir string) error {
 	return nil
 }
 
+// holdsNoSources recognises the folders that are not worth searching for fragments.
+func holdsNoSources(name string) bool { return name[0] == '.' || name == "node_modules" }
+
 func (g *generator) read(name string) (string, bool) {
 	return g.seen.Read(fspath.Join(g.Sources, name))
 }

@@ -1,7 +1,7 @@
 package fragments
 
 import (
-	"maps"
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -33,10 +33,10 @@ func (g *generator) plain() error {
 		return err
 	}
 	var texts []string
-	byHand := false
+	includes := false
 	for _, r := range top.all() {
 		texts = append(texts, r.text)
-		byHand = byHand || strings.Contains(r.text, "include")
+		includes = includes || strings.Contains(r.text, "include")
 		if defines("$(d)/clean", r.text) {
 			g.Line("ar.own-clean += %s", r.dir)
 		}
@@ -45,9 +45,11 @@ func (g *generator) plain() error {
 	for _, name := range listsOfNames(texts) {
 		g.Line("%s := $(%[1]s)", name)
 	}
-	g.addRules(top, byHand)
-	g.Line("d := .")
-	g.addDepfiles(top, byHand)
+	for _, r := range top.all() {
+		g.defineReading(r, includes)
+	}
+	g.Line("$(call ar.enter,.)\nd := .")
+	g.addDepfiles(top, includes)
 	for _, goal := range replaceable {
 		if defines(goal, texts...) {
 			g.Line("ar.own.%s := 1", goal)
@@ -75,84 +77,35 @@ func listsOfNames(texts []string) []string {
 // replaceable are the targets that have a default rule unless the project has its own.
 var replaceable = []string{"all", "targets", "install", "clean", "%.o"}
 
-func (g *generator) readRules(dir string) (*rulesFile, error) {
-	r := &rulesFile{dir: dir}
+func (g *generator) readRules(dir string) (r *rulesFile, err error) {
+	r = &rulesFile{dir: dir}
 	r.text, _ = g.read(r.name())
+	if err := cmp.Or(checkFolder(dir), g.checkIncludes(dir, r.name(), r.text)); err != nil {
+		return nil, err
+	}
+	r.children, err = g.readChildren(dir)
+	return r, err
+}
+
+// readChildren passes through folders without a fragment, but not into other projects.
+func (g *generator) readChildren(dir string) (children []*rulesFile, err error) {
 	for _, name := range g.list(dir).Folders() {
 		sub := path.Join(dir, name)
-		names := g.list(sub)
-		if !names.Has(marker.RulesFragment) || names.Has(marker.Ignore) || names.Has(marker.DeclaredTop) {
-			continue
+		var found []*rulesFile
+		switch names := g.list(sub); {
+		case names.Has(marker.Ignore) || names.Has(marker.DeclaredTop):
+		case names.Has(marker.RulesFragment):
+			found = make([]*rulesFile, 1)
+			found[0], err = g.readRules(sub)
+		case !holdsNoSources(name) && !names.Has(".git") && !slices.ContainsFunc(marker.BuildFiles, names.Has):
+			found, err = g.readChildren(sub)
 		}
-		if err := checkFolder(sub); err != nil {
-			return nil, err
-		}
-		child, err := g.readRules(sub)
 		if err != nil {
 			return nil, err
 		}
-		r.children = append(r.children, child)
+		children = append(children, found...)
 	}
-	return r, nil
-}
-
-// addRules includes a fragment and its children. The children go ahead of the
-// first line that uses a variable which they set, and otherwise after the end:
-// they see their parent's settings, and it sees their lists.
-func (g *generator) addRules(r *rulesFile, byHand bool) {
-	before, after := "include "+r.name(), ""
-	if at := r.splitPoint(); at < len(r.text) {
-		padding := strings.Repeat("\n", strings.Count(r.text[:at], "\n"))
-		before, after = g.includeCopy(r.name(), r.text[:at]), g.includeCopy(r.name(), padding+r.text[at:])
-	}
-	g.addPart(r, before, byHand, true)
-	for _, child := range r.children {
-		g.addRules(child, byHand)
-	}
-	if after != "" {
-		g.addPart(r, after, byHand, false)
-	}
-}
-
-func (g *generator) addPart(r *rulesFile, directive string, byHand, first bool) {
-	if byHand && first {
-		g.Line("ar.done.%s := $(filter %s,$(MAKEFILE_LIST:./%%=%%))", r.dir, r.name())
-	}
-	g.Line("ifndef ar.done.%s\nd := %[1]s\ndir := %[1]s\n.DEFAULT_GOAL := $(ar.first.%[1]s)\n%s\nar.first.%[1]s := $(.DEFAULT_GOAL)\nendif", r.dir, directive)
-}
-
-// splitPoint returns the offset where the children belong.
-func (r *rulesFile) splitPoint() int {
-	if len(r.children) == 0 || strings.Contains(r.text, marker.RulesFragment) && strings.Contains(r.text, "include") {
-		return len(r.text) // it includes them by hand
-	}
-	set := map[string]bool{}
-	for _, below := range r.all()[1:] {
-		for line := range scan.Lines(below.text) {
-			if name, _, _, ok := line.Assignment(); ok && name != "d" && name != "dir" && name != "sp" {
-				set[strings.NewReplacer("$(d)", below.dir, "${d}", below.dir).Replace(name)] = true
-			}
-		}
-	}
-	statement, depth := 0, 0
-	for line := range scan.Lines(r.text) {
-		if line.Text == "" || line.Indented {
-			continue
-		}
-		if depth == 0 {
-			statement = line.Offset
-		}
-		depth += line.Nesting()
-		own, _, _, _ := line.Assignment()
-		for name := range line.Variables() {
-			name = strings.NewReplacer("$(d)/", strings.TrimPrefix(r.dir+"/", "./"), "$(d)", r.dir).Replace(name)
-			prefix, _, computed := strings.Cut(name, "$")
-			if name != strings.ReplaceAll(own, "$(d)", r.dir) && (set[name] || computed && slices.ContainsFunc(slices.Collect(maps.Keys(set)), func(s string) bool { return strings.HasPrefix(s, prefix) })) {
-				return statement
-			}
-		}
-	}
-	return len(r.text)
+	return children, nil
 }
 
 // plainGoal keeps a goal that only the top has, such as "install".

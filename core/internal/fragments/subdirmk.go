@@ -104,7 +104,7 @@ func (s *subdirmk) discover(dir string) []string {
 	var found []string
 	for _, name := range s.list(dir).Folders() {
 		sub := path.Join(dir, name)
-		if name[0] == '.' || name == "node_modules" || sub == "subdirmk" || path.Join(s.Sources, sub) == s.Top {
+		if holdsNoSources(name) || sub == "subdirmk" || path.Join(s.Sources, sub) == s.Top {
 			continue
 		}
 		names := s.list(sub)
@@ -174,7 +174,7 @@ func (f *folderExpansion) include(name string, optional, inline bool) (string, e
 	case !found:
 		return "", fmt.Errorf("cannot include %s: there is no such file below the top; create it, or use -include", name)
 	case slices.Contains(f.stack, name) || len(f.stack) > deepest:
-		return "", fmt.Errorf("include loop: %s -> %s; remove one of the includes", strings.Join(f.stack, " -> "), name)
+		return "", includeLoop(f.stack, name)
 	}
 	f.stack = append(f.stack, name)
 	expanded, err := f.Expand(text)
@@ -186,6 +186,9 @@ func (f *folderExpansion) include(name string, optional, inline bool) (string, e
 		return "", mistake
 	case errors.As(err, &at):
 		return "", Mistake{name, at.Line, at.Err.Error()}
+	}
+	if err := f.checkIncludes(f.dir, name, expanded); err != nil {
+		return "", err
 	}
 	expanded = f.withTemplates(substitute(expanded, f.values), deepest)
 	if inline || strings.HasPrefix(expanded, "\t") { // it continues a define or a recipe

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/cache"
+	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/graph"
 	"autorecurse/core/internal/reader"
 	"autorecurse/core/internal/rules"
@@ -42,27 +44,67 @@ func (l *linker) everywhere(asker *folder, name, dir, target string) graph.Edge 
 	}
 	e.To = l.newNode(l.top, spelled, asker.path(name), graph.Virtual|graph.Phony|graph.Declared)
 	asker.resolved[name] = e
-	matched := false
-	for _, f := range l.owners(asker.path(dir)) {
-		goal := cmp.Or(target, f.read.DefaultGoal)
-		if !l.offers(f, goal) {
-			continue
-		}
-		if matched = true; f == asker && listsPrereq(f.finder.Explicit(goal), name) {
+	members := l.members(asker.path(dir), target)
+	for _, c := range members {
+		if c.folder == asker && listsPrereq(c.finder.Explicit(c.name), name) {
 			continue // "test: .../test" means the others
 		}
-		if f != l.top {
-			f.noteAsked(goal)
-			l.activate(f)
+		if c.folder != l.top {
+			c.noteAsked(c.name)
+			l.activate(c.folder)
 		}
-		member := l.edgeTo(l.top, l.offered(f, goal))
+		member := l.edgeTo(l.top, l.offered(c.folder, c.name))
 		member.Kind |= graph.Added
 		l.addEdge(e.To, member)
 	}
-	if !matched && !l.Everything {
+	if len(members) == 0 && !l.Everything {
 		l.fail(NoMatch{name, asker.path(dir), target})
 	}
 	return e
+}
+
+// members returns the target, or else the default goal, of each folder at or below dir.
+func (l *linker) members(dir, target string) (members []claim) {
+	folders := l.owners(dir)
+	if above := l.project.Above(dir); len(folders) == 0 && len(above) > 0 && l.folderAt(above[0]).isTree() {
+		if f := l.folderAt(above[0]); l.load(f) {
+			folders = []*folder{f}
+		}
+	}
+	for _, f := range folders {
+		if f.isTree() && f.read.Problem == reader.NoProblem {
+			members = append(members, l.membersOfTree(f, dir, target)...)
+		} else if goal := cmp.Or(target, f.read.DefaultGoal); l.offers(f, goal) {
+			members = append(members, claim{f, goal})
+		}
+	}
+	return members
+}
+
+// isTree reports whether the folder is the top of a tree of fragments.
+func (f *folder) isTree() bool { return f.Fragments || cache.FragmentFile.Is(f.makefile) }
+
+// membersOfTree finds a target in the folders of one makefile, as "lib/test" or as "test_/top/lib".
+func (l *linker) membersOfTree(f *folder, dir, target string) (members []claim) {
+	if target == "" && fspath.Within(dir, f.Dir) && l.offers(f, "all") {
+		return []claim{{f, "all"}}
+	}
+	targets := []string{target}
+	if target == "" {
+		targets = []string{"all", "tree"}
+	}
+	for _, rule := range f.read.Rules {
+		if slices.ContainsFunc(targets, func(target string) bool {
+			folder, ok := strings.CutPrefix(rule.Name, target+"_")
+			if !ok || !fspath.IsAbs(folder) {
+				folder, ok = strings.CutSuffix(f.path(rule.Name), "/"+target)
+			}
+			return ok && fspath.Within(dir, folder)
+		}) && l.offers(f, rule.Name) {
+			members = append(members, claim{f, rule.Name})
+		}
+	}
+	return members
 }
 
 func (l *linker) offered(f *folder, goal string) graph.NodeID {

@@ -17,6 +17,8 @@ import (
 type View struct {
 	*stale.Verdict
 	Here, Root string
+	// SourceOf returns the path of the file that has the rules for a target of a folder.
+	SourceOf func(folder *graph.Folder, target string) string
 }
 
 func (v View) spell(path string) string { return fspath.Rel(v.Here, path) }
@@ -34,7 +36,7 @@ func (v View) makefile(id graph.NodeID) string {
 	if !v.isTarget(id) {
 		return ""
 	}
-	return v.spell(v.Folders[v.Nodes[id].Folder].Source)
+	return v.spell(v.SourceOf(&v.Folders[v.Nodes[id].Folder], v.Path(id)))
 }
 
 // Target is something that make can be asked for.

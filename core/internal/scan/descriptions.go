@@ -5,11 +5,13 @@ import (
 	"unicode/utf8"
 
 	"autorecurse/core/internal/expand"
+	"autorecurse/core/internal/fspath"
 )
 
 // Descriptions returns the "## text" that follows a target on its line, or stands on the line before.
-func Descriptions(text string) map[string]string {
-	described, scope := map[string]string{}, expand.Scope{Variables: expand.Variables{}}
+// Dir is the value of $(d), which a fragment does not set itself.
+func Descriptions(text, dir string) map[string]string {
+	described, scope := map[string]string{}, expand.Scope{Variables: expand.Variables{"OBJPATH": "$(d)/$(OBJDIR)", "OBJDIR": "obj"}}.Bind("d", dir)
 	var above string
 	for line := range Lines(text) {
 		description, has := strings.CutPrefix(line.Comment, "## ")
@@ -31,7 +33,7 @@ func Descriptions(text string) map[string]string {
 			}
 			targets, _ = scope.Expand(targets)
 			for _, target := range strings.Fields(targets) {
-				described[target] = asUTF8(strings.TrimSpace(description))
+				described[fspath.TrimDot(target)] = asUTF8(strings.TrimSpace(description))
 			}
 		}
 		above = ""

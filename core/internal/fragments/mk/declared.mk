@@ -26,8 +26,8 @@ DIR_CFLAGS = $(CFLAGS_$(@RD)) $(DIR_INCLUDES)
 DIR_CXXFLAGS = $(CXXFLAGS_$(@RD)) $(DIR_INCLUDES)
 DIR_LDFLAGS = $(LDFLAGS_$@) $(LDFLAGS_$(@RD)) $(addprefix -L,$(LIBDIRS_$(@RD)))
 DEPFLAGS = -MMD -MP
-COMPILE.c = $(CC) $(CFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CFLAGS) $(DEPFLAGS) -c
-COMPILE.cc = $(CXX) $(CXXFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CXXFLAGS) $(DEPFLAGS) -c
+COMPILE.c = $(CC) $(CFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CFLAGS) $(ar.pic.$@) $(DEPFLAGS) -c
+COMPILE.cc = $(CXX) $(CXXFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CXXFLAGS) $(ar.pic.$@) $(DEPFLAGS) -c
 LINK.c = $(CC) $(CFLAGS) $(LDFLAGS)
 LINK.cc = $(CXX) $(CXXFLAGS) $(LDFLAGS)
 
@@ -104,7 +104,7 @@ d := $1
 $$(eval $$(value ar.finish))
 endef
 
-ar.descend = $(if $(ar.read.$1),$(error $(call ar.name,$2)$(ar.line.$2): SUBDIRS leads to $1 a second time, which is a loop or a repeat; remove the entry),$(if $(wildcard $1/Rules.mk),$(call ar.read,$1,$2),$(error $(call ar.name,$2)$(ar.line.$2): SUBDIRS names $(patsubst $2/%,%,$1), which has no Rules.mk; create the file or remove the entry)))
+ar.descend = $(if $(ar.read.$1),$(error $(call ar.name,$2)$(or $(ar.entry.$1),$(ar.line.$2)): SUBDIRS leads to $1 a second time, which is a loop or a repeat; remove the entry),$(if $(wildcard $1/Rules.mk),$(call ar.read,$1,$2),$(error $(call ar.name,$2)$(or $(ar.entry.$1),$(ar.line.$2)): SUBDIRS names $(patsubst $2/%,%,$1), which has no Rules.mk; create the file or remove the entry)))
 
 define ar.save
 ar.out := $(OBJPATH)
@@ -156,6 +156,7 @@ LIBS_$1 := $$(ar.LIBS.$1)
 LDFLAGS_$1 := $$(ar.LDFLAGS.$1)
 $(if $(value CMD_$1),,$(if $(filter %.a,$1),ar.archive.$1 := 1))
 $(if $(value CMD_$1),ar.by-command += $1)
+$(if $(filter %.so,$1),ar.libraries += $1)
 $1: $$(ar.deps) | $(call ar.folder-for,$1)$(if $(or $(value CMD_$1),$(filter-out $(AUTO_TGTS),$1)), ; $$(or $$(CMD_$$@),$$(MAKECMD$$(suffix $$@)),$$(DEFAULT_MAKECMD)))
 endef
 
@@ -178,7 +179,6 @@ $(foreach v,$(ar.dirs.$(d)),$(if $(ar.left),$(call ar.rules-from,$v,$(wildcard $
 $(if $(ar.left),$(foreach v,$(ar.dirs.$(d)),$(eval $(call ar.pattern-rules,$v))))
 $(if $(filter $(addprefix %,$(ar.cxx)),$(if $(ar.left),$(SRCS_$(d)))),$(eval ar.maybe-cxx := 1))
 $(foreach v,$(if $(value ar.own-rules)$(value skeleton),$(ar.dirs.$(d))),$(eval $(call ar.own-rules,$v))$(eval $(call skeleton,$v)))
-$(eval ar.objects += $$1)
 endef
 ar.rules-from = $(foreach x,$(filter $(sort $(suffix $2)),$(ar.suffixes)),$(call ar.rules-for,$1,$x,$(filter $(ar.left),$(patsubst $1/%$x,$(ar.out)/%.o,$(filter %$x,$2)))))
 define ar.rules-for
@@ -189,13 +189,15 @@ endef
 ar.pattern-rules = $(foreach x,$(filter-out $(ar.own-suffixes.$(d)),$(ar.suffixes)),$(ar.newline)$(OBJPATH)/%.o: $1/%$x ; $$(COMPILECMD))
 
 ar.products = $(ar.objects.$1) $(ar.objects.$1:.o=.d) $(addprefix $(ar.out.$1)/,$(ar.declared.$1))
-ar.remove = $(if $(wildcard $(call ar.products,$1)),rm -f $(wildcard $(call ar.products,$1)))$(if $(strip $(ar.clean.$1)),$(ar.newline)rm -rf $(ar.clean.$1))
+# A depfile that starts with its object's path shows that the build made both, from a source that is gone.
+ar.remove-leftovers = @for f in $1/*.d; do if test -f "$$f" && test "`sed -n '1s/:.*//p' "$$f"`" = "$${f%.d}.o"; then rm -f "$$f" "$${f%.d}.o"; fi; done
+ar.remove = $(if $(wildcard $(call ar.products,$1)),rm -f $(wildcard $(call ar.products,$1)))$(if $(filter-out $(ar.objects.$1:.o=.d),$(wildcard $(ar.out.$1)/*.d)),$(ar.newline)$(call ar.remove-leftovers,$(ar.out.$1)))$(if $(strip $(ar.clean.$1)),$(ar.newline)rm -rf $(ar.clean.$1))
 
 ar.folders :=
 ar.wanted :=
-ar.objects :=
 ar.made :=
 ar.by-command :=
+ar.libraries :=
 $(eval $(call ar.read,$(TOP),))
 
 # Objects that only another folder asks for.
@@ -205,7 +207,7 @@ ar.out := $$(ar.out.$$(d))
 ar.objects.$$(d) += $1
 $$(strip $$(if $$(d),$$(call ar.object-rules,$1)))
 endef
-$(foreach o,$(sort $(filter-out $(ar.objects),$(ar.wanted))),$(eval $(call ar.adopt,$o)))
+$(foreach o,$(sort $(filter-out $(foreach f,$(ar.folders),$(ar.objects.$f)),$(ar.wanted))),$(eval $(call ar.adopt,$o)))
 
 d := $(TOP)
 $(foreach v,LDLIBS LDFLAGS,$(eval $(call ar.move,$v,ar.shared.$v)))
@@ -215,6 +217,11 @@ override LDFLAGS = $(ar.shared.LDFLAGS) $(DIR_LDFLAGS)
 ar.makefiles := $(MAKEFILE_LIST)
 $(foreach f,$(ar.folders),$(eval MAKEFILE_LIST :=)$(eval -include $$(ar.objects.$f:.o=.d)))
 MAKEFILE_LIST := $(ar.makefiles)
+$(foreach o,$(foreach l,$(ar.libraries),$(call ar.parts,$(ar.deps.$l))),$(eval ar.pic.$o := -fPIC))
+
+$(foreach f,$(patsubst dir_%,%,$(filter dir_$(TOP)/%,$(MAKECMDGOALS))),$(if $(ar.read.$f),,$(error $(call ar.name,$f) is not part of the tree; add its folder to SUBDIRS in the fragment above)))
+# A folder's goals as a makefile above the tree names them, such as lib/clean.
+$(foreach g,dir tree clean clean_tree,$(eval %/$g: $g_$(TOP)/% ;))
 all tree: tree_$(TOP)
 dir: dir_$(TOP)
 clean: clean_$(TOP)

@@ -4,3 +4,11 @@ TGT_SBIN :=
 TGT_LIB :=
 TGT_ETC :=
 CLEAN :=
+
+# Reads the fragments from the folder $1 down, unless that has begun.
+ar.enter = $(if $(ar.entered.$1),,$(eval ar.entered.$1 := 1)$(eval $(value ar.read.$1)))
+
+# Stands in for the directive $1 with the files $2, in a fragment that includes others by hand.
+ar.by-hand = $(foreach ar.file,$2,$(foreach ar.folder,$(ar.folder-of-file),$(eval $(if $(value ar.read.$(ar.folder)),$$(call ar.visit,$(ar.folder),$$(d),$$(dir),$$(.DEFAULT_GOAL)),$1 $(ar.file)))))
+ar.folder-of-file = $(or $(patsubst /%,%,$(patsubst %/Rules.mk,%,$(abspath /$(subst $(CURDIR)/,,$(ar.file))))),.)
+ar.visit = $(call ar.enter,$1)$(eval d := $$2)$(eval dir := $$3)$(eval .DEFAULT_GOAL := $$(or $$4,$$(ar.first.$$1)))
