@@ -77,12 +77,7 @@ func replace(path, text string) error {
 	if err != nil {
 		return err
 	}
-	temp := fmt.Sprintf("%s.%d", path, os.Getpid())
-	defer os.Remove(temp)
-	if err := os.WriteFile(temp, []byte(text), info.Mode().Perm()); err != nil {
-		return err
-	}
-	return os.Rename(temp, path)
+	return writeByRename(path, []byte(text), info.Mode().Perm())
 }
 
 func envrcError(path string, err error) error {

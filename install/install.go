@@ -83,17 +83,22 @@ func place(path string, data []byte) error {
 	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
 		return nil
 	}
-	temp := fmt.Sprintf("%s.%d", path, os.Getpid())
-	defer os.Remove(temp)
-	if err := os.WriteFile(temp, data, 0o755); err != nil {
+	err := writeByRename(path, data, 0o755)
+	if err == nil || runtime.GOOS != "windows" {
 		return err
-	}
-	if os.Rename(temp, path) == nil {
-		return nil
 	}
 	// Windows cannot replace a running program, but can move it aside.
 	_ = os.Remove(path + ".old")
-	if err := os.Rename(path, path+".old"); err != nil {
+	if os.Rename(path, path+".old") != nil {
+		return err
+	}
+	return writeByRename(path, data, 0o755)
+}
+
+func writeByRename(path string, data []byte, mode os.FileMode) error {
+	temp := fmt.Sprintf("%s.%d", path, os.Getpid())
+	defer os.Remove(temp)
+	if err := os.WriteFile(temp, data, mode); err != nil {
 		return err
 	}
 	return os.Rename(temp, path)

@@ -13,6 +13,10 @@ import (
 type memorySink struct{ file *os.File }
 
 func newSink() sink {
+	var limit unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_FSIZE, &limit) != nil || limit.Cur != unix.RLIM_INFINITY { // it holds for memory files too
+		return &pipeSink{}
+	}
 	fd, err := unix.MemfdCreate("make-output", unix.MFD_CLOEXEC)
 	if err != nil {
 		return &pipeSink{}
