@@ -10,9 +10,16 @@ import (
 //go:embed completions
 var completionScripts embed.FS
 
+type completionScript struct {
+	Shell  string `json:"shell"`
+	Script string `json:"script"`
+}
+
 func completionCommand() command {
 	return command{"completion", "bash|zsh|fish", "Print shell completion for these commands and for make's targets", "source <(autorecurse completion bash)",
 		func(c *call) func([]string) error {
+			c.asksProject() // accepted as by the other commands, though one script serves all projects
+			c.offersJSON()
 			words := c.Bool("words", false, "print the choices after the given words, as the scripts ask for them")
 			return func(operands []string) error {
 				if *words {
@@ -23,8 +30,7 @@ func completionCommand() command {
 				if err != nil {
 					return usageError("completion takes one of bash, zsh and fish")
 				}
-				fmt.Print(string(script))
-				return nil
+				return show(c, completionScript{operands[0], string(script)}, func() { fmt.Print(string(script)) })
 			}
 		}}
 }

@@ -251,11 +251,20 @@ func (x *experiment) build() {
 		if diff := cmp.Diff(slices.Sorted(slices.Values(want.ran)), slices.Sorted(slices.Values(got.ran))); diff != "" {
 			x.Fatalf("recipes differ (-plain +shim):\n%s", diff)
 		}
+		if diff := cmp.Diff(x.steps(want.ran), x.steps(got.ran)); diff != "" && !in.has("-j4") {
+			x.Fatalf("phony steps ran in another order (-plain +shim):\n%s", diff)
+		}
 		if diff := cmp.Diff(files, x.outputs(x.shim)); diff != "" {
 			x.Fatalf("files differ (-plain +shim):\n%s", diff)
 		}
 	}
 	x.settle(files)
+}
+
+func (x *experiment) steps(ran []string) []string {
+	return slices.DeleteFunc(slices.Clone(ran), func(name string) bool {
+		return !slices.ContainsFunc(x.targets, func(t *target) bool { return t.name() == name && t.kind == phonyStep })
+	})
 }
 
 func (x *experiment) withoutRepeatedDoubleColon(ran []string) []string {
@@ -278,7 +287,7 @@ func (x *experiment) checkOrder(ran []string, mode bool, in invocation) {
 	}
 	for i, first := range ran {
 		for _, second := range ran[i+1:] {
-			if x.needs(byName[first], byName[second], mode) {
+			if byName[first] != nil && x.needs(byName[first], byName[second], mode) {
 				x.Fatalf("%s ran before its prerequisite %s", first, second)
 			}
 		}

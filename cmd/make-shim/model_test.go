@@ -23,6 +23,7 @@ const (
 	plainFile    kind = iota
 	patternFile       // made by its folder's pattern rule
 	searchedFile      // likewise, from a source that vpath finds
+	chainedFile       // made by two pattern rules, through an intermediate file
 	steadyFile        // left untouched when its content would not change
 	forcedFile        // depends on FORCE, and is left untouched likewise
 	wildcardFile      // made from whatever *.w files its folder has
@@ -78,6 +79,8 @@ func drawModel(t *rapid.T) *model {
 		switch next.kind {
 		case patternFile:
 			next.path, m.sources = path.Join(next.folder, stem+".o"), append(m.sources, path.Join(next.folder, stem+".c"))
+		case chainedFile:
+			next.path, m.sources = path.Join(next.folder, stem+".o"), append(m.sources, path.Join(next.folder, stem+".first"))
 		case searchedFile:
 			next.path, m.sources = path.Join(next.folder, stem+".o"), append(m.sources, path.Join(next.folder, "src", stem+".c"))
 		case outsideFile:
@@ -134,7 +137,7 @@ func (m *model) spell(folder string, p prereq) string {
 // Recipes use only what a shell has built in, since starting programs is most of a sequence's time.
 const (
 	note     = "@echo ran-$(@F) >>$(LOG); test ! -f $(FAIL).$(@F) || exit 1; "
-	contents = `new=$(@F); for f in $(filter %.c %.o %.out %.w,$^); do line=; read line <$$f; new="$$new($$line)"; done; `
+	contents = `new=$(@F); for f in $(filter %.c %.o %.out %.w %.first %.second,$^); do line=; read line <$$f; new="$$new($$line)"; done; `
 	write    = `echo "$$new" >$@`
 )
 
@@ -157,7 +160,7 @@ func (m *model) rule(t *target, folder string, nested bool) string {
 	}
 	name, colon, recipe, text := from(folder, t.path), ":", note+contents+write, ""
 	switch t.kind {
-	case patternFile, searchedFile, phonyGroup:
+	case patternFile, searchedFile, chainedFile, phonyGroup:
 		recipe = ""
 	case forcedFile:
 		normal = append(normal, from(folder, path.Join(t.folder, "FORCE")))
@@ -197,6 +200,13 @@ func (m *model) chores(owner, folder string) string {
 
 const patternRule = "%.o: %.c\n\t" + note + contents + write + "\n"
 
+// chain returns the pattern rules for a chained file.
+func chain(t *target) string {
+	stem := "%" + strings.TrimSuffix(t.name()[1:], ".o")
+	recipe := "\n\t" + note + contents + write + "\n"
+	return stem + ".o: " + stem + ".second" + recipe + stem + ".second: " + stem + ".first" + recipe
+}
+
 // nested returns the makefiles of the project as a tree. A pattern rule claims
 // every name that it matches, so each object has a pattern that fits it alone.
 func (m *model) nested() map[string]string {
@@ -210,6 +220,9 @@ func (m *model) nested() map[string]string {
 			}
 			if t.kind == patternFile || t.kind == searchedFile {
 				files[main] += strings.ReplaceAll(patternRule, "%.o: %.c", fmt.Sprintf("%%%s: %%%s.c", t.name()[1:], strings.TrimSuffix(t.name()[1:], ".o")))
+			}
+			if t.kind == chainedFile {
+				files[main] += chain(t)
 			}
 			if t.included {
 				files[extra] += m.rule(t, folder, true)
@@ -228,7 +241,9 @@ func (m *model) single() map[string]string {
 		text += m.chores(folder, ".")
 	}
 	for _, t := range m.targets {
-		text += m.rule(t, ".", false)
+		if text += m.rule(t, ".", false); t.kind == chainedFile {
+			text += chain(t)
+		}
 	}
 	return map[string]string{"Makefile": text}
 }
