@@ -94,6 +94,9 @@ func TestParseAgreesWithMake(t *testing.T) {
 			cmd.Env = append(cmd.Env, "POSIXLY_CORRECT=1")
 		}
 		out, _ := cmd.CombinedOutput()
+		if strings.Contains(string(out), "unknown debug level") {
+			t.Skip("this make lacks the level")
+		}
 		if refused := strings.Contains(string(out), "Usage:"); refused != (err != nil) {
 			t.Fatalf("Parse says %v, but make says:\n%s", err, out)
 		}

@@ -74,6 +74,9 @@ func drawModel(t *rapid.T) *model {
 	}
 	for i := range rapid.IntRange(3, 10).Draw(t, "targets") {
 		next := &target{folder: pick(t, "folder", m.folders), kind: kind(rapid.IntRange(0, int(kinds)-1).Draw(t, "kind")), included: chance(t, "included", 4)}
+		if next.kind == chainedFile && tools.version <= 381 { // under -j, it skips an intermediate file on every other pass
+			next.kind = patternFile
+		}
 		stem := fmt.Sprintf("t%d", i)
 		next.path = path.Join(next.folder, stem+".out")
 		switch next.kind {
