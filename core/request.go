@@ -65,7 +65,7 @@ func newRequest(real realmake.Make, typed call) (*request, error) {
 	if err := q.locate(); err != nil {
 		return q, err
 	}
-	if q.root == q.dir && solo.StandsAlone(q.dir, q.makefiles, q.goalsAndVariables()) {
+	if q.root == q.dir && solo.StandsAlone(q.dir, q.makefiles, q.goalsAndVariables(), q.called) {
 		return q, plainBecause("no nested makefiles")
 	}
 	if project.Ignored(q.dir) {

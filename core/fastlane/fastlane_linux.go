@@ -81,7 +81,7 @@ func executionDirectory(args []string) (dir string, ok bool) {
 func standsAlone(dir, level string, args []string) bool {
 	makefile := makefileIn(dir)
 	called := level != "" && level[0] > '0' && level[0] <= '9'
-	return makefile != "" && (called || makefileIn(dir+"/..") == "") && solo.StandsAlone(dir, []string{makefile}, args)
+	return makefile != "" && (called || makefileIn(dir+"/..") == "") && solo.StandsAlone(dir, []string{makefile}, args, called)
 }
 
 func makefileIn(dir string) string {

@@ -10,7 +10,7 @@ type hints struct {
 	dir string
 	// names holds each part of each word outside the recipes. It is nil if nobody will ask.
 	names map[string]bool
-	// reaches says that the text has "..." or names a makefile in another folder.
+	// reaches says that the text has "...", or may have a rule for a makefile in another folder.
 	reaches bool
 	calls   bool // it has $(MAKE)
 	files   int
@@ -85,19 +85,29 @@ func separates(c byte) bool {
 }
 
 func (h *hints) addWords(text string) {
-	start := 0
+	start, depth, prereqs := 0, 0, false
 	for i := 0; i <= len(text); i++ {
 		if i < len(text) && !separates(text[i]) {
 			continue
 		}
-		if name := text[start:i]; name != "" {
-			inFolder := start > 0 && text[start-1] == '/'
-			ellipsis := name == "..." && (inFolder || bare.HasPrefix(text[i:], "/") || text == name)
-			h.reaches = h.reaches || ellipsis || inFolder && marker.IsMakefile(name)
-			if h.names != nil {
-				h.names[name] = true
-			}
-		}
+		before, name, after := text[:start], text[start:i], text[i:]
 		start = i + 1
+		if name != "" && h.names != nil {
+			h.names[name] = true
+		}
+		switch inFolder := bare.HasSuffix(before, "/"); {
+		case name == "...":
+			h.reaches = h.reaches || inFolder || bare.HasPrefix(after, "/") || text == name
+		case inFolder && marker.IsMakefile(name):
+			h.reaches = h.reaches || !bare.HasSuffix(before, "../") && (!prereqs || bare.HasPrefix(after, ":"))
+		}
+		switch {
+		case bare.HasPrefix(after, "(") || bare.HasPrefix(after, "{"):
+			depth++
+		case bare.HasPrefix(after, ")") || bare.HasPrefix(after, "}"):
+			depth--
+		case depth == 0 && bare.HasPrefix(after, ":"):
+			prereqs = !bare.HasPrefix(after, ":=")
+		}
 	}
 }

@@ -10,14 +10,14 @@ import (
 )
 
 // StandsAlone reports whether no folder below dir can matter to a make there.
-// Args holds its goals and variables.
-func StandsAlone(dir string, makefiles, args []string) bool {
+// Args holds its goals and variables. Called says that another make started it.
+func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 	subfolders, ok := list(dir, func(string) {})
 	if !ok || hasNested(dir, subfolders) {
 		return false
 	}
 	text := hints{dir: dir}
-	if len(subfolders) > 0 {
+	if len(subfolders) > 0 && !called {
 		text.names = map[string]bool{}
 	}
 	for _, arg := range args {
