@@ -74,6 +74,7 @@ type Trait uint16
 const (
 	Recipe   Trait = 1 << iota // it has one
 	Idle                       // that does nothing
+	Restores                   // that does nothing while the file exists
 	Calls                      // that runs make
 	Declared                   // it is a target, so it may be missing
 	Phony

@@ -228,6 +228,7 @@ func (l *linker) traits(f *folder, found *search.Found) graph.Trait {
 	_, isMember := archiveMember(found.Name)
 	set(graph.Recipe, hasRecipe || isMember)
 	set(graph.Idle, found.Recipe.Idle)
+	set(graph.Restores, found.Recipe.Restores)
 	set(graph.Calls, found.Recipe.Calls)
 	set(graph.Declared, found.Declared || found.Phony)
 	set(graph.Phony, found.Phony)

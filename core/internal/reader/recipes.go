@@ -59,6 +59,7 @@ func judgeRecipes(d *dump.Dump, dir string) {
 	mayCall := map[string]bool{}
 	for target, recipe := range recipes(d) {
 		text := strings.Join(recipe.Lines, "\n")
+		recipe.Restores = !slices.ContainsFunc(recipe.Lines, worksOnExistingFile)
 		recipe.Lines = nil
 		recipe.Idle = slices.Contains([]string{"", ":", "true"}, strings.Trim(text, "@+- \t\r\n"))
 		if may, judged := mayCall[text]; judged && !may {
@@ -69,6 +70,21 @@ func judgeRecipes(d *dump.Dump, dir string) {
 		mayCall[text] = recipe.Calls
 		recipe.Cleans = recipe.Calls && strings.Contains(target+expanded, "clean")
 	}
+}
+
+// worksOnExistingFile is false for a line that is guarded as in automake's rule
+// for config.h, which is older than its stamp in every built tree.
+func worksOnExistingFile(line string) bool {
+	if !strings.Contains(line, "-f $@") {
+		return strings.TrimSpace(line) != ""
+	}
+	line = strings.Join(strings.Fields(strings.ReplaceAll(strings.TrimLeft(line, "@+- \t"), "\\\n", " ")), " ")
+	if command, ok := strings.CutPrefix(line, "test -f $@ || "); ok {
+		return strings.ContainsAny(command, ";&")
+	}
+	commands, opens := strings.CutPrefix(line, "if test ! -f $@; then ")
+	commands, closes := strings.CutSuffix(commands, "; else :; fi")
+	return !opens || !closes || strings.Contains(commands, "; fi")
 }
 
 // chores are the commands around a call that build nothing themselves.

@@ -71,6 +71,7 @@ type Recipe struct {
 	Tailored  bool // the call sets variables or names a makefile
 	Cleans    bool // the call is for cleaning
 	Idle      bool // no line does anything
+	Restores  bool // no line does anything while the target exists
 }
 
 // Pattern is a pattern rule.
@@ -124,7 +125,7 @@ func (p *Prereq) wire(c *wire.Codec) {
 func (r *Recipe) wire(c *wire.Codec) {
 	wire.Int(c, &r.Origin)
 	c.Texts(&r.Enters)
-	c.Bools(&r.Calls, &r.OnlyCalls, &r.Tailored, &r.Cleans, &r.Idle)
+	c.Bools(&r.Calls, &r.OnlyCalls, &r.Tailored, &r.Cleans, &r.Idle, &r.Restores)
 }
 
 func (p *Pattern) wire(c *wire.Codec) {

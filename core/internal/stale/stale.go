@@ -135,7 +135,7 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 		case s.Reason != Fresh:
 		case changes:
 			s.Reason, s.Cause = Follows, e.To
-		case !hidden && prereq.time > s.time && node.Is(graph.Recipe):
+		case !hidden && prereq.time > s.time && node.Is(graph.Recipe) && !node.Is(graph.Restores):
 			s.Reason, s.Cause = Newer, e.To
 		}
 	}
