@@ -141,7 +141,8 @@ func (l *linker) claims(f *folder, found *search.Found, q question, nearest bool
 		return !found.Implicit || !recipe.Idle || len(found.Prereqs) > 0
 	case recipe.Origin == rules.Builtin:
 		// An empty makefile that only opens a folder takes nothing from the asker.
-		return nearest && (unasked || f.read.TunesBuiltin || f.finder.Mentions(found.Name))
+		// Nor do mere flags, where a recursive project compiles another folder's sources with its own.
+		return nearest && (unasked || f.finder.Mentions(found.Name) || f.read.TunesBuiltin && (!q.asker.read.TunesBuiltin || !l.recursive()))
 	}
 	return found.Phony && nearest
 }
