@@ -244,6 +244,9 @@ func (x *experiment) build() {
 	if in.has("-n") { // each sub-make that needs a double-colon target prints it
 		got.ran = x.withoutRepeatedDoubleColon(got.ran)
 	}
+	if want.status == 2 {
+		want.ran, got.ran = withoutUnusedIntermediates(want.ran), withoutUnusedIntermediates(got.ran)
+	}
 	x.checkOrder(got.ran, in.has("MODE=1") || len(in.env) > 0, in)
 	files := x.outputs(x.plain)
 	// Without -k, what ran before a failure depends on the order, which may differ.
@@ -259,6 +262,14 @@ func (x *experiment) build() {
 		}
 	}
 	x.settle(files)
+}
+
+// withoutUnusedIntermediates drops those that -k makes, and deletes again, for a target that it then cannot build.
+func withoutUnusedIntermediates(ran []string) []string {
+	return slices.DeleteFunc(slices.Clone(ran), func(name string) bool {
+		stem, intermediate := strings.CutSuffix(name, ".second")
+		return intermediate && !slices.Contains(ran, stem+".o")
+	})
 }
 
 func (x *experiment) steps(ran []string) []string {
