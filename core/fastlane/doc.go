@@ -4,6 +4,6 @@
 //
 // Start-up is mostly page faults, and those of the other packages' init
 // functions alone exceed the shim's allowance of a millisecond. So this package
-// imports no more than syscall, at any depth, which has Go initialise it first. It decides
+// imports nothing that needs initialising, which has Go initialise it first. It decides
 // nothing that package core would decide otherwise: at the least doubt it returns.
 package fastlane

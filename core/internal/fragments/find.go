@@ -6,16 +6,16 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/bare"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/project"
-	"autorecurse/core/internal/solo"
 )
 
 var ampersandMarkers = []string{marker.ModernFragment, marker.ClassicFragment}
 
-func has(dir, name string) bool { return solo.Exists(fspath.Child(dir, name)) }
+func has(dir, name string) bool { return bare.Exists(fspath.Child(dir, name)) }
 
 func readText(dir, name string) string {
 	text, _ := os.ReadFile(fspath.Child(dir, name))

@@ -3,10 +3,10 @@ package project
 import (
 	"os"
 
+	"autorecurse/core/internal/bare"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/solo"
 )
 
 func isFile(path string) bool {
@@ -26,7 +26,7 @@ func Makefile(dir string) string {
 
 // IsRepository reports whether dir is the root of a checkout.
 func IsRepository(dir string) bool {
-	return solo.Exists(fspath.Child(dir, ".git")) || solo.Exists(fspath.Child(dir, ".hg")) || solo.Exists(fspath.Child(dir, ".svn")) || solo.Exists(fspath.Child(dir, ".jj"))
+	return bare.Exists(fspath.Child(dir, ".git")) || bare.Exists(fspath.Child(dir, ".hg")) || bare.Exists(fspath.Child(dir, ".svn")) || bare.Exists(fspath.Child(dir, ".jj"))
 }
 
 // Trusts reports whether a file belongs to the user or to the owner of the
@@ -54,7 +54,7 @@ func Root(dir string) string {
 
 // Ignored reports whether dir, or a folder above it, is left to plain make.
 func Ignored(dir string) bool {
-	for !solo.Exists(fspath.Child(dir, marker.Ignore)) {
+	for !bare.Exists(fspath.Child(dir, marker.Ignore)) {
 		if fspath.Parent(dir) == dir {
 			return false
 		}

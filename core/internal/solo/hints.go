@@ -27,7 +27,7 @@ func (h *hints) addFile(name string) {
 	if hasDrive := len(name) > 1 && name[1] == ':'; name[0] != '/' && !hasDrive {
 		name = h.dir + "/" + name
 	}
-	text := read(name)
+	text := bare.Read(name, longestText)
 	h.calls = h.calls || bare.Contains(text, "(MAKE)") || bare.Contains(text, "{MAKE}")
 	for text != "" {
 		var line string

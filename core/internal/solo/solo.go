@@ -1,7 +1,7 @@
 // Package solo decides at a glance whether a make can need a makefile below its folder.
 //
 // This is all that a make without nested makefiles pays for. The fast lane uses
-// it, so on Linux it imports no more than syscall.
+// it, so it imports nothing that needs initialising.
 package solo
 
 import (
@@ -12,7 +12,7 @@ import (
 // StandsAlone reports whether no folder below dir can matter to a make there.
 // Args holds its goals and variables. Called says that another make started it.
 func StandsAlone(dir string, makefiles, args []string, called bool) bool {
-	subfolders, ok := list(dir, func(string) {})
+	subfolders, ok := bare.List(dir, func(string) {})
 	if !ok || hasNested(dir, subfolders) {
 		return false
 	}
@@ -30,11 +30,11 @@ func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 	return !text.reaches && (text.calls || !text.leadsToMakefile(dir, subfolders, 0))
 }
 
-func hasNested(dir string, subfolders []subfolder) bool {
-	here := func(name string) bool { return Exists(dir + "/" + name) }
+func hasNested(dir string, subfolders []bare.Subfolder) bool {
+	here := func(name string) bool { return bare.Exists(dir + "/" + name) }
 	for _, sub := range subfolders {
 		for _, name := range marker.BuildFiles {
-			if here(sub.name+"/"+name) && !here(sub.name+"/"+marker.Ignore) && !marker.ContinuesTree(name, here) {
+			if here(sub.Name+"/"+name) && !here(sub.Name+"/"+marker.Ignore) && !marker.ContinuesTree(name, here) {
 				return true
 			}
 		}
@@ -44,27 +44,21 @@ func hasNested(dir string, subfolders []subfolder) bool {
 
 // leadsToMakefile looks, in the folders that the text names, for a makefile
 // that is out of reach and for the template of one that is yet to be generated.
-func (h *hints) leadsToMakefile(dir string, subfolders []subfolder, depth int) bool {
+func (h *hints) leadsToMakefile(dir string, subfolders []bare.Subfolder, depth int) bool {
 	const deepest = 8
 	for _, sub := range subfolders {
-		if first, _ := bare.Cut(sub.name, ' '); !h.names[first] || sub.isLink || sub.name[0] == '.' || depth > deepest {
+		if first, _ := bare.Cut(sub.Name, ' '); !h.names[first] || sub.IsLink || sub.Name[0] == '.' || depth > deepest {
 			continue
 		}
 		found, ignored := false, false
-		below, _ := list(dir+"/"+sub.name, func(file string) {
+		below, _ := bare.List(dir+"/"+sub.Name, func(file string) {
 			stem, suffix := bare.Cut(file, '.')
 			found = found || marker.IsMakefile(stem) && (suffix == "" || suffix == "in")
 			ignored = ignored || file == marker.Ignore
 		})
-		if !ignored && (found || h.leadsToMakefile(dir+"/"+sub.name, below, depth+1)) {
+		if !ignored && (found || h.leadsToMakefile(dir+"/"+sub.Name, below, depth+1)) {
 			return true
 		}
 	}
 	return false
-}
-
-// subfolder is a folder, or a link that may lead to one.
-type subfolder struct {
-	name   string
-	isLink bool
 }

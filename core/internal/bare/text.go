@@ -1,5 +1,3 @@
-// Package bare stands in for package strings in code that runs ahead of the
-// program's initialisation, since strings would set up the Unicode tables.
 package bare
 
 // HasPrefix is strings.HasPrefix.

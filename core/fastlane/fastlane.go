@@ -1,21 +1,19 @@
+//go:build linux && (amd64 || arm64)
+
 package fastlane
 
 import (
-	"syscall"
-
 	"autorecurse/core/internal/bare"
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/solo"
 )
 
-var buffer [4096]byte
-
 func init() {
-	argv := arguments()
+	argv := bare.Args()
 	if len(argv) == 0 || argv[0] != "make" && !bare.HasSuffix(argv[0], "/make") {
 		return
 	}
-	env := syscall.Environ()
+	env := bare.Environ()
 	// A wrapper that calls back arrives at the same depth, and is for core to handle.
 	depth := get(env, "MAKELEVEL") + "/" + get(env, "MAKE_RESTARTS")
 	if bare.HasPrefix(get(env, "AUTORECURSE_VIA")+",", depth+",") || bare.Contains(get(env, "MAKEFLAGS")+get(env, "GNUMAKEFLAGS"), "AUTORECURSE") ||
@@ -31,27 +29,8 @@ func init() {
 		return
 	}
 	if real := nextMake(get(env, "PATH")); real != "" {
-		_ = syscall.Exec(real, argv, set(env, "AUTORECURSE_VIA", depth))
+		bare.Exec(real, argv, set(env, "AUTORECURSE_VIA", depth))
 	}
-}
-
-// arguments reads what package os, which is not yet initialised, would call Args.
-func arguments() (argv []string) {
-	fd, err := syscall.Open("/proc/self/cmdline", syscall.O_RDONLY|syscall.O_CLOEXEC, 0)
-	if err != nil {
-		return nil
-	}
-	defer syscall.Close(fd)
-	n, err := syscall.Read(fd, buffer[:])
-	if err != nil || n == len(buffer) {
-		return nil
-	}
-	for text := string(buffer[:n]); text != ""; {
-		var arg string
-		arg, text = bare.Cut(text, 0)
-		argv = append(argv, arg)
-	}
-	return argv
 }
 
 // executionDirectory understands goals, variables, one -C and flags without values.
@@ -86,7 +65,7 @@ func standsAlone(dir, level string, args []string) bool {
 
 func makefileIn(dir string) string {
 	for _, name := range marker.Makefiles {
-		if solo.Exists(dir + "/" + name) {
+		if bare.Exists(dir + "/" + name) {
 			return name
 		}
 	}
@@ -95,8 +74,8 @@ func makefileIn(dir string) string {
 
 // nextMake returns the second make on PATH, if the first is this binary and the second too small to be a shim.
 func nextMake(path string) string {
-	var self, found syscall.Stat_t
-	if syscall.Stat("/proc/self/exe", &self) != nil {
+	self, ok := bare.Stat("/proc/self/exe")
+	if !ok {
 		return ""
 	}
 	for passedSelf := false; path != ""; {
@@ -104,9 +83,9 @@ func nextMake(path string) string {
 		if dir, path = bare.Cut(path, ':'); !bare.HasPrefix(dir, "/") {
 			return ""
 		}
-		switch {
-		case syscall.Stat(dir+"/make", &found) != nil:
-		case found.Dev == self.Dev && found.Ino == self.Ino:
+		switch found, ok := bare.Stat(dir + "/make"); {
+		case !ok:
+		case found == self:
 			passedSelf = true
 		case passedSelf && found.Size < 1<<20:
 			return dir + "/make"

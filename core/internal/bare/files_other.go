@@ -1,6 +1,6 @@
-//go:build !linux
+//go:build !linux || !(amd64 || arm64)
 
-package solo
+package bare
 
 import (
 	"io"
@@ -14,21 +14,21 @@ func Exists(path string) bool {
 	return err == nil
 }
 
-// list returns what may be a folder in dir, and shows file the regular files.
-func list(dir string, file func(name string)) (subfolders []subfolder, ok bool) {
+// List returns what may be a folder in dir, and shows file the regular files.
+func List(dir string, file func(name string)) (subfolders []Subfolder, ok bool) {
 	entries, err := os.ReadDir(dir)
 	for _, e := range entries {
 		if e.Type().IsRegular() {
 			file(e.Name())
 		} else {
-			subfolders = append(subfolders, subfolder{e.Name(), e.Type()&fs.ModeSymlink != 0})
+			subfolders = append(subfolders, Subfolder{e.Name(), e.Type()&fs.ModeSymlink != 0})
 		}
 	}
 	return subfolders, err == nil
 }
 
-// read returns the text of a regular file: reading a pipe would take make's input.
-func read(path string) string {
+// Read returns up to limit bytes of a regular file: reading a pipe would take make's input.
+func Read(path string, limit uint64) string {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return ""
 	}
@@ -37,6 +37,6 @@ func read(path string) string {
 		return ""
 	}
 	defer file.Close()
-	data, _ := io.ReadAll(io.LimitReader(file, longestText))
+	data, _ := io.ReadAll(io.LimitReader(file, int64(limit)))
 	return string(data)
 }
