@@ -34,7 +34,7 @@ func (g *generator) addPart(r *rulesFile, part string) {
 	if part = redirect(part); part != r.text {
 		directive = g.includeCopy(r.name(), strings.ReplaceAll(part, "lastword $(MAKEFILE_LIST)", "lastword "+r.name()))
 	}
-	g.Line("ifndef ar.done.%s\nd := %[1]s\ndir := %[1]s\n.DEFAULT_GOAL := $(ar.first.%[1]s)\n%s\nar.first.%[1]s := $(.DEFAULT_GOAL)\nendif", r.dir, directive)
+	g.Line("ifndef ar.done.%s\nd := $(or $(ar.spelled.%[1]s),%[1]s)\ndir := $(d)\n.DEFAULT_GOAL := $(ar.first.%[1]s)\n%s\nar.first.%[1]s := $(.DEFAULT_GOAL)\nendif", r.dir, directive)
 }
 
 // redirect has the fragments that text includes by hand get their $(d), and be read once.
