@@ -38,7 +38,7 @@ func Dispatch(argv []string) (status int, handled bool) {
 func runSubMake(args []string) int {
 	env := environ.List(os.Environ())
 	limit, _ := timeout(env) // the shim has reported a bad value
-	status, err := submake.Start(args, env, limit)
+	status, err := submake.RunJob(args, env, limit)
 	if err != nil {
 		return complain(err, statusError)
 	}

@@ -183,9 +183,10 @@ func (q Query) Affected(files, goals []string) ([]string, error) {
 	emptied := map[string]bool{} // folders that a wildcard may have lost a file from
 	for _, name := range files {
 		path := in.pathOf(in.here, name)
+		change.Files[path] = true
 		if info, err := os.Stat(path); err != nil {
-			change.Files[path], emptied[fspath.Parent(path)] = true, true
-		} else if change.Files[path] = true; info.IsDir() { // as git names a submodule
+			emptied[fspath.Parent(path)] = true
+		} else if info.IsDir() { // as git names a submodule
 			change.Trees = append(change.Trees, path)
 		}
 	}

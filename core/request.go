@@ -98,7 +98,7 @@ func (q *request) parse() (err error) {
 		})
 		q.retype()
 	}
-	q.called = submake.Level(env) > 0
+	q.called = env.MakeLevel() > 0
 	return nil
 }
 

@@ -4,6 +4,7 @@ package environ
 import (
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -42,3 +43,9 @@ func (l List) Without(names ...string) List {
 
 // With returns the list with a variable set.
 func (l List) With(name, value string) List { return append(l.Without(name), name+"="+value) }
+
+// MakeLevel returns MAKELEVEL, which is zero unless another make started this one.
+func (l List) MakeLevel() int {
+	level, _ := strconv.Atoi(l.Get("MAKELEVEL"))
+	return level
+}

@@ -66,8 +66,8 @@ func (l *linker) everywhere(asker *folder, name, dir, target string) graph.Edge 
 // members returns the target, or else the default goal, of each folder at or below dir.
 func (l *linker) members(dir, target string) (members []claim) {
 	folders := l.owners(dir)
-	if above := l.project.Above(dir); len(folders) == 0 && len(above) > 0 && l.folderAt(above[0]).isTree() {
-		if f := l.folderAt(above[0]); l.load(f) {
+	if above := l.project.Above(dir); len(folders) == 0 && len(above) > 0 {
+		if f := l.folderAt(above[0]); f.isTree() && l.load(f) {
 			folders = []*folder{f}
 		}
 	}

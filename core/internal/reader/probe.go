@@ -144,8 +144,7 @@ func (r *Reader) capture(q Request, values invocation) (realmake.Output, error) 
 	args = append(append(args, "-f", files.last), values.command.Args()...)
 	env := values.env.With("LC_ALL", "C").With(ReadingVariable, "1")
 	if q.Setting.nested {
-		level, _ := strconv.Atoi(env.Get("MAKELEVEL"))
-		env = env.With("MAKELEVEL", strconv.Itoa(level+1)).With("PWD", q.Dir).Without("MAKE_RESTARTS")
+		env = env.With("MAKELEVEL", strconv.Itoa(env.MakeLevel()+1)).With("PWD", q.Dir).Without("MAKE_RESTARTS")
 	}
 	ctx, cancel := context.WithTimeout(r.Context, r.Timeout)
 	defer cancel()

@@ -78,7 +78,8 @@ func (f *ruleFile) stub(stub plan.Stub) {
 		f.Phony(stub.Name)
 	}
 	target := f.Target(stub.Name)
-	switch f.own = append(f.own, target); {
+	f.own = append(f.own, target)
+	switch {
 	case stub.Batch == nil:
 		f.Line("%s : ;", target)
 	case f.DryRun && stub.Changes:
@@ -126,8 +127,7 @@ func (f *ruleFile) needs(list []plan.Need) string {
 
 func (f *ruleFile) batch(b *plan.Batch) {
 	name, needs := BatchName(f.Plan, b), f.needs(b.Needs)
-	f.own = append(f.own, name)
-	f.Line(".PHONY: %s", name)
+	f.ownPhony(name)
 	if b.Job == nil {
 		f.Line("%s:%s", name, needs)
 		return
@@ -151,11 +151,15 @@ func (f *ruleFile) check(index int) {
 	if earlier == "" && index > 0 {
 		earlier = " " + checkName(index-1)
 	}
-	f.own = append(f.own, name)
-	f.Line(".PHONY: %s", name)
+	f.ownPhony(name)
 	f.plainShell(name)
 	f.Line("%s:%s ; +@$(if $(strip $(autorecurse.changed))$(filter %s,$(shell $(autorecurse.self) %s %s)),,$(eval autorecurse.changed := yes))",
 		name, earlier, helper.Unchanged, helper.Recheck, f.commands.Checks[index])
+}
+
+func (f *ruleFile) ownPhony(name string) {
+	f.own = append(f.own, name)
+	f.Line(".PHONY: %s", name)
 }
 
 func (f *ruleFile) plainShell(target string) {

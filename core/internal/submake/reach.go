@@ -2,7 +2,6 @@ package submake
 
 import (
 	"fmt"
-	"strconv"
 
 	"autorecurse/core/internal/digest"
 	"autorecurse/core/internal/environ"
@@ -13,19 +12,13 @@ import (
 // The fast lane looks at it too.
 const reachVariable = "AUTORECURSE_REACH"
 
-// Level returns MAKELEVEL.
-func Level(env environ.List) int {
-	level, _ := strconv.Atoi(env.Get("MAKELEVEL"))
-	return level
-}
-
 // PassReach lets a make that calls itself in dir, as in "debug: ; $(MAKE) app",
 // reach as far up as it does. Nobody else would build what lies there.
 func PassReach(env environ.List, dir, root string) environ.List {
 	if root == dir {
 		return env
 	}
-	return env.With(reachVariable, fmt.Sprint(Level(env)+1, " ", digest.Of(dir), " ", maketext.Word(root)))
+	return env.With(reachVariable, fmt.Sprint(env.MakeLevel()+1, " ", digest.Of(dir), " ", maketext.Word(root)))
 }
 
 // InheritedRoot returns the root of the project for a make that another one has called in dir.
@@ -33,8 +26,8 @@ func InheritedRoot(env environ.List, dir string) string {
 	var level int
 	var folder, root string
 	_, _ = fmt.Sscan(env.Get(reachVariable), &level, &folder, &root)
-	restarted := env.Get("MAKE_RESTARTS") != "" && level == Level(env)+1
-	if folder == digest.Of(dir).String() && root != "" && (level == Level(env) || restarted) {
+	restarted := env.Get("MAKE_RESTARTS") != "" && level == env.MakeLevel()+1
+	if folder == digest.Of(dir).String() && root != "" && (level == env.MakeLevel() || restarted) {
 		return maketext.ParseWord(root)
 	}
 	return dir

@@ -49,8 +49,8 @@ type subMake struct {
 	dryRun bool
 }
 
-// Start runs the job that args describe, and returns make's status.
-func Start(args []string, env environ.List, lockLimit time.Duration) (status int, err error) {
+// RunJob runs the job that args describe, and returns make's status.
+func RunJob(args []string, env environ.List, lockLimit time.Duration) (status int, err error) {
 	s, err := prepare(args, env)
 	if err != nil {
 		return 0, err
