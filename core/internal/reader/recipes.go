@@ -59,9 +59,9 @@ func judgeRecipes(d *dump.Dump, dir string) {
 	mayCall := map[string]bool{}
 	for target, recipe := range recipes(d) {
 		text := strings.Join(recipe.Lines, "\n")
-		recipe.Restores = !slices.ContainsFunc(recipe.Lines, worksOnExistingFile)
-		recipe.Lines = nil
 		recipe.Idle = slices.Contains([]string{"", ":", "true"}, strings.Trim(text, "@+- \t\r\n"))
+		recipe.Restores = !recipe.Idle && !slices.ContainsFunc(recipe.Lines, worksOnExistingFile)
+		recipe.Lines = nil
 		if may, judged := mayCall[text]; judged && !may {
 			continue
 		}
