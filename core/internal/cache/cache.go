@@ -12,7 +12,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"time"
 	"unsafe"
 
 	"github.com/adrg/xdg"
@@ -160,12 +159,4 @@ func (c *Cache) Load(area Area, key Key, v wire.Value) error {
 func (c *Cache) Store(area Area, key Key, v wire.Value) error {
 	data := append([]byte(key.prefix()), wire.Encode(v)...)
 	return WriteFile(c.Path(area, key.file()), append(data, checksum(data)...), 0o600)
-}
-
-// readFresh reads a file, and once a day renews its time to keep it from being trimmed.
-func readFresh(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > day {
-		_ = os.Chtimes(path, time.Now(), time.Now())
-	}
-	return os.ReadFile(path)
 }

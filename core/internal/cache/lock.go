@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -14,7 +13,9 @@ const lockPoll = 3 * time.Millisecond
 
 // Lock files are never removed: a waiter would hold a lock that nobody else can see.
 func newLock(path string) *flock.Flock {
-	_ = os.MkdirAll(filepath.Dir(path), 0o700)
+	if _, err := os.Lstat(path); err != nil {
+		_ = AppendFile(path, "")
+	}
 	return flock.New(path)
 }
 

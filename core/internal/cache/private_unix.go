@@ -20,7 +20,7 @@ func ensurePrivate(dir string) error {
 		if parent := existingParent(dir); !trusted(parent) {
 			return fmt.Errorf("%s belongs to another user", parent)
 		}
-		if err := os.MkdirAll(dir, 0o700); err != nil {
+		if err := makeFolder(dir); err != nil {
 			return err
 		}
 	}

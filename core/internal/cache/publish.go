@@ -2,9 +2,6 @@ package cache
 
 import (
 	"context"
-	"os"
-	"path/filepath"
-	"runtime"
 	"strings"
 	"time"
 
@@ -98,45 +95,4 @@ func (c *Cache) write(area Area, name string, render Render, store func(path, te
 			return path, err
 		}
 	}
-}
-
-// WriteFile replaces a file by rename, creating private folders on the way.
-func WriteFile(path string, data []byte, mode os.FileMode) error {
-	dir := filepath.Dir(path)
-	temp, err := os.CreateTemp(dir, tempPrefix)
-	if os.IsNotExist(err) && os.MkdirAll(dir, 0o700) == nil {
-		temp, err = os.CreateTemp(dir, tempPrefix)
-	}
-	if err != nil {
-		return err
-	}
-	_, err = temp.Write(data)
-	if closeErr := temp.Close(); err == nil {
-		err = closeErr
-	}
-	if err == nil && mode != 0o600 {
-		err = os.Chmod(temp.Name(), mode)
-	}
-	if err == nil {
-		err = rename(temp.Name(), path, data)
-	}
-	if err != nil {
-		_ = os.Remove(temp.Name())
-	}
-	return err
-}
-
-const tempPrefix = "tmp-"
-
-// rename allows for Windows, which refuses while a reader has the old file open.
-func rename(from, to string, data []byte) error {
-	err := os.Rename(from, to)
-	for wait := time.Millisecond; err != nil && runtime.GOOS == "windows" && wait < time.Second; wait *= 2 {
-		if old, readErr := os.ReadFile(to); readErr == nil && string(old) == string(data) {
-			return os.Remove(from)
-		}
-		time.Sleep(wait)
-		err = os.Rename(from, to)
-	}
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"os"
 	"strings"
 
+	"autorecurse/core/internal/cache"
 	"autorecurse/core/internal/job"
 	"autorecurse/core/internal/maketext"
 	"autorecurse/core/internal/observe"
@@ -35,10 +36,7 @@ func (l ledger) add(shared []job.Shared) {
 	for _, s := range shared {
 		text.WriteString(maketext.Word(s.Name) + "\n")
 	}
-	if file, err := os.OpenFile(l.path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err == nil {
-		_, _ = file.WriteString(text.String())
-		_ = file.Close()
-	}
+	_ = cache.AppendFile(l.path, text.String())
 }
 
 // skip keeps make from building again what an earlier job built. Make has no
