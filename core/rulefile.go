@@ -3,6 +3,7 @@ package core
 import (
 	"errors"
 	"path/filepath"
+	"runtime"
 	"slices"
 
 	"autorecurse/argparse"
@@ -19,8 +20,14 @@ import (
 	"autorecurse/core/internal/wire"
 )
 
-// longestJob keeps a recipe within what cmd.exe accepts, and readable under -n.
-const longestJob = 4000
+// longestJob returns the most bytes that a recipe spells out. A longer job
+// goes through a file, which the build then cannot do without.
+func longestJob(p *plan.Plan) int {
+	if p.DryRun || runtime.GOOS == "windows" { // readable, and within what cmd.exe accepts
+		return 4000
+	}
+	return 100_000 // Linux takes 128 KiB in one argument, as for "sh -c"
+}
 
 // callFor returns the user's call with the nested rule file after the user's makefiles.
 func (s *session) callFor(p *plan.Plan) (call, error) {
@@ -58,7 +65,7 @@ func (s *session) publishRules(p *plan.Plan) (path string, err error) {
 		if _, err := render.Goals(b.Job, true, true, "/"); err != nil {
 			return "", refuseOrLeave(err)
 		}
-		if commands.Jobs[i] = b.Job.String(); len(commands.Jobs[i]) > longestJob {
+		if commands.Jobs[i] = b.Job.String(); len(commands.Jobs[i]) > longestJob(p) {
 			if path, err = s.cache.PublishText(cache.DataFile, commands.Jobs[i]); err != nil {
 				return "", leaveToMake{err}
 			}
