@@ -51,7 +51,8 @@ func Find(dir, sources string) (t Tree, ok bool) {
 		}
 	}
 	if has(dir, marker.RulesFragment) {
-		return findPlain(dirs, holds), true
+		t = findPlain(dirs, holds)
+		return t, t.Top != dir || !t.onlySettings()
 	}
 	for _, top := range dirs {
 		if holds(top, configStatus) {

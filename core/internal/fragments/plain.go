@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/marker"
+	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/scan"
 )
 
@@ -106,6 +107,24 @@ func (g *generator) readChildren(dir string) (children []*rulesFile, err error) 
 		children = append(children, found...)
 	}
 	return children, nil
+}
+
+// onlySettings reports whether a Rules.mk stands alone and has nothing to build.
+// Many projects keep a file of that name for their makefiles to include.
+func (t Tree) onlySettings() bool {
+	text := readText(t.Top, marker.RulesFragment)
+	if t.Makefile != "" || strings.Contains(text, "TGT_") || strings.Contains(text, "$(d)") {
+		return false
+	}
+	for line := range scan.Lines(text) {
+		targets, _, isRule := line.Rule()
+		special := strings.HasPrefix(targets, ".") && !strings.Contains(targets, "/")
+		if _, includes := line.Included(); includes || isRule && !line.Indented && !special && !strings.Contains(targets, "%") {
+			return false
+		}
+	}
+	children, err := (&generator{Tree: t, seen: observe.New()}).readChildren(".")
+	return err == nil && len(children) == 0
 }
 
 // plainGoal keeps a goal that only the top has, such as "install".
