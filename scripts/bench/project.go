@@ -212,7 +212,11 @@ func (p project) pretendBuilt() {
 		}
 		for j := range p.sources {
 			stem := fmt.Sprintf("s%05d", j)
-			p.write(library+out+stem+".d", fmt.Sprintf("%s%s%s.o: %[1]s%[3]s.c %[1]slib.h %[4]scommon/config.h\n", own, out[1:], stem, top))
+			targets := own + out[1:] + stem + ".o"
+			if p.style == declared { // as its DEPFLAGS have the compiler write it
+				targets += fmt.Sprintf(" $(call ar.compiled,%s,%s/obj/%s.o,%[2]s/%[3]s.c)", p.dir, library, stem)
+			}
+			p.write(library+out+stem+".d", fmt.Sprintf("%s: %s%s.c %[2]slib.h %[4]scommon/config.h\n", targets, own, stem, top))
 			p.write(library+out+stem+".o", "")
 		}
 		p.write(library+out+"lib.a", "")

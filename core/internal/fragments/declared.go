@@ -8,6 +8,7 @@ import (
 	"autorecurse/core/internal/expand"
 	"autorecurse/core/internal/fspath"
 	"autorecurse/core/internal/marker"
+	"autorecurse/core/internal/observe"
 	"autorecurse/core/internal/scan"
 )
 
@@ -114,7 +115,7 @@ func (t Tree) declaredGoal(here, goal string) string {
 		case goal == name:
 			return name + "_" + here
 		case ok && goal != "clean_all" && has(fspath.Join(here, dir), "."):
-			return name + "_" + path.Clean(fspath.Join(here, dir))
+			return name + "_" + t.pathOf(here, dir)
 		}
 	}
 	texts := []string{readText(t.Top, "final.mk"), readText(t.Top, marker.DeclaredTop), readText(here, marker.RulesFragment),
@@ -122,5 +123,17 @@ func (t Tree) declaredGoal(here, goal string) string {
 	if slices.Contains([]string{"all", "clean_all", "dist_clean"}, goal) || defines(goal, texts...) {
 		return goal
 	}
-	return path.Clean(fspath.Join(here, goal))
+	return t.pathOf(here, goal)
+}
+
+// pathOf spells a name as the makefile does, also if a link leads into the tree, as it may in $PWD.
+func (t Tree) pathOf(here, name string) string {
+	name = path.Clean(fspath.Join(here, name))
+	spelled := name
+	for dir := name; !fspath.Within(t.Top, name) && fspath.Parent(dir) != dir; dir = fspath.Parent(dir) {
+		if physical, err := observe.PhysicalDir(dir); err == nil && fspath.Within(t.Top, physical) {
+			spelled = path.Join(physical, fspath.Rel(dir, name))
+		}
+	}
+	return spelled
 }

@@ -25,7 +25,8 @@ DIR_CPPFLAGS = $(CPPFLAGS_$(@RD))
 DIR_CFLAGS = $(CFLAGS_$(@RD)) $(DIR_INCLUDES)
 DIR_CXXFLAGS = $(CXXFLAGS_$(@RD)) $(DIR_INCLUDES)
 DIR_LDFLAGS = $(LDFLAGS_$@) $(LDFLAGS_$(@RD)) $(addprefix -L,$(LIBDIRS_$(@RD)))
-DEPFLAGS = -MMD -MP
+# A depfile holds absolute paths, so it calls ar.compiled with the top, the object and the source.
+DEPFLAGS = -MMD -MP -MT $@ -MT \$$\(call\ ar.compiled,$(TOP),$(@:$(TOP)/%=%),$(<:$(TOP)/%=%)\)
 COMPILE.c = $(CC) $(CFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CFLAGS) $(ar.pic.$@) $(DEPFLAGS) -c
 COMPILE.cc = $(CXX) $(CXXFLAGS) $(CPPFLAGS) $(DIR_CPPFLAGS) $(DIR_CXXFLAGS) $(ar.pic.$@) $(DEPFLAGS) -c
 LINK.c = $(CC) $(CFLAGS) $(LDFLAGS)
@@ -190,7 +191,7 @@ ar.pattern-rules = $(foreach x,$(filter-out $(ar.own-suffixes.$(d)),$(ar.suffixe
 
 ar.products = $(ar.objects.$1) $(ar.objects.$1:.o=.d) $(addprefix $(ar.out.$1)/,$(ar.declared.$1))
 # A depfile that starts with its object's path shows that the build made both, from a source that is gone.
-ar.remove-leftovers = @for f in $1/*.d; do if test -f "$$f" && test "`sed -n '1s/:.*//p' "$$f"`" = "$${f%.d}.o"; then rm -f "$$f" "$${f%.d}.o"; fi; done
+ar.remove-leftovers = @for f in $1/*.d; do if test -f "$$f" && test "`sed -n '1s/:* .*//p' "$$f"`" = "$${f%.d}.o"; then rm -f "$$f" "$${f%.d}.o"; fi; done
 ar.remove = $(if $(wildcard $(call ar.products,$1)),rm -f $(wildcard $(call ar.products,$1)))$(if $(filter-out $(ar.objects.$1:.o=.d),$(wildcard $(ar.out.$1)/*.d)),$(ar.newline)$(call ar.remove-leftovers,$(ar.out.$1)))$(if $(strip $(ar.clean.$1)),$(ar.newline)rm -rf $(ar.clean.$1))
 
 ar.folders :=
@@ -213,6 +214,9 @@ d := $(TOP)
 $(foreach v,LDLIBS LDFLAGS,$(eval $(call ar.move,$v,ar.shared.$v)))
 override LDLIBS = $(LIBS_$@) $(ar.shared.LDLIBS)
 override LDFLAGS = $(ar.shared.LDFLAGS) $(DIR_LDFLAGS)
+# An object is stale once the tree has moved or its source has gone. Depfiles keep this name and its arguments.
+ar.compiled = $(if $(filter $(TOP),$1),$(if $(wildcard $(if $(filter $(ar.root)%,$3),,$1/)$3),,$(eval $(call ar.from,$1,$3):)),$(eval $(call ar.from,$(TOP),$2): ar.moved))
+.PHONY: ar.moved
 # Make copies MAKEFILE_LIST for each include, so it is kept short meanwhile.
 ar.makefiles := $(MAKEFILE_LIST)
 $(foreach f,$(ar.folders),$(eval MAKEFILE_LIST :=)$(eval -include $$(ar.objects.$f:.o=.d)))
