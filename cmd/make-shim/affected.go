@@ -46,7 +46,7 @@ func printForXargs(names []string) {
 		if strings.HasPrefix(name, "-") {
 			name = "./" + name
 		}
-		fmt.Println(quote.Replace(name))
+		fmt.Fprintln(stdout, quote.Replace(name))
 	}
 }
 

@@ -28,7 +28,7 @@ func cacheCommand() command {
 				if err != nil {
 					return err
 				}
-				return show(c, usage, func() { fmt.Printf(format, usage.Files, float64(usage.Bytes)/(1<<20), usage.Dir) })
+				return show(c, usage, func() { fmt.Fprintf(stdout, format, usage.Files, float64(usage.Bytes)/(1<<20), usage.Dir) })
 			}
 		}}
 }

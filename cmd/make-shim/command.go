@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -75,7 +76,7 @@ func show[T any](c *call, value T, text func()) error {
 		text()
 		return nil
 	}
-	encoder := json.NewEncoder(os.Stdout)
+	encoder := json.NewEncoder(stdout)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
 }
@@ -146,6 +147,7 @@ func runCommand(args []string) int {
 	}
 	if err == nil {
 		err = c.run(args[1:])
+		err = cmp.Or(err, stdout.err)
 	}
 	var usage usageError
 	switch {

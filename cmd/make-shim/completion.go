@@ -23,14 +23,14 @@ func completionCommand() command {
 			words := c.Bool("words", false, "print the choices after the given words, as the scripts ask for them")
 			return func(operands []string) error {
 				if *words {
-					fmt.Println(strings.Join(choices(operands), "\n"))
+					fmt.Fprintln(stdout, strings.Join(choices(operands), "\n"))
 					return nil
 				}
 				script, err := completionScripts.ReadFile("completions/autorecurse." + strings.Join(operands, " "))
 				if err != nil {
 					return usageError("completion takes one of bash, zsh and fish")
 				}
-				return show(c, completionScript{operands[0], string(script)}, func() { fmt.Print(string(script)) })
+				return show(c, completionScript{operands[0], string(script)}, func() { fmt.Fprint(stdout, string(script)) })
 			}
 		}}
 }

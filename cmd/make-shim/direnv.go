@@ -43,6 +43,6 @@ func editEnvrc(dir string, remove bool) error {
 	if !changed {
 		done = already
 	}
-	fmt.Printf(done, envrc)
+	fmt.Fprintf(stdout, done, envrc)
 	return nil
 }

@@ -27,9 +27,9 @@ func doctorCommand() command {
 func printFindings(findings []core.Finding) {
 	colors := map[string]color{"ok": green, "note": dim, "warning": yellow, "error": red}
 	for _, f := range findings {
-		fmt.Printf("%s %s\n", colors[string(f.Level)].paint(fmt.Sprintf("%-7s", f.Level)), printable(f.Message))
+		fmt.Fprintf(stdout, "%s %s\n", colors[string(f.Level)].paint(fmt.Sprintf("%-7s", f.Level)), printable(f.Message))
 		if f.Remedy != "" {
-			fmt.Printf("        remedy: %s\n", printable(f.Remedy))
+			fmt.Fprintf(stdout, "        remedy: %s\n", printable(f.Remedy))
 		}
 	}
 }

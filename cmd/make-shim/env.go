@@ -16,7 +16,7 @@ func envCommand() command {
 				}
 				line, err := setUp(install.Shell(*shell), dir)
 				if err == nil {
-					fmt.Println(line)
+					fmt.Fprintln(stdout, line)
 				}
 				return err
 			})

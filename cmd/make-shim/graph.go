@@ -23,9 +23,9 @@ func graphCommand() command {
 				c.json = c.json || *format == "json"
 				return show(c, picture, func() {
 					if *format == "mermaid" {
-						fmt.Print(picture.Mermaid())
+						fmt.Fprint(stdout, picture.Mermaid())
 					} else {
-						fmt.Print(picture.DOT())
+						fmt.Fprint(stdout, picture.DOT())
 					}
 				})
 			}

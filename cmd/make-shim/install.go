@@ -41,7 +41,7 @@ func installCommand() command {
 			return inShimDir(c, func(dir string) error {
 				line, err := setUp(install.UserShell(), dir)
 				if err == nil {
-					fmt.Printf("Installed autorecurse and make in %s.\nTo use them, run this line or add it to your shell's profile:\n\n%s\n", dir, line)
+					fmt.Fprintf(stdout, "Installed autorecurse and make in %s.\nTo use them, run this line or add it to your shell's profile:\n\n%s\n", dir, line)
 				}
 				return err
 			})

@@ -34,9 +34,9 @@ func printTargets(targets []core.Target, namesOnly bool) {
 	}
 	for _, t := range targets {
 		if t.Description == "" || namesOnly {
-			fmt.Println(printable(t.Name))
+			fmt.Fprintln(stdout, printable(t.Name))
 		} else {
-			fmt.Printf("%s  %s\n", bold.paint(fmt.Sprintf("%-*s", width, printable(t.Name))), printable(t.Description))
+			fmt.Fprintf(stdout, "%s  %s\n", bold.paint(fmt.Sprintf("%-*s", width, printable(t.Name))), printable(t.Description))
 		}
 	}
 }

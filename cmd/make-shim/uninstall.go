@@ -12,10 +12,10 @@ func uninstallCommand() command {
 			return inShimDir(c, func(dir string) error {
 				removed, err := install.Uninstall(dir)
 				for _, path := range removed {
-					fmt.Println("Removed", path)
+					fmt.Fprintln(stdout, "Removed", path)
 				}
 				if err == nil && len(removed) == 0 {
-					fmt.Printf("autorecurse is not installed in %s.\n", dir)
+					fmt.Fprintf(stdout, "autorecurse is not installed in %s.\n", dir)
 				}
 				return err
 			})

@@ -8,7 +8,7 @@ var version = "devel"
 func versionCommand() command {
 	return command{"version", "", "Print the version", "autorecurse version", func(*call) func([]string) error {
 		return func(operands []string) error {
-			fmt.Println("autorecurse", version)
+			fmt.Fprintln(stdout, "autorecurse", version)
 			return noOperands(operands)
 		}
 	}}

@@ -32,15 +32,15 @@ func printExplanation(e core.Explanation) {
 		return dim.paint("  (" + printable(makefile) + ")")
 	}
 	if !e.Stale {
-		fmt.Printf("%s is %s%s\n", bold.paint(printable(e.Target)), green.paint("up to date"), builder(e.Makefile))
+		fmt.Fprintf(stdout, "%s is %s%s\n", bold.paint(printable(e.Target)), green.paint("up to date"), builder(e.Makefile))
 		return
 	}
-	fmt.Printf("%s is %s:\n", bold.paint(printable(e.Target)), yellow.paint("stale"))
+	fmt.Fprintf(stdout, "%s is %s:\n", bold.paint(printable(e.Target)), yellow.paint("stale"))
 	for i, step := range e.Chain {
 		lead := "-> "
 		if i == 0 {
 			lead = "   "
 		}
-		fmt.Printf("  %s%s %s%s\n", lead, printable(step.Name), step.Sentence(), builder(step.Makefile))
+		fmt.Fprintf(stdout, "  %s%s %s%s\n", lead, printable(step.Name), step.Sentence(), builder(step.Makefile))
 	}
 }
