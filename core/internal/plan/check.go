@@ -73,7 +73,16 @@ func (p *planner) checkInOrder(batches []*Batch) {
 
 // checkAfterNeeds gives batches that wait for the same work a check that waits for it too, even under -j.
 func (p *planner) checkAfterNeeds(batches []*Batch) {
-	indexes := map[string]int{}
+	type entry struct {
+		check int
+		file  graph.FileID
+	}
+	indexes, listed := map[string]int{}, map[entry]bool{}
+	listOnce := func(id graph.NodeID, check int) {
+		if e := (entry{check, p.Nodes[id].File}); !listed[e] {
+			listed[e] = p.list(id, &p.Checks[check])
+		}
+	}
 	for _, b := range batches {
 		key := fmt.Sprint(b.moment, b.Needs)
 		if _, known := indexes[key]; !known {
@@ -82,10 +91,10 @@ func (p *planner) checkAfterNeeds(batches []*Batch) {
 		}
 		b.Check = indexes[key]
 		for _, id := range b.closure {
-			p.list(id, &p.Checks[b.Check])
+			listOnce(id, b.Check)
 			for _, e := range p.Nodes[id].Edges {
 				if e.Is(graph.Crossing) {
-					p.list(e.To, &p.Checks[b.Check])
+					listOnce(e.To, b.Check)
 				}
 			}
 		}
