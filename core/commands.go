@@ -43,7 +43,7 @@ func (q Query) Doctor() (findings []Finding, broken bool) {
 func (q Query) checkProject(env environ.List) []Finding {
 	in, err := q.inspect()
 	if err == nil {
-		return append([]Finding{doctor.Direnv(env, in.root)}, doctor.Project(in.View, in.readings)...)
+		return append([]Finding{doctor.Direnv(env, in.root)}, doctor.Project(in.View, in.linked)...)
 	}
 	finding := Finding{Level: doctor.Error, Topic: "project"}
 	if finding.Message, finding.Remedy, _ = strings.Cut(err.Error(), "; "); errors.As(err, &noMakefile{}) {

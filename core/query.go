@@ -41,7 +41,7 @@ type (
 type inspection struct {
 	*session
 	report.View
-	readings map[string]*reader.Folder
+	linked link.Result
 }
 
 func (q Query) open(goals ...string) (*session, error) {
@@ -84,7 +84,7 @@ func (q Query) inspect(goals ...string) (*inspection, error) {
 		return nil, err
 	}
 	view := report.View{Verdict: s.judge(result.Graph, result.Goals), Here: s.here, Root: s.root, SourceOf: sourceOf}
-	return &inspection{s, view, result.Readings}, nil
+	return &inspection{s, view, result}, nil
 }
 
 // sourceOf returns the file that the user wrote for a target: its folder's makefile, or the nearest fragment.
@@ -101,11 +101,11 @@ func (q Query) inspectSound(goals ...string) (*inspection, error) {
 	if err != nil {
 		return nil, err
 	}
-	if top := in.readings[in.dir]; top.Problem != reader.NoProblem {
+	if top := in.linked.Readings[in.dir]; top.Problem != reader.NoProblem {
 		return nil, fmt.Errorf("cannot read %s: %s", in.source, top.Detail)
 	}
 	for _, folder := range in.Folders {
-		if read := in.readings[folder.Dir]; read.Problem != reader.NoProblem {
+		if read := in.linked.Readings[folder.Dir]; read.Problem != reader.NoProblem {
 			complain(fmt.Errorf("cannot read %s, so the answer is incomplete: %s", folder.Source, read.Detail), 0)
 		}
 	}
@@ -130,7 +130,7 @@ func (q Query) Targets() ([]Target, error) {
 
 func (in *inspection) descriptions(dir string) map[string]string {
 	all := map[string]string{}
-	for _, makefile := range in.readings[dir].Makefiles {
+	for _, makefile := range in.linked.Readings[dir].Makefiles {
 		if text, _ := os.ReadFile(fspath.Join(dir, makefile.Name)); bytes.Contains(text, []byte("## ")) {
 			maps.Copy(all, scan.Descriptions(string(text), path.Dir(in.cache.PublishedName(makefile.Name))))
 		}
@@ -190,7 +190,7 @@ func (q Query) Affected(files, goals []string) ([]string, error) {
 			change.Trees = append(change.Trees, path)
 		}
 	}
-	for dir, read := range in.readings {
+	for dir, read := range in.linked.Readings {
 		change.Folders[dir] = slices.ContainsFunc(read.Inputs, func(input observe.Input) bool {
 			path := in.pathOf(dir, input.Path.String())
 			return input.Kind == observe.Entries && emptied[path] || input.Kind != observe.Entries && change.Has(path)

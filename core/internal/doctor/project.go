@@ -24,14 +24,17 @@ type checkup struct {
 }
 
 // Project checks a graph that was linked with every target of every folder.
-func Project(view report.View, readings map[string]*reader.Folder) []Finding {
-	c := &checkup{View: view, readings: readings}
+func Project(view report.View, linked link.Result) []Finding {
+	c := &checkup{View: view, readings: linked.Readings}
 	c.checkReach(c.Root, nil)
+	for _, way := range linked.Above {
+		c.addLost(way)
+	}
 	c.checkReadings()
 	c.checkCycles()
 	c.checkBuilders()
 	if len(c.findings) == 0 {
-		c.add(OK, "project", "", "%d makefiles read, and nothing is amiss", len(readings))
+		c.add(OK, "project", "", "%d makefiles read, and nothing is amiss", len(c.readings))
 	}
 	return c.findings
 }
@@ -53,13 +56,12 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 	case names.Has(marker.Ignore):
 		return
 	case makefile == "" && dir != c.Folders[graph.Top].Dir:
-		gaps = append(slices.Clip(gaps), c.spell(fspath.Child(dir, "Makefile")))
+		gaps = append(slices.Clip(gaps), fspath.Child(dir, "Makefile"))
 	case len(gaps) > 0:
-		remedy := "put an empty makefile at " + strings.Join(gaps, " and ")
-		if lost := c.lostBelow(dir); lost != "" {
-			c.add(Error, "reach", remedy, "%s is needed, but %s is out of reach", lost, c.spell(fspath.Child(dir, makefile)))
+		if way := (link.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
+			c.addLost(way)
 		} else {
-			c.add(Note, "reach", remedy+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(fspath.Child(dir, makefile)))
+			c.add(Note, "reach", c.fillGaps(gaps)+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
 		}
 		return
 	}
@@ -70,6 +72,18 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 	}
 }
 
+func (c *checkup) addLost(way link.Way) {
+	c.add(Error, "reach", c.fillGaps(way.Gaps), "%s is needed, but %s is out of reach", c.spell(way.File), c.spell(way.Builder))
+}
+
+func (c *checkup) fillGaps(gaps []string) string {
+	var names []string
+	for _, gap := range gaps {
+		names = append(names, c.spell(gap))
+	}
+	return "put an empty makefile at " + strings.Join(names, " and ")
+}
+
 // lostBelow returns a needed file below dir that has no rule and does not exist.
 func (c *checkup) lostBelow(dir string) string {
 	if slices.ContainsFunc(c.Nodes, func(n graph.Node) bool { return n.Enters(dir) && !strings.Contains(n.Name, "clean") }) {
@@ -77,7 +91,7 @@ func (c *checkup) lostBelow(dir string) string {
 	}
 	for _, id := range c.Order {
 		if c.States[id].Runs && !c.Nodes[id].Is(graph.Recipe) && fspath.Within(dir, c.Path(id)) {
-			return c.spell(c.Path(id))
+			return c.Path(id)
 		}
 	}
 	return ""

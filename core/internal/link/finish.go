@@ -35,7 +35,7 @@ func (l *linker) crosses() bool {
 
 // record notes all that shaped the graph.
 func (l *linker) record() Result {
-	result := Result{Graph: l.graph, Readings: map[string]*reader.Folder{}}
+	result := Result{Graph: l.graph, Above: l.above, Readings: map[string]*reader.Folder{}}
 	sensesAll := false
 	for _, f := range slices.SortedFunc(maps.Values(l.folders), func(a, b *folder) int { return strings.Compare(a.Dir, b.Dir) }) {
 		read := f.read

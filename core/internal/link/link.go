@@ -39,6 +39,8 @@ type Result struct {
 	*graph.Graph
 	// Readings holds each folder that was read, by its path.
 	Readings map[string]*reader.Folder
+	// Above leads to the needed makefiles that lie outside the project.
+	Above []Way
 	// Unsteady says that the graph must not be cached.
 	Unsteady bool
 }
@@ -66,7 +68,8 @@ type linker struct {
 	watching int      // how many watching edges lead here
 	callers  []caller // hand-written calls that have run by now, in this goal
 	guessed  bool     // a recipe has run by now that could create any file
-	missing  bool     // some name has neither file nor rule
+	above    []Way
+	missing  bool // some name has neither file nor rule
 	err      error
 }
 

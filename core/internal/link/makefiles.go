@@ -1,8 +1,6 @@
 package link
 
 import (
-	"fmt"
-	"path"
 	"slices"
 	"strings"
 
@@ -11,11 +9,10 @@ import (
 	"autorecurse/core/internal/marker"
 	"autorecurse/core/internal/reader"
 	"autorecurse/core/internal/rules"
-	"autorecurse/core/internal/scan"
 	"autorecurse/core/internal/search"
 )
 
-// This file links makefiles as targets: included, generated, or out of reach.
+// This file links makefiles as targets: included or generated.
 
 // linkMakefiles returns the edges to those makefiles of f that have a rule.
 func (l *linker) linkMakefiles(f *folder) []graph.Edge {
@@ -82,7 +79,13 @@ func (l *linker) seesScopedExport(f *folder) bool {
 func (l *linker) lost(asker *folder, file string) {
 	l.missing = true
 	places := l.project.Above(fspath.Parent(file))
-	if len(places) == 0 || l.watching > 0 {
+	if l.watching > 0 {
+		return
+	}
+	if len(places) == 0 {
+		if !l.guessed && !l.Called {
+			l.hintAbove(file)
+		}
 		return
 	}
 	nearest := l.folderAt(places[0])
@@ -95,7 +98,7 @@ func (l *linker) lost(asker *folder, file string) {
 		return
 	}
 	if !l.generateMakefile(nearest, next) && !l.guessed {
-		l.hint(nearest.Dir, file)
+		l.hint(l.wayDown(fspath.Child(nearest.Dir, next), file))
 	}
 }
 
@@ -119,33 +122,4 @@ func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
 		}
 	}
 	return false
-}
-
-// hint says where an empty makefile would let the walk reach the one that builds file.
-func (l *linker) hint(reached, file string) {
-	var builder string
-	var gaps []string
-	for dir := fspath.Parent(file); dir != reached && fspath.Within(reached, dir); dir = fspath.Parent(dir) {
-		names := l.seen.Markers(dir)
-		i := slices.IndexFunc(marker.Makefiles, names.Has)
-		switch {
-		case names.Has(marker.Ignore):
-			return
-		case i < 0 && builder != "":
-			gaps = append(gaps, l.literal(fspath.Child(dir, "Makefile")))
-		case i >= 0 && builder == "" && l.mayBuild(fspath.Child(dir, marker.Makefiles[i]), fspath.Rel(dir, file)):
-			builder = fspath.Child(dir, marker.Makefiles[i])
-		}
-	}
-	if len(gaps) > 0 {
-		slices.Reverse(gaps)
-		l.notice(fmt.Sprintf("%s may build %s but is out of reach; put an empty makefile at %s",
-			l.literal(builder), l.literal(file), strings.Join(gaps, " and ")))
-	}
-}
-
-func (l *linker) mayBuild(makefile, name string) bool {
-	text, _ := l.seen.Read(makefile)
-	outline := scan.NewOutline(text, func(string) (string, bool) { return "", false })
-	return outline.MayBuild(name) || strings.Contains(text, path.Base(name))
 }

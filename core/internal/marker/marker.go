@@ -16,6 +16,9 @@ var Makefiles = []string{"GNUmakefile", "makefile", "Makefile"}
 // BuildFiles are the makefile names, then the names that start a tree of fragments.
 var BuildFiles = []string{"GNUmakefile", "makefile", "Makefile", DeclaredTop, ModernFragment, ClassicFragment, RulesFragment}
 
+// Repositories are the names that mark the root of a checkout.
+var Repositories = []string{".git", ".hg", ".svn", ".jj"}
+
 // IsMakefile reports whether make would try a file of this name.
 func IsMakefile(name string) bool {
 	return name == Makefiles[0] || name == Makefiles[1] || name == Makefiles[2]

@@ -2,6 +2,7 @@ package project
 
 import (
 	"os"
+	"slices"
 
 	"autorecurse/core/internal/bare"
 	"autorecurse/core/internal/fspath"
@@ -26,7 +27,7 @@ func Makefile(dir string) string {
 
 // IsRepository reports whether dir is the root of a checkout.
 func IsRepository(dir string) bool {
-	return bare.Exists(fspath.Child(dir, ".git")) || bare.Exists(fspath.Child(dir, ".hg")) || bare.Exists(fspath.Child(dir, ".svn")) || bare.Exists(fspath.Child(dir, ".jj"))
+	return slices.ContainsFunc(marker.Repositories, func(name string) bool { return bare.Exists(fspath.Child(dir, name)) })
 }
 
 // Trusts reports whether a file belongs to the user or to the owner of the

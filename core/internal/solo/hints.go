@@ -13,7 +13,9 @@ type hints struct {
 	// reaches says that the text has "...", or may have a rule for a makefile in another folder.
 	reaches bool
 	calls   bool // it has $(MAKE)
-	files   int
+	// above holds the words that start with "../".
+	above []string
+	files int
 }
 
 // longestText is how much of a makefile is looked at, in bytes.
@@ -84,6 +86,16 @@ func separates(c byte) bool {
 	return c <= ' '
 }
 
+// firstWord keeps the slashes and references that addWords splits at.
+func firstWord(text string) string {
+	for i := range len(text) {
+		if text[i] != '/' && text[i] != '$' && separates(text[i]) {
+			return text[:i]
+		}
+	}
+	return text
+}
+
 func (h *hints) addWords(text string) {
 	start, depth, prereqs := 0, 0, false
 	for i := 0; i <= len(text); i++ {
@@ -94,6 +106,9 @@ func (h *hints) addWords(text string) {
 		start = i + 1
 		if name != "" && h.names != nil {
 			h.names[name] = true
+		}
+		if name == ".." && !bare.HasSuffix(before, "/") && !bare.HasSuffix(before, ")") {
+			h.above = append(h.above, firstWord(text[len(before):]))
 		}
 		switch inFolder := bare.HasSuffix(before, "/"); {
 		case name == "...":

@@ -1,4 +1,4 @@
-// Package solo decides at a glance whether a make can need a makefile below its folder.
+// Package solo decides at a glance whether a make can need the makefile of another folder.
 //
 // This is all that a make without nested makefiles pays for. The fast lane uses
 // it, so it imports nothing that needs initialising.
@@ -9,7 +9,7 @@ import (
 	"autorecurse/core/internal/marker"
 )
 
-// StandsAlone reports whether no folder below dir can matter to a make there.
+// StandsAlone reports whether no other folder can matter to a make in dir, which is its project's root.
 // Args holds its goals and variables. Called says that another make started it.
 func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 	subfolders, ok := bare.List(dir, func(string) {})
@@ -27,7 +27,7 @@ func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 		text.addFile(name)
 	}
 	// A hand-written call may build anything, so the shim would have nothing to say.
-	return !text.reaches && (text.calls || !text.leadsToMakefile(dir, subfolders, 0))
+	return !text.reaches && (text.calls || !text.leadsToMakefile(dir, subfolders, 0) && (called || !text.missesFileAbove()))
 }
 
 func hasNested(dir string, subfolders []bare.Subfolder) bool {
