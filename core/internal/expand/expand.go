@@ -7,6 +7,7 @@ package expand
 
 import (
 	"path"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -217,7 +218,7 @@ func (s *Scope) function(name, text string) string {
 		return s.call(args)
 	case "wildcard":
 		if s.Glob != nil {
-			return eachWord(s.expand(text), func(w string) string { return strings.Join(s.Glob(w), " ") })
+			return eachWord(s.expand(text), s.wildcard)
 		}
 	case "realpath":
 		if s.Realpath != nil {
@@ -235,6 +236,17 @@ func (s *Scope) function(name, text string) string {
 		args[i] = s.expand(args[i])
 	}
 	return f.apply(args)
+}
+
+// wildcard leaves another user's home, character classes and escapes to make.
+func (s *Scope) wildcard(pattern string) string {
+	if below, ok := strings.CutPrefix(pattern, "~/"); ok && s.variable("HOME") != "" {
+		pattern = s.variable("HOME") + "/" + below
+	}
+	if pattern[0] == '~' || strings.Contains(pattern, "[:") || strings.Contains(pattern, `\`) && filepath.Separator == '/' {
+		return s.fail()
+	}
+	return strings.Join(s.Glob(pattern), " ")
 }
 
 func (s *Scope) call(args []string) string {

@@ -61,17 +61,11 @@ func (in *inspection) fill(read *Folder) {
 			senses.Opaque = "a $(wildcard) or $(realpath) whose argument changes"
 		}
 	}
-	if in.values.runsCommands() {
-		senses.Opaque = "a command on make's command line"
-	}
 	judgeRecipes(in.dump, in.Dir)
 
 	read.Set, read.Opaque, read.ScopedExports = in.dump.Set, senses.Opaque, senses.ScopedExports
 	read.Serial, read.SeesGoals = senses.Serial, senses.Variables["MAKECMDGOALS"]
 	read.SeesFlags = senses.Variables["MAKEFLAGS"] || senses.Variables["MFLAGS"]
-	for _, name := range alwaysSeen {
-		senses.Variables[name] = true
-	}
 	if !in.Setting.nested { // setting a variable of the environment exports it
 		maps.Copy(senses.Variables, senses.Written)
 	}
@@ -92,6 +86,9 @@ func needsVariables(p rules.Pattern) bool {
 // senses scans every makefile that make read, and notes those it missed.
 func (in *inspection) senses() *scan.Senses {
 	senses, isRecipe := scan.NewSenses(), recipeLines(in.dump)
+	for _, name := range alwaysSeen {
+		senses.Variables[name] = true
+	}
 	for _, text := range in.values.command.Values(argparse.Eval) {
 		senses.Add(text, isRecipe)
 	}
@@ -111,7 +108,27 @@ func (in *inspection) senses() *scan.Senses {
 		senses.Add(text, isRecipe)
 	}
 	in.dump.Makefiles = makefiles
+	in.addGivenValues(senses)
 	return senses
+}
+
+// addGivenValues scans what the makefiles use of the environment and the command
+// line. Make expands such a value like its own, so it may call functions too.
+func (in *inspection) addGivenValues(senses *scan.Senses) {
+	pending := slices.Clone(in.values.command.Assignments)
+	for _, entry := range in.values.env {
+		if name, value, _ := strings.Cut(entry, "="); strings.ContainsAny(value, "$*?[") && !transient(name) && !strings.HasPrefix(name, "BASH_FUNC_") {
+			pending = append(pending, argparse.Assignment{Name: name, Value: value})
+		}
+	}
+	used := func(a argparse.Assignment) bool { return senses.AnyVariable || senses.Variables[a.Name] }
+	for i := slices.IndexFunc(pending, used); i >= 0; i = slices.IndexFunc(pending, used) {
+		if head, _, _ := strings.Cut(pending[i].Text, "="); strings.HasSuffix(head, "!") {
+			senses.Opaque = "!="
+		}
+		senses.AddValue(pending[i].Value)
+		pending = slices.Delete(pending, i, i+1)
+	}
 }
 
 // findInclude looks where make did, and records each place that lacks the file.

@@ -108,13 +108,6 @@ func total(sums map[string]digest.Sum) digest.Sum {
 // Has reports whether a variable comes with the setting.
 func (s *Setting) Has(name string) bool { return s.sums[name] != 0 }
 
-// runsCommands reports whether the command line itself has make run a shell.
-func (v invocation) runsCommands() bool {
-	return slices.ContainsFunc(v.command.Args(), func(arg string) bool {
-		return strings.Contains(arg, "$(shell") || strings.Contains(arg, "${shell") || strings.Contains(arg, "!=")
-	})
-}
-
 // Seen records the variables that a result depends on.
 type Seen struct {
 	Names []string

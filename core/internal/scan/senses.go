@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"slices"
 	"strings"
 
 	"autorecurse/core/internal/expand"
@@ -26,6 +27,9 @@ type Senses struct {
 
 	assigned map[string]int
 	bound    map[string]bool
+	// These add up to a function that is passed by name, as in $(call map,wildcard,a b).
+	callsComputed bool
+	passed        string
 }
 
 // NewSenses returns the senses of an empty makefile.
@@ -84,8 +88,14 @@ func (s *Senses) addLine(line Line, isRecipe func(string) bool) {
 	case (word == "load" || word == "-load") && !assigns && !strings.Contains(rest, ":"):
 		s.Opaque = "load"
 	}
-	s.addDeepGlobs(line.Text)
-	for text := line.Text; strings.Contains(text, "$"); {
+	s.AddValue(line.Text)
+}
+
+// AddValue scans text that make may expand, such as a value from the environment.
+func (s *Senses) AddValue(text string) {
+	s.addDeepGlobs(text)
+	s.addFunctionNames(text)
+	for strings.Contains(text, "$") {
 		start := strings.IndexByte(text, '$')
 		for strings.HasPrefix(text[start:], "$$") {
 			start++
@@ -94,7 +104,21 @@ func (s *Senses) addLine(line Line, isRecipe func(string) bool) {
 		s.addExpression(text[start:end])
 		text = text[end:]
 	}
+	if s.callsComputed && s.passed != "" {
+		s.Opaque = "$(call " + s.passed + ")"
+	}
 }
+
+func (s *Senses) addFunctionNames(text string) {
+	for _, function := range []string{"shell", "wildcard", "realpath"} {
+		if strings.Contains(text, function) && slices.Contains(strings.FieldsFunc(text, endsName), function) {
+			s.passed = function
+		}
+	}
+}
+
+// endsName leaves "(" with its word, so that a direct call is no name.
+func endsName(r rune) bool { return strings.ContainsRune(" \t,=)}", r) }
 
 // addDeepGlobs notes words such as */Makefile, whose last part make looks up unseen.
 func (s *Senses) addDeepGlobs(text string) {
@@ -102,7 +126,7 @@ func (s *Senses) addDeepGlobs(text string) {
 		return
 	}
 	for _, word := range expand.Split(text, " \t:=;|") {
-		if glob := expand.Index(word, "*?["); glob >= 0 && strings.Contains(word[glob:], "/") && !strings.ContainsAny(word, `'"`) {
+		if glob := expand.Index(word, "*?["); glob >= 0 && strings.Contains(word[glob:], "/") && !strings.ContainsAny(word, `'"\`) {
 			s.FileQueries = append(s.FileQueries, "$(wildcard "+word+")")
 		}
 	}
@@ -122,6 +146,7 @@ func (s *Senses) addExpression(expression string) {
 			s.Opaque = "$(call " + first + ")"
 		case name == "call", name == "value", name == "origin", name == "flavor":
 			s.addVariable(first)
+			s.callsComputed = s.callsComputed || name == "call" && strings.Contains(first, "$")
 		case name == "foreach", name == "let":
 			for _, variable := range strings.Fields(first) {
 				s.bound[variable] = true
