@@ -25,6 +25,12 @@ func cutEllipsis(name string) (dir, target string, ok bool) {
 	return strings.TrimPrefix(dir+"/", "/"), strings.TrimSuffix(target, "/"), ok
 }
 
+// takesEllipsis reports whether the makefile has its own use for the name. Go
+// projects catch arguments such as "./..." with a "%:" rule.
+func (f *folder) takesEllipsis(name, target string) bool {
+	return f.finder.Explicit(name) != nil || target == "" && f.finder.Find(name).Recipe.Origin == rules.Written
+}
+
 // NoMatch is the error for a name with "..." that no folder has.
 type NoMatch struct{ Name, Dir, Target string }
 

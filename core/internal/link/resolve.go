@@ -25,7 +25,7 @@ func (l *linker) resolve(asker *folder, name string, use use) graph.Edge {
 }
 
 func (l *linker) resolveAnew(asker *folder, name string, use use) graph.Edge {
-	if dir, target, ok := cutEllipsis(name); ok && asker.finder.Explicit(name) == nil {
+	if dir, target, ok := cutEllipsis(name); ok && !asker.takesEllipsis(name, target) {
 		return l.everywhere(asker, name, dir, target)
 	}
 	own, path := asker.finder.Find(name), asker.path(name)
