@@ -61,7 +61,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 		if way := (link.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
 			c.addLost(way)
 		} else {
-			c.add(Note, "reach", c.fillGaps(gaps)+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
+			c.add(Note, "reach", way.Remedy(c.Here)+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
 		}
 		return
 	}
@@ -73,15 +73,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 }
 
 func (c *checkup) addLost(way link.Way) {
-	c.add(Error, "reach", c.fillGaps(way.Gaps), "%s is needed, but %s is out of reach", c.spell(way.File), c.spell(way.Builder))
-}
-
-func (c *checkup) fillGaps(gaps []string) string {
-	var names []string
-	for _, gap := range gaps {
-		names = append(names, c.spell(gap))
-	}
-	return "put an empty makefile at " + strings.Join(names, " and ")
+	c.add(Error, "reach", way.Remedy(c.Here), "%s is needed, but %s is out of reach", c.spell(way.File), c.spell(way.Builder))
 }
 
 // lostBelow returns a needed file below dir that has no rule and does not exist.

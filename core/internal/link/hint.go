@@ -19,15 +19,19 @@ type Way struct {
 	Gaps          []string // the makefiles that the way lacks
 }
 
-// hint says where empty makefiles would let the walk reach the one that builds a file.
-func (l *linker) hint(w Way) {
+// Remedy tells a user in the folder here how to open the way.
+func (w Way) Remedy(here string) string {
 	var makefiles []string
 	for _, gap := range w.Gaps {
-		makefiles = append(makefiles, l.literal(gap))
+		makefiles = append(makefiles, fspath.Rel(here, gap))
 	}
-	if len(makefiles) > 0 {
-		l.notice(fmt.Sprintf("%s may build %s but is out of reach; put an empty makefile at %s",
-			l.literal(w.Builder), l.literal(w.File), strings.Join(makefiles, " and ")))
+	return "put an empty makefile at " + strings.Join(makefiles, " and ")
+}
+
+// hint says where empty makefiles would let the walk reach the one that builds a file.
+func (l *linker) hint(w Way) {
+	if len(w.Gaps) > 0 {
+		l.notice(fmt.Sprintf("%s may build %s but is out of reach; %s", l.literal(w.Builder), l.literal(w.File), w.Remedy(l.top.Dir)))
 	}
 }
 
