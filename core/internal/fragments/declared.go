@@ -129,8 +129,11 @@ func (t Tree) declaredGoal(here, goal string) string {
 // pathOf spells a name as the makefile does, also if a link leads into the tree, as it may in $PWD.
 func (t Tree) pathOf(here, name string) string {
 	name = path.Clean(fspath.Join(here, name))
-	spelled := name
-	for dir := name; !fspath.Within(t.Top, name) && fspath.Parent(dir) != dir; dir = fspath.Parent(dir) {
+	if fspath.Within(t.Top, name) {
+		return name
+	}
+	spelled := name // the highest way in wins, so links inside the tree keep their names
+	for dir := name; fspath.Parent(dir) != dir; dir = fspath.Parent(dir) {
 		if physical, err := observe.PhysicalDir(dir); err == nil && fspath.Within(t.Top, physical) {
 			spelled = path.Join(physical, fspath.Rel(dir, name))
 		}

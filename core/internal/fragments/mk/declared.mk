@@ -215,7 +215,7 @@ $(foreach v,LDLIBS LDFLAGS,$(eval $(call ar.move,$v,ar.shared.$v)))
 override LDLIBS = $(LIBS_$@) $(ar.shared.LDLIBS)
 override LDFLAGS = $(ar.shared.LDFLAGS) $(DIR_LDFLAGS)
 # An object is stale once the tree has moved or its source has gone. Depfiles keep this name and its arguments.
-ar.compiled = $(if $(filter $(TOP),$1),$(if $(wildcard $(if $(filter $(ar.root)%,$3),,$1/)$3),,$(eval $(call ar.from,$1,$3):)),$(eval $(call ar.from,$(TOP),$2): ar.moved))
+ar.compiled = $(if $(filter $(TOP),$1),$(if $(wildcard $(call ar.from,$1,$3)),,$(eval $(call ar.from,$1,$3):)),$(eval $(call ar.from,$(TOP),$2): ar.moved))
 .PHONY: ar.moved
 # Make copies MAKEFILE_LIST for each include, so it is kept short meanwhile.
 ar.makefiles := $(MAKEFILE_LIST)
