@@ -8,12 +8,14 @@ import (
 // hints is what a makefile's text shows without being expanded.
 type hints struct {
 	dir string
+	// called says that another make is in charge of what lies above.
+	called bool
 	// names holds each part of each word outside the recipes. It is nil if nobody will ask.
 	names map[string]bool
 	// reaches says that the text has "...", or may have a rule for a makefile in another folder.
 	reaches bool
 	calls   bool // it has $(MAKE)
-	// above holds the words that start with "../".
+	// above holds the words that start with "../", unless called is set.
 	above []string
 	files int
 }
@@ -107,7 +109,7 @@ func (h *hints) addWords(text string) {
 		if name != "" && h.names != nil {
 			h.names[name] = true
 		}
-		if name == ".." && !bare.HasSuffix(before, "/") && !bare.HasSuffix(before, ")") {
+		if name == ".." && !h.called && !bare.HasSuffix(before, "/") && !bare.HasSuffix(before, ")") {
 			h.above = append(h.above, firstWord(text[len(before):]))
 		}
 		switch inFolder := bare.HasSuffix(before, "/"); {

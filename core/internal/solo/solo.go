@@ -16,7 +16,7 @@ func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 	if !ok || hasNested(dir, subfolders) {
 		return false
 	}
-	text := hints{dir: dir}
+	text := hints{dir: dir, called: called}
 	if len(subfolders) > 0 && !called {
 		text.names = map[string]bool{}
 	}
@@ -27,7 +27,7 @@ func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 		text.addFile(name)
 	}
 	// A hand-written call may build anything, so the shim would have nothing to say.
-	return !text.reaches && (text.calls || !text.leadsToMakefile(dir, subfolders, 0) && (called || !text.missesFileAbove()))
+	return !text.reaches && (text.calls || !text.leadsToMakefile(dir, subfolders, 0) && !text.missesFileAbove())
 }
 
 func hasNested(dir string, subfolders []bare.Subfolder) bool {
