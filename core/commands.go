@@ -8,14 +8,14 @@ import (
 	"strings"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/cache"
-	"autorecurse/core/internal/doctor"
-	"autorecurse/core/internal/environ"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/project"
-	"autorecurse/core/internal/reader"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/render"
+	"autorecurse/core/internal/explain/doctor"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/environ"
 )
 
 // Finding is the result of one of Doctor's checks.

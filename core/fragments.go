@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/cache"
 	"autorecurse/core/internal/fragments"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/maketext"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/project"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 type noMakefile struct{ dir string }

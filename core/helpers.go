@@ -5,26 +5,26 @@ import (
 	"os"
 	"slices"
 
-	"autorecurse/core/internal/environ"
-	"autorecurse/core/internal/helper"
-	"autorecurse/core/internal/reader"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/submake"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/run/submake"
+	"autorecurse/core/internal/sys/environ"
 )
 
 // Dispatch runs the binary as make if it is named like one, and as a helper if
 // a generated makefile calls it. For any other command line, handled is false.
 func Dispatch(argv []string) (status int, handled bool) {
 	if len(argv) > 1 {
-		switch helper.Task(argv[1]) {
-		case helper.SubMake:
+		switch callback.Task(argv[1]) {
+		case callback.SubMake:
 			return runSubMake(argv[2:]), true
-		case helper.Recheck:
+		case callback.Recheck:
 			if submake.Unchanged(argv[2:]) {
-				fmt.Println(helper.Unchanged)
+				fmt.Println(callback.Unchanged)
 			}
 			return 0, true
-		case helper.Environment:
+		case callback.Environment:
 			reader.PrintEnvironment(os.Stdout)
 			return 0, true
 		}

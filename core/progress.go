@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/sys/environ"
 )
 
 // progress tells a user at a terminal why make has not started yet.

@@ -10,18 +10,18 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/cache"
-	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/fragments"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/link"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/project"
-	"autorecurse/core/internal/reader"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/report"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // Query is a question about a project. Answering runs no recipe.
@@ -41,7 +41,7 @@ type (
 type inspection struct {
 	*session
 	report.View
-	linked link.Result
+	linked linker.Result
 }
 
 func (q Query) open(goals ...string) (*session, error) {
@@ -79,7 +79,7 @@ func (q Query) inspect(goals ...string) (*inspection, error) {
 	if len(goals) == 0 {
 		s.top.Goals = nil
 	}
-	result, err := s.link(link.Request{Inspect: true, Everything: len(goals) == 0})
+	result, err := s.link(linker.Request{Inspect: true, Everything: len(goals) == 0})
 	if err != nil {
 		return nil, err
 	}

@@ -9,17 +9,17 @@ import (
 	"strings"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/cache"
-	"autorecurse/core/internal/environ"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/project"
-	"autorecurse/core/internal/reader"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/solo"
-	"autorecurse/core/internal/submake"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/locate/standalone"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/run/submake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // request is one call of make, understood.
@@ -65,7 +65,7 @@ func newRequest(real realmake.Make, typed call) (*request, error) {
 	if err := q.locate(); err != nil {
 		return q, err
 	}
-	if q.root == q.dir && solo.StandsAlone(q.dir, q.makefiles, q.goalsAndVariables(), q.called) {
+	if q.root == q.dir && standalone.StandsAlone(q.dir, q.makefiles, q.goalsAndVariables(), q.called) {
 		return q, plainBecause("no nested makefiles")
 	}
 	if project.Ignored(q.dir) {

@@ -7,22 +7,22 @@ import (
 	"slices"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/cache"
-	"autorecurse/core/internal/environ"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/job"
-	"autorecurse/core/internal/maketext"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/plan"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/render"
-	"autorecurse/core/internal/submake"
-	"autorecurse/core/internal/wire"
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/run/submake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // longestJob returns the most bytes that a recipe spells out. A longer job
 // goes through a file, which the build then cannot do without.
-func longestJob(p *plan.Plan) int {
+func longestJob(p *planner.Plan) int {
 	if p.DryRun || runtime.GOOS == "windows" { // readable, and within what cmd.exe accepts
 		return 4000
 	}
@@ -30,7 +30,7 @@ func longestJob(p *plan.Plan) int {
 }
 
 // callFor returns the user's call with the nested rule file after the user's makefiles.
-func (s *session) callFor(p *plan.Plan) (call, error) {
+func (s *session) callFor(p *planner.Plan) (call, error) {
 	rules, err := s.publishRules(p)
 	if err != nil {
 		return call{}, err
@@ -56,7 +56,7 @@ func (s *session) runEnv() environ.List {
 	return submake.PrintDirectories(run.Announce(s.plain.env), s.command.Has(argparse.PrintDirectory))
 }
 
-func (s *session) publishRules(p *plan.Plan) (path string, err error) {
+func (s *session) publishRules(p *planner.Plan) (path string, err error) {
 	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
 	for i, b := range p.Batches {
 		if b.Job == nil {
@@ -73,7 +73,7 @@ func (s *session) publishRules(p *plan.Plan) (path string, err error) {
 		}
 	}
 	for i := range p.Checks {
-		if path, err = s.cache.PublishText(cache.DataFile, string(wire.Encode(withMakefiles(p, i)))); err != nil {
+		if path, err = s.cache.PublishText(cache.DataFile, string(codec.Encode(withMakefiles(p, i)))); err != nil {
 			return "", leaveToMake{err}
 		}
 		commands.Checks = append(commands.Checks, maketext.Word(path))
@@ -84,7 +84,7 @@ func (s *session) publishRules(p *plan.Plan) (path string, err error) {
 
 // withMakefiles adds to a thorough check the makefiles and listings of its folders: an
 // earlier recipe may also add a source or rewrite a makefile.
-func withMakefiles(p *plan.Plan, check int) *job.Watch {
+func withMakefiles(p *planner.Plan, check int) *callback.Watch {
 	watch := p.Checks[check].Watch
 	if !p.Checks[check].Thorough {
 		return &watch

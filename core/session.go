@@ -11,14 +11,14 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"autorecurse/core/internal/cache"
-	"autorecurse/core/internal/digest"
-	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/link"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/reader"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/submake"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/run/submake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/store/observe"
 )
 
 // session is a request with the cache and the reader at hand.
@@ -105,7 +105,7 @@ func (s *session) graph() (*graph.Graph, error) {
 		return g, nil
 	}
 	debugf(s.plain.env, "linking the graph: %v", why)
-	result, err := s.link(link.Request{OwnIncludes: s.ownIncludes})
+	result, err := s.link(linker.Request{OwnIncludes: s.ownIncludes})
 	if err == nil && !result.Unsteady {
 		s.store(key, result.Graph)
 	}
@@ -166,14 +166,14 @@ func (s *session) rereadOpaque(g *graph.Graph) error {
 }
 
 // link fills in the rest of q.
-func (s *session) link(q link.Request) (result link.Result, err error) {
+func (s *session) link(q linker.Request) (result linker.Result, err error) {
 	q.Root, q.Top, q.Source, q.Called = s.root, s.top, s.source, s.called
 	q.InProgress, q.Generate = submake.InProgress(s.plain.env), s.generateNested
 	if err := s.askVersion(); err != nil {
 		return result, err
 	}
 	err = s.reading(func() (err error) {
-		result, err = link.Link(s.reader, q)
+		result, err = linker.Link(s.reader, q)
 		return err
 	})
 	return result, err

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/environ"
+	"autorecurse/core/internal/sys/environ"
 )
 
 const defaultTimeout = 30 * time.Second

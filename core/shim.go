@@ -13,11 +13,11 @@ import (
 	"slices"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/environ"
-	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/plan"
-	"autorecurse/core/internal/realmake"
-	"autorecurse/core/internal/stale"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/plan/stale"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/sys/environ"
 )
 
 // The exit codes of the shim itself, as make and the shell use them.
@@ -87,7 +87,7 @@ func build(q *request) (call, error) {
 	if g.Plain() {
 		return call{}, plainBecause("the goals need nothing nested")
 	}
-	p := plan.New(s.judge(g, slices.Concat(g.Includes, g.Goals)), s.wasRemade(g))
+	p := planner.New(s.judge(g, slices.Concat(g.Includes, g.Goals)), s.wasRemade(g))
 	return s.callFor(p)
 }
 

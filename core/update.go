@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/cache"
-	"autorecurse/core/internal/graph"
-	"autorecurse/core/internal/plan"
-	"autorecurse/core/internal/render"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/store/cache"
 )
 
 // updatedGraph returns the graph once the makefiles that shape it are up to
@@ -65,7 +65,7 @@ func (s *session) wasRemade(g *graph.Graph) func(graph.NodeID) bool {
 func (s *session) remake(g *graph.Graph, pending []graph.Edge) error {
 	verdict := s.judge(g, slices.Concat(g.Includes, pending))
 	verdict.DryRun, verdict.Question = false, false // make ignores them for makefiles
-	p := plan.New(verdict, s.wasRemade(g))
+	p := planner.New(verdict, s.wasRemade(g))
 	rules, err := s.publishRules(p)
 	if err != nil {
 		return err

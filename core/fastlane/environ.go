@@ -2,11 +2,11 @@
 
 package fastlane
 
-import "autorecurse/core/internal/bare"
+import "autorecurse/core/internal/sys/preinit"
 
 func find(env []string, name string) int {
 	for i, entry := range env {
-		if bare.HasPrefix(entry, name) && bare.HasPrefix(entry[len(name):], "=") {
+		if preinit.HasPrefix(entry, name) && preinit.HasPrefix(entry[len(name):], "=") {
 			return i
 		}
 	}

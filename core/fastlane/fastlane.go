@@ -3,25 +3,25 @@
 package fastlane
 
 import (
-	"autorecurse/core/internal/bare"
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/solo"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/locate/standalone"
+	"autorecurse/core/internal/sys/preinit"
 )
 
 func init() {
-	argv := bare.Args()
-	if len(argv) == 0 || argv[0] != "make" && !bare.HasSuffix(argv[0], "/make") {
+	argv := preinit.Args()
+	if len(argv) == 0 || argv[0] != "make" && !preinit.HasSuffix(argv[0], "/make") {
 		return
 	}
-	env := bare.Environ()
+	env := preinit.Environ()
 	// A wrapper that calls back arrives at the same depth, and is for core to handle.
 	depth := get(env, "MAKELEVEL") + "/" + get(env, "MAKE_RESTARTS")
-	if bare.HasPrefix(get(env, "AUTORECURSE_VIA")+",", depth+",") || bare.Contains(get(env, "MAKEFLAGS")+get(env, "GNUMAKEFLAGS"), "AUTORECURSE") ||
+	if preinit.HasPrefix(get(env, "AUTORECURSE_VIA")+",", depth+",") || preinit.Contains(get(env, "MAKEFLAGS")+get(env, "GNUMAKEFLAGS"), "AUTORECURSE") ||
 		get(env, "AUTORECURSE_MAKE")+get(env, "AUTORECURSE_DEBUG")+get(env, "AUTORECURSE_READING") != "" {
 		return
 	}
 	// This may be a make that calls itself, and inherits its reach.
-	if reach := get(env, "AUTORECURSE_REACH"); bare.HasPrefix(reach, get(env, "MAKELEVEL")+" ") || reach != "" && get(env, "MAKE_RESTARTS") != "" {
+	if reach := get(env, "AUTORECURSE_REACH"); preinit.HasPrefix(reach, get(env, "MAKELEVEL")+" ") || reach != "" && get(env, "MAKE_RESTARTS") != "" {
 		return
 	}
 	dir, ok := executionDirectory(argv[1:])
@@ -29,7 +29,7 @@ func init() {
 		return
 	}
 	if real := nextMake(get(env, "PATH")); real != "" {
-		bare.Exec(real, argv, set(env, "AUTORECURSE_VIA", depth))
+		preinit.Exec(real, argv, set(env, "AUTORECURSE_VIA", depth))
 	}
 }
 
@@ -37,14 +37,14 @@ func init() {
 func executionDirectory(args []string) (dir string, ok bool) {
 	for i := 0; i < len(args); i++ {
 		switch arg := args[i]; {
-		case bare.Contains(arg, "AUTORECURSE"):
+		case preinit.Contains(arg, "AUTORECURSE"):
 			return "", false
 		case arg == "-C" && dir == "" && i+1 < len(args) && args[i+1] != "" && args[i+1][0] != '~':
 			i++
 			dir = args[i]
-		case bare.HasPrefix(arg, "-") && arg != "--no-print-directory":
+		case preinit.HasPrefix(arg, "-") && arg != "--no-print-directory":
 			for j := 1; j < len(arg); j++ {
-				if !bare.Contains("BeijknqrRsStw0123456789", arg[j:j+1]) {
+				if !preinit.Contains("BeijknqrRsStw0123456789", arg[j:j+1]) {
 					return "", false
 				}
 			}
@@ -60,12 +60,12 @@ func executionDirectory(args []string) (dir string, ok bool) {
 func standsAlone(dir, level string, args []string) bool {
 	makefile := makefileIn(dir)
 	called := level != "" && level[0] > '0' && level[0] <= '9'
-	return makefile != "" && (called || makefileIn(dir+"/..") == "") && solo.StandsAlone(dir, []string{makefile}, args, called)
+	return makefile != "" && (called || makefileIn(dir+"/..") == "") && standalone.StandsAlone(dir, []string{makefile}, args, called)
 }
 
 func makefileIn(dir string) string {
 	for _, name := range marker.Makefiles {
-		if bare.Exists(dir + "/" + name) {
+		if preinit.Exists(dir + "/" + name) {
 			return name
 		}
 	}
@@ -74,16 +74,16 @@ func makefileIn(dir string) string {
 
 // nextMake returns the second make on PATH, if the first is this binary and the second too small to be a shim.
 func nextMake(path string) string {
-	self, ok := bare.Stat("/proc/self/exe")
+	self, ok := preinit.Stat("/proc/self/exe")
 	if !ok {
 		return ""
 	}
 	for passedSelf := false; path != ""; {
 		var dir string
-		if dir, path = bare.Cut(path, ':'); !bare.HasPrefix(dir, "/") {
+		if dir, path = preinit.Cut(path, ':'); !preinit.HasPrefix(dir, "/") {
 			return ""
 		}
-		switch found, ok := bare.Stat(dir + "/make"); {
+		switch found, ok := preinit.Stat(dir + "/make"); {
 		case !ok:
 		case found == self:
 			passedSelf = true

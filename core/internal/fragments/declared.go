@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/expand"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/read/expand"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // declared is the front end for Rules.top. SUBDIRS is make text, so make itself

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/store/observe"
 )
 
 // addDepfiles includes those of a tree of plain fragments, less any that a fragment

@@ -6,16 +6,16 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/bare"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/project"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/preinit"
 )
 
 var ampersandMarkers = []string{marker.ModernFragment, marker.ClassicFragment}
 
-func has(dir, name string) bool { return bare.Exists(fspath.Child(dir, name)) }
+func has(dir, name string) bool { return preinit.Exists(fspath.Child(dir, name)) }
 
 func readText(dir, name string) string {
 	text, _ := os.ReadFile(fspath.Child(dir, name))

@@ -12,11 +12,11 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/maketext"
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // Tree is a tree of fragments.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 func lineAt(text string, offset int) int { return strings.Count(text[:offset], "\n") + 1 }

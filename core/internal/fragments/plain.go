@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/observe"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/store/observe"
 )
 
 // rulesFile is a plain fragment with those below it.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/read/scan"
 )
 
 // defineReading defines how a fragment and its children are included. The children

@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/fragments/ampersand"
-	"autorecurse/core/internal/fspath"
-	"autorecurse/core/internal/maketext"
-	"autorecurse/core/internal/marker"
-	"autorecurse/core/internal/scan"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 //go:embed mk

@@ -1,8 +1,0 @@
-package bare
-
-const (
-	sysRead, sysClose, sysExecve, sysGetdents64 = 0, 3, 59, 217
-	sysOpenat, sysFstatat, sysFaccessat         = 257, 262, 269
-	oDirectory                                  = 0x10000
-	modeAt                                      = 24 // in struct stat
-)

@@ -1,0 +1,150 @@
+package doctor
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/explain/report"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+type checkup struct {
+	report.View
+	readings map[string]*reader.Folder
+	findings []Finding
+}
+
+// Project checks a graph that was linked with every target of every folder.
+func Project(view report.View, linked linker.Result) []Finding {
+	c := &checkup{View: view, readings: linked.Readings}
+	c.checkReach(c.Root, nil)
+	for _, way := range linked.Above {
+		c.addLost(way)
+	}
+	c.checkReadings()
+	c.checkCycles()
+	c.checkBuilders()
+	if len(c.findings) == 0 {
+		c.add(OK, "project", "", "%d makefiles read, and nothing is amiss", len(c.readings))
+	}
+	return c.findings
+}
+
+func (c *checkup) add(level Level, topic Topic, remedy, format string, args ...any) {
+	finding := Finding{level, topic, fmt.Sprintf(format, args...), remedy}
+	if !slices.Contains(c.findings, finding) {
+		c.findings = append(c.findings, finding)
+	}
+}
+
+func (c *checkup) spell(path string) string { return fspath.Rel(c.Here, path) }
+
+// checkReach finds the first makefile behind each run of folders without one.
+func (c *checkup) checkReach(dir string, gaps []string) {
+	names := observe.New().Markers(dir)
+	makefile := project.Makefile(dir)
+	switch {
+	case names.Has(marker.Ignore):
+		return
+	case makefile == "" && dir != c.Folders[graph.Top].Dir:
+		gaps = append(slices.Clip(gaps), fspath.Child(dir, "Makefile"))
+	case len(gaps) > 0:
+		if way := (linker.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
+			c.addLost(way)
+		} else {
+			c.add(Note, "reach", way.Remedy(c.Here)+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
+		}
+		return
+	}
+	for _, name := range names.Folders() {
+		if name[0] != '.' && name != "node_modules" {
+			c.checkReach(fspath.Child(dir, name), gaps)
+		}
+	}
+}
+
+func (c *checkup) addLost(way linker.Way) {
+	c.add(Error, "reach", way.Remedy(c.Here), "%s is needed, but %s is out of reach", c.spell(way.File), c.spell(way.Builder))
+}
+
+// lostBelow returns a needed file below dir that has no rule and does not exist.
+func (c *checkup) lostBelow(dir string) string {
+	if slices.ContainsFunc(c.Nodes, func(n graph.Node) bool { return n.Enters(dir) && !strings.Contains(n.Name, "clean") }) {
+		return "" // a hand-written call builds there
+	}
+	for _, id := range c.Order {
+		if c.States[id].Runs && !c.Nodes[id].Is(graph.Recipe) && fspath.Within(dir, c.Path(id)) {
+			return c.Path(id)
+		}
+	}
+	return ""
+}
+
+func (c *checkup) checkReadings() {
+	for _, dir := range slices.Sorted(maps.Keys(c.readings)) {
+		read, name := c.readings[dir], "the makefile in "+c.spell(dir)
+		needed := slices.ContainsFunc(c.Folders, func(f graph.Folder) bool { return f.Dir == dir })
+		switch {
+		case read.Problem == reader.Broken && needed:
+			c.add(Error, "unreadable", "correct the makefile", "%s is needed but cannot be read: %s", name, read.Detail)
+		case read.Problem != reader.NoProblem:
+			c.add(Warning, "unreadable", "correct it, or put "+marker.Ignore+" beside it", "%s cannot be read: %s", name, read.Detail)
+		case read.Opaque != "":
+			c.add(Note, "uncached", "use $(wildcard) for lists of files, and move other commands into recipes",
+				"%s uses %s, so it is read on every run that needs it", name, read.Opaque)
+		}
+		c.checkCalls(dir, read)
+	}
+}
+
+// checkCalls finds rules that do nothing but run make in a folder that the shim covers.
+func (c *checkup) checkCalls(dir string, read *reader.Folder) {
+	for _, rule := range read.Rules {
+		covered := slices.IndexFunc(rule.Recipe.Enters, func(entered string) bool {
+			return !fspath.Within(entered, dir) && c.readings[entered] != nil && c.readings[entered].Problem == reader.NoProblem
+		})
+		if rule.Recipe.Origin != rules.Written || !rule.Recipe.OnlyCalls || rule.Recipe.Tailored || covered < 0 {
+			continue
+		}
+		folder := fspath.Rel(dir, rule.Recipe.Enters[covered])
+		remedy := "delete the rule"
+		if !fspath.Within(folder, rule.Name) || rule.Name == folder {
+			remedy = fmt.Sprintf("replace the recipe with prerequisites, such as %s/TARGET or .../TARGET", folder)
+		}
+		c.add(Note, "recursion", remedy, "the rule for %s in %s only calls make in %s", rule.Name, c.spell(dir), folder)
+	}
+}
+
+func (c *checkup) checkCycles() {
+	for _, notice := range c.Notices {
+		if strings.HasPrefix(notice, linker.CyclePrefix) {
+			cycle, _, _ := strings.Cut(notice, "; the last step")
+			c.add(Error, "cycle", "remove one of these prerequisites", "%s", cycle)
+		}
+	}
+}
+
+func (c *checkup) checkBuilders() {
+	first := map[graph.FileID]graph.FolderID{}
+	for _, id := range c.Order {
+		node := &c.Nodes[id]
+		if !node.Is(graph.Recipe) || node.Is(graph.Phony|graph.Calls|graph.Idle) {
+			continue
+		}
+		if folder, known := first[node.File]; !known {
+			first[node.File] = node.Folder
+		} else if folder != node.Folder {
+			c.add(Warning, "builders", "keep one recipe, and let the other makefile only name the file", "%s is built by both %s and %s",
+				c.spell(c.Path(id)), c.spell(c.Folders[folder].Source), c.spell(c.Folders[node.Folder].Source))
+		}
+	}
+}

@@ -1,0 +1,151 @@
+package linker
+
+import (
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/implicit"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// This file keeps the peace with hand-written $(MAKE) calls.
+
+// descents returns the folders that a call mentions, less its own and those above.
+func (f *folder) descents(recipe *rules.Recipe) []string {
+	return slices.DeleteFunc(slices.Clone(recipe.Enters), func(dir string) bool { return fspath.Within(dir, f.Dir) })
+}
+
+func (f *folder) enters(recipe *rules.Recipe, dir string) bool {
+	return slices.ContainsFunc(recipe.Enters, func(entered string) bool {
+		return fspath.Within(entered, dir) && !fspath.Within(entered, f.Dir)
+	})
+}
+
+// callsBack reports whether a call may go to a folder above.
+func (f *folder) callsBack(recipe *rules.Recipe) bool {
+	return recipe.Calls && (len(recipe.Enters) == 0 || slices.ContainsFunc(recipe.Enters, func(dir string) bool {
+		return dir != f.Dir && fspath.Within(dir, f.Dir)
+	}))
+}
+
+// alwaysRuns recognises a phony target, and one that depends on FORCE.
+func (f *folder) alwaysRuns(rule *rules.Rule) bool {
+	return rule.Phony || rule.Always || slices.ContainsFunc(rule.Prereqs, func(p rules.Prereq) bool {
+		force := f.finder.Explicit(p.Name)
+		return !p.OrderOnly && force != nil && (force.Phony || len(force.Prereqs) == 0 && !f.Exists(p.Name))
+	})
+}
+
+// callsInto reports whether a makefile has a step that builds the folder at dir by hand.
+func (f *folder) callsInto(dir string) bool {
+	if f.steps == nil {
+		f.steps = []*rules.Recipe{}
+		for i := range f.read.Rules {
+			if rule := &f.read.Rules[i]; rule.Recipe.Calls && !rule.Recipe.Cleans && (rule.Phony || !strings.Contains(rule.Name, "/")) {
+				f.steps = append(f.steps, &rule.Recipe)
+			}
+		}
+	}
+	return slices.ContainsFunc(f.steps, func(recipe *rules.Recipe) bool { return f.enters(recipe, dir) })
+}
+
+// caller is a hand-written call of the top that always runs.
+type caller struct {
+	enters   []string
+	tailored bool
+}
+
+// ledBy returns the call that has built the folder at dir by now, or nil.
+func (l *linker) ledBy(dir string) *caller {
+	for i := range l.callers {
+		if slices.ContainsFunc(l.callers[i].enters, func(entered string) bool { return fspath.Within(entered, dir) }) {
+			return &l.callers[i]
+		}
+	}
+	return nil
+}
+
+// keeps reports whether the asker's rule without a recipe is complete all the
+// same: it waits for a call, or groups files that the asker builds there itself.
+func (f *folder) keeps(rule *rules.Rule, path string) bool {
+	dir := fspath.Parent(path)
+	return rule != nil && (rule.DoubleColon || slices.ContainsFunc(rule.Prereqs, func(p rules.Prereq) bool {
+		found := f.finder.Find(p.Name)
+		if recipe := &found.Recipe; recipe.Calls {
+			return !recipe.Cleans && (len(recipe.Enters) == 0 && !found.CatchAll || f.enters(recipe, dir))
+		}
+		return rule.Phony && found.Recipe.Origin == rules.Written && dir != f.Dir && fspath.Within(dir, f.path(p.Name))
+	}))
+}
+
+// mayWatch reports whether the asker's rule is a hand-written call for a file
+// of the folder to. One that always runs gains only what lies outside that folder.
+func (l *linker) mayWatch(asker *folder, own *implicit.Found, to *folder) bool {
+	return own.Recipe.Calls && !own.Phony && !own.DoubleColon && !own.CatchAll && !fspath.Within(to.Dir, asker.Dir) &&
+		(own.Implicit || asker.enters(&own.Recipe, to.Dir)) && !l.isPart(to, asker) &&
+		(!asker.alwaysRuns(&own.Rule) || l.outlineOf(to).LooksUp)
+}
+
+// watch makes a hand-written call run when the nested file that it is for is stale.
+func (l *linker) watch(asker *folder, own *implicit.Found, id graph.NodeID, path string) {
+	places := l.project.Above(fspath.Parent(path))
+	if !own.Recipe.Calls || len(places) == 0 {
+		return
+	}
+	to := l.folderAt(places[0])
+	if !l.mayWatch(asker, own, to) || l.inProgress(path) || !l.load(to) || to.read.Problem != reader.NoProblem {
+		return
+	}
+	for _, name := range to.spellings(path) {
+		if found := to.finder.Find(name); found.Recipe.Origin != rules.NoRecipe && !found.CatchAll && !found.Phony && !to.callsBack(&found.Recipe) {
+			l.watching++
+			l.addEdge(id, graph.Edge{To: l.node(to, name, path), Kind: graph.Watching})
+			l.watching--
+			return
+		}
+	}
+}
+
+// hoistWatched gives each watching call the prerequisites that its make will
+// not build, since under a call the shim looks only downward.
+func (l *linker) hoistWatched() {
+	nodes := l.graph.Nodes
+	asked := make([]bool, len(nodes))
+	for i := range nodes {
+		for _, e := range nodes[i].Edges {
+			asked[e.To] = asked[e.To] || e.Is(graph.Crossing)
+		}
+	}
+	for i := range nodes {
+		for _, watched := range nodes[i].Edges {
+			if !watched.Is(graph.Watching) || !nodes[i].Is(graph.Calls) {
+				continue
+			}
+			dir := l.graph.Folders[nodes[watched.To].Folder].Dir
+			visited := map[graph.NodeID]bool{watched.To: true}
+			for queue := []graph.NodeID{watched.To}; len(queue) > 0; queue = queue[1:] {
+				for _, e := range nodes[queue[0]].Edges {
+					if visited[e.To] {
+						continue
+					}
+					if visited[e.To] = true; fspath.Within(dir, l.graph.Folders[nodes[e.To].Folder].Dir) {
+						queue = append(queue, e.To)
+					} else {
+						l.orderAfter(graph.NodeID(i), e.To)
+					}
+				}
+			}
+			if asked[watched.To] && nodes[i].Folder != graph.Top {
+				l.orderAfter(graph.NodeID(i), watched.To)
+			}
+		}
+	}
+}
+
+// orderAfter makes a node wait for one that its makefile does not mention.
+func (l *linker) orderAfter(id, first graph.NodeID) {
+	l.addEdge(id, graph.Edge{To: first, Kind: graph.Crossing | graph.Added | graph.OrderOnly})
+}

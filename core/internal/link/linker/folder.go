@@ -1,0 +1,149 @@
+package linker
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/implicit"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// folder is a place while it is being linked.
+type folder struct {
+	*project.Place
+	l        *linker
+	makefile string
+	outline  *scan.Outline
+	full     *reading // under way or done
+	glance   *reading
+
+	read     *reader.Folder
+	finder   *implicit.Finder
+	enrolled bool
+	id       graph.FolderID
+	active   bool            // its makefiles are linked
+	unsure   bool            // only its own make can tell what is stale
+	steps    []*rules.Recipe // its hand-written calls that are not for one file
+
+	resolved map[string]graph.Edge
+	nodes    map[string]graph.NodeID
+	extended map[string]bool
+	asked    []string
+	wasAsked map[string]bool
+
+	odd      map[string][]string // path -> names for it that are not its plain relative name
+	oddDirs  []oddDir
+	included map[string]bool // the paths of its makefiles
+}
+
+// oddDir is a folder as a pattern's target spells it, such as "../bin/".
+type oddDir struct{ spelled, path string }
+
+func (l *linker) folderAt(place *project.Place) *folder {
+	f := l.folders[place]
+	if f == nil {
+		f = &folder{Place: place, l: l, makefile: fspath.Of(place.Source).Name}
+		l.folders[place] = f
+	}
+	return f
+}
+
+func (l *linker) adopt(f *folder, read *reader.Folder) {
+	scope := reader.FileScope(l.seen, f.Dir)
+	scope.Variables = read.Variables
+	f.read, f.finder = read, implicit.New(&read.Set, l.reader.Version, f, scope)
+	f.resolved, f.nodes = map[string]graph.Edge{}, map[string]graph.NodeID{}
+	f.extended, f.wasAsked, f.included = map[string]bool{}, map[string]bool{}, map[string]bool{}
+	f.odd, f.oddDirs = l.oddSpellings(f.Dir, &read.Set, func(*rules.Rule) bool { return true })
+	for _, makefile := range read.Makefiles {
+		f.included[f.path(makefile.Name)] = true
+	}
+}
+
+func (l *linker) oddSpellings(dir string, set *rules.Set, counts func(*rules.Rule) bool) (names map[string][]string, dirs []oddDir) {
+	names = map[string][]string{}
+	for _, rule := range set.Rules {
+		if strings.Contains(rule.Name, "/") && counts(&rule) {
+			if path := l.project.Path(dir, rule.Name); path != fspath.Child(dir, rule.Name) {
+				names[path] = append(names[path], rule.Name)
+			}
+		}
+	}
+	for _, pattern := range set.Patterns {
+		for _, target := range pattern.Targets {
+			prefix, _, _ := strings.Cut(target, "%")
+			if spelled := prefix[:strings.LastIndexByte(prefix, '/')+1]; spelled != "" {
+				if odd := (oddDir{spelled, l.project.Path(dir, spelled)}); odd.path+"/" != fspath.Child(dir, spelled) && !slices.Contains(dirs, odd) {
+					dirs = append(dirs, odd)
+				}
+			}
+		}
+	}
+	return names, dirs
+}
+
+// enroll gives the folder its place in the graph.
+func (l *linker) enroll(f *folder) graph.FolderID {
+	if !f.enrolled {
+		f.enrolled, f.id = true, graph.FolderID(len(l.graph.Folders))
+		entry := graph.Folder{Dir: f.Dir, Makefile: f.makefile, Source: f.Source, Scoped: len(f.read.Scoped) > 0}
+		if f.read.SeesGoals {
+			entry.Goals = l.goalsOf[f.Dir]
+		}
+		l.graph.Folders, l.enrolled = append(l.graph.Folders, entry), append(l.enrolled, f)
+	}
+	return f.id
+}
+
+func (f *folder) path(name string) string { return f.l.project.Path(f.Dir, name) }
+
+// spellings returns the names that the folder's makefile may know path by.
+func (f *folder) spellings(path string) []string {
+	names := slices.Clip(f.odd[path])
+	if fspath.Within(f.Dir, path) && path != f.Dir {
+		names = append(names, fspath.Rel(f.Dir, path))
+	}
+	for _, dir := range f.oddDirs {
+		if fspath.Within(dir.path, path) && path != dir.path {
+			names = append(names, dir.spelled+fspath.Rel(dir.path, path))
+		}
+	}
+	return names
+}
+
+func (f *folder) noteAsked(name string) {
+	if !f.wasAsked[name] {
+		f.wasAsked[name], f.asked = true, append(f.asked, name)
+	}
+}
+
+func (l *linker) outlineOf(f *folder) *scan.Outline {
+	if f.outline == nil {
+		text, _ := l.seen.Read(f.Source)
+		if f.Fragments {
+			text = "include $(fragments)"
+		}
+		f.outline = scan.NewOutline(text, func(name string) (string, bool) { return l.seen.Read(f.path(name)) })
+	}
+	return f.outline
+}
+
+// Exists is part of implicit.World.
+func (f *folder) Exists(name string) bool { return f.l.project.Exists(f.path(name)) }
+
+// Entries is part of implicit.World.
+func (f *folder) Entries(dir string) []string {
+	return slices.Collect(maps.Keys(f.l.seen.List(f.path(dir))))
+}
+
+// BuiltElsewhere is part of implicit.World.
+func (f *folder) BuiltElsewhere(name string) bool {
+	_, ok := f.l.owner(question{asker: f, own: &implicit.Found{Rule: rules.Rule{Name: name}}, path: f.path(name), use: guessed})
+	return ok
+}

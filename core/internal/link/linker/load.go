@@ -1,0 +1,138 @@
+package linker
+
+import (
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// loader reads makefiles in the background, ahead of the linker.
+type loader struct {
+	slots   chan struct{}
+	running *sync.WaitGroup
+	// first holds the first reading of each makefile text.
+	first map[string]*reading
+}
+
+type reading struct {
+	done chan struct{}
+	read *reader.Folder // nil for a front door that needed no reading
+	// frontDoor says that the makefile includes the whole project.
+	frontDoor bool
+}
+
+// Two makes a processor keep it busy while one of them starts or ends.
+func newLoader() loader {
+	return loader{make(chan struct{}, 2*runtime.GOMAXPROCS(0)), &sync.WaitGroup{}, map[string]*reading{}}
+}
+
+func (ld loader) wait() { ld.running.Wait() }
+
+func (r *reading) result() *reading {
+	<-r.done
+	return r
+}
+
+// start begins to read a folder, unless that has begun.
+func (l *linker) start(f *folder, glance bool) *reading {
+	if f.full != nil {
+		return f.full
+	}
+	if glance && f.glance != nil {
+		return f.glance
+	}
+	r, earlier := &reading{done: make(chan struct{})}, f.glance
+	if glance {
+		f.glance = r
+	} else {
+		f.full = r
+	}
+	text := l.makefileText(f)
+	twin := l.loader.first[text]
+	if twin == nil {
+		l.loader.first[text] = r
+	}
+	q := reader.Request{Dir: f.Dir, Makefiles: []string{f.makefile}, Goals: l.goalsOf[f.Dir], Setting: l.below, Glance: glance}
+	l.loader.running.Go(func() {
+		defer close(r.done)
+		if r.frontDoor = twin != nil && twin.result().frontDoor; r.frontDoor || q.Makefiles[0] == "" {
+			return
+		}
+		if earlier != nil {
+			earlier.result()
+		}
+		l.loader.slots <- struct{}{}
+		defer func() { <-l.loader.slots }()
+		r.read = l.reader.Read(q)
+		r.frontDoor = isFrontDoor(f.Dir, r.read, l.top.Dir, l.top.read)
+	})
+	return r
+}
+
+// makefileText returns what tells a folder's makefile from others. For a tree
+// of fragments it generates the makefile first.
+func (l *linker) makefileText(f *folder) string {
+	if !f.Fragments {
+		text, _ := l.seen.Read(f.Source)
+		return text
+	}
+	var err error
+	if f.makefile, err = l.Generate(f.Source, l.seen); err != nil {
+		f.makefile = ""
+	}
+	return f.makefile
+}
+
+// load reports whether the folder can own names, reading it if need be.
+func (l *linker) load(f *folder) bool {
+	if f.read == nil {
+		r := l.start(f, false).result()
+		if r.frontDoor || r.read == nil {
+			return false
+		}
+		l.adopt(f, r.read)
+	}
+	return true
+}
+
+// owners loads the folders at dir and below that can own names.
+func (l *linker) owners(dir string) []*folder {
+	var folders []*folder
+	for _, place := range l.project.Below(dir) {
+		if f := l.folderAt(place); f == l.top {
+			folders = append(folders, f)
+		} else if !l.isPart(f, l.top) {
+			l.start(f, false)
+			folders = append(folders, f)
+		}
+	}
+	return slices.DeleteFunc(folders, func(f *folder) bool { return !l.load(f) })
+}
+
+// isPart reports whether f's makefile is a piece of the top's or the asker's.
+func (l *linker) isPart(f, asker *folder) bool {
+	return f != l.top && f != asker && (l.top.included[f.Source] || asker.included[f.Source])
+}
+
+// prefetch starts to read the makefile that a name is about to lead to.
+func (l *linker) prefetch(asker *folder, name string) {
+	if !strings.Contains(name, "/") || strings.Contains(name, ellipsis) {
+		return
+	}
+	places := l.project.Above(fspath.Parent(asker.path(name)))
+	if len(places) == 0 || places[0] == asker.Place {
+		return
+	}
+	f := l.folderAt(places[0])
+	if f.read != nil || f.full != nil || l.isPart(f, asker) || asker.callsInto(f.Dir) {
+		return
+	}
+	if own := asker.finder.Find(name); own.Recipe.Origin != rules.Written && !own.DoubleColon || l.mayWatch(asker, own, f) {
+		l.start(f, false)
+	}
+}

@@ -1,0 +1,290 @@
+package linker
+
+import (
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/implicit"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// resolve returns the edge for a name as the asker spells it.
+func (l *linker) resolve(asker *folder, name string, use use) graph.Edge {
+	e, known := asker.resolved[name]
+	if !known {
+		e = l.resolveAnew(asker, name, use)
+		asker.resolved[name] = e
+	}
+	if use == needed && l.graph.Nodes[e.To].Is(graph.Optional) {
+		l.graph.Nodes[e.To].Traits &^= graph.Optional
+	}
+	return e
+}
+
+func (l *linker) resolveAnew(asker *folder, name string, use use) graph.Edge {
+	if dir, target, ok := cutEllipsis(name); ok && !asker.takesEllipsis(name, target) {
+		return l.everywhere(asker, name, dir, target)
+	}
+	own, path := asker.finder.Find(name), asker.path(name)
+	written := own.Recipe.Origin == rules.Written && (!own.CatchAll || !own.Recipe.Idle && !l.project.Exists(path))
+	if !written && !asker.keeps(asker.finder.Explicit(name), path) {
+		q := question{asker, own, path, use}
+		c, ok := l.owner(q)
+		if !ok && own.Recipe.Origin == rules.NoRecipe {
+			if q.path, ok = l.project.Follow(path); ok {
+				c, ok = l.owner(q)
+			}
+		}
+		if ok {
+			return l.delegate(asker, own, c, q.path)
+		}
+	}
+	if place, ok := l.searchVPath(asker, own, path); ok {
+		if own.Recipe.Origin == rules.NoRecipe && len(own.Prereqs) == 0 {
+			return l.resolve(asker, place, use)
+		}
+		path = asker.path(place)
+	}
+	id := l.node(asker, name, path)
+	if node := &l.graph.Nodes[id]; !node.Is(graph.Recipe|graph.Declared|graph.Unsure) && !l.project.Exists(path) {
+		if use != needed {
+			node.Traits |= graph.Optional
+		} else {
+			l.lost(asker, path)
+		}
+	}
+	return graph.Edge{To: id}
+}
+
+func (l *linker) searchVPath(f *folder, own *implicit.Found, path string) (place string, ok bool) {
+	places := f.finder.Locations(own.Name)
+	if len(places) == 0 || own.Phony || l.project.Exists(path) {
+		return "", false
+	}
+	i := slices.IndexFunc(places, func(place string) bool {
+		rule := f.finder.Explicit(place)
+		return place != own.Name && (f.Exists(place) || rule != nil && rule.Recipe.Origin == rules.Written)
+	})
+	if i < 0 && own.Recipe.Origin == rules.NoRecipe {
+		i = slices.IndexFunc(places, func(place string) bool { return place != own.Name && f.BuiltElsewhere(place) })
+	}
+	return places[max(i, 0)], i >= 0
+}
+
+// delegate returns the edge to a name that another makefile builds.
+func (l *linker) delegate(asker *folder, own *implicit.Found, c claim, path string) graph.Edge {
+	if l.watching == 0 {
+		c.noteAsked(c.name)
+		l.activate(c.folder)
+	}
+	e := graph.Edge{To: l.node(c.folder, c.name, path), Kind: graph.Crossing, Name: own.Name}
+	if node := &l.graph.Nodes[e.To]; node.Is(graph.Intermediate) {
+		node.Traits = node.Traits&^graph.Intermediate | graph.Precious
+	}
+	if own.Phony {
+		e.Kind |= graph.Forcing
+	}
+	asker.resolved[own.Name] = e
+	if c.folder != asker {
+		l.extend(asker, own.Name, e.To)
+	}
+	return e
+}
+
+// extend gives a node the prerequisites that another makefile lists for it.
+func (l *linker) extend(by *folder, name string, id graph.NodeID) {
+	rule := by.finder.Explicit(name)
+	if rule == nil || by.extended[name] {
+		return
+	}
+	by.extended[name] = true
+	owner := l.enrolled[l.graph.Nodes[id].Folder]
+	for _, prereq := range rule.Prereqs {
+		e := l.edgeTo(owner, l.resolve(by, prereq.Name, needed).To)
+		if e.Kind |= graph.Added; prereq.OrderOnly {
+			e.Kind |= graph.OrderOnly
+		}
+		l.addEdge(id, e)
+	}
+}
+
+// implied returns edges to what the asker lists for a name that another
+// makefile builds. The asker's make walks on to those, so it must be told of them.
+func (l *linker) implied(asker *folder, name string, seen map[string]bool) []graph.Edge {
+	rule := asker.finder.Explicit(name)
+	if rule == nil || !asker.resolved[name].Is(graph.Crossing) || seen[name] {
+		return nil
+	}
+	if seen == nil {
+		seen = map[string]bool{}
+	}
+	seen[name] = true
+	var edges []graph.Edge
+	for _, prereq := range rule.Prereqs {
+		e := l.resolve(asker, prereq.Name, needed)
+		e.Kind |= graph.OrderOnly
+		edges = append(append(edges, e), l.implied(asker, prereq.Name, seen)...)
+	}
+	return edges
+}
+
+// edgeTo returns an edge from a folder that has no spelling of its own for the node.
+func (l *linker) edgeTo(from *folder, id graph.NodeID) graph.Edge {
+	if node := &l.graph.Nodes[id]; from.enrolled && node.Folder == from.id {
+		return graph.Edge{To: id, Name: node.Name}
+	}
+	return graph.Edge{To: id, Kind: graph.Crossing, Name: fspath.Rel(from.Dir, l.graph.Path(id))}
+}
+
+func (l *linker) addEdge(id graph.NodeID, e graph.Edge) {
+	l.graph.Nodes[id].Edges = append(l.graph.Nodes[id].Edges, e)
+}
+
+func (l *linker) file(path string) graph.FileID {
+	id, known := l.files[path]
+	if !known {
+		id = graph.FileID(len(l.graph.Files))
+		l.files[path], l.graph.Files = id, append(l.graph.Files, fspath.Of(path))
+	}
+	return id
+}
+
+func (l *linker) newNode(f *folder, name, path string, traits graph.Trait) graph.NodeID {
+	l.graph.Nodes = append(l.graph.Nodes, graph.Node{Name: name, Folder: l.enroll(f), File: l.file(path), Traits: traits})
+	return graph.NodeID(len(l.graph.Nodes) - 1)
+}
+
+// node returns the node for a name that f is in charge of, with all below it.
+func (l *linker) node(f *folder, name, path string) graph.NodeID {
+	if id, known := f.nodes[name]; known {
+		return id
+	}
+	if f.read.Problem != reader.NoProblem {
+		f.nodes[name] = l.newNode(f, name, path, graph.Recipe|graph.Declared|graph.Unsure)
+		return f.nodes[name]
+	}
+	found := f.finder.Find(name)
+	id := l.newNode(f, name, path, l.traits(f, found))
+	f.nodes[name] = id
+	extra := l.extra(f, found, path)
+	l.graph.Nodes[id].Extra = extra
+
+	for _, prereq := range found.Prereqs {
+		l.prefetch(f, prereq.Name)
+	}
+	for _, prereq := range found.Prereqs {
+		e := l.resolve(f, prereq.Name, needed)
+		if prereq.OrderOnly {
+			e.Kind |= graph.OrderOnly
+		}
+		if prereq.Wait {
+			e.Kind |= graph.Wait
+		}
+		l.addEdge(id, e)
+	}
+	for _, prereq := range found.Prereqs {
+		for _, e := range l.implied(f, prereq.Name, nil) {
+			l.addEdge(id, e)
+		}
+	}
+	if member, ok := archiveMember(name); ok {
+		l.addEdge(id, l.resolve(f, member, optional))
+	}
+	if library, ok := strings.CutPrefix(name, "-l"); ok {
+		l.linkLibrary(f, id, library)
+	}
+	l.watch(f, found, id, path)
+	l.extendFromTop(f, id, path)
+	l.noteRecipe(f, found, id)
+	return id
+}
+
+// linkLibrary leads -lNAME to a library that another folder builds on the search path.
+func (l *linker) linkLibrary(f *folder, id graph.NodeID, library string) {
+	for _, place := range slices.Concat(f.finder.Locations("lib"+library+".so"), f.finder.Locations("lib"+library+".a")) {
+		if f.BuiltElsewhere(place) {
+			l.addEdge(id, l.resolve(f, place, needed))
+		}
+	}
+}
+
+func archiveMember(name string) (member string, ok bool) {
+	archive, member, ok := strings.Cut(name, "(")
+	member, closed := strings.CutSuffix(member, ")")
+	return member, ok && closed && archive != "" && member != ""
+}
+
+func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
+	var traits graph.Trait
+	set := func(trait graph.Trait, has bool) {
+		if has {
+			traits |= trait
+		}
+	}
+	hasRecipe := found.Recipe.Origin != rules.NoRecipe
+	_, isMember := archiveMember(found.Name)
+	set(graph.Recipe, hasRecipe || isMember)
+	set(graph.Idle, found.Recipe.Idle)
+	set(graph.Restores, found.Recipe.Restores)
+	set(graph.Calls, found.Recipe.Calls)
+	set(graph.Declared, found.Declared || found.Phony)
+	set(graph.Phony, found.Phony)
+	set(graph.DoubleColon, found.DoubleColon)
+	set(graph.Always, found.Always)
+	set(graph.Intermediate, hasRecipe && !found.Phony && (found.Intermediate || f.read.AllSecondary && len(found.Prereqs) > 0))
+	set(graph.Unsure, found.Unsure || isMember || strings.HasPrefix(found.Name, "-l") || hasRecipe && f.unsure)
+	return traits
+}
+
+func (l *linker) extra(f *folder, found *implicit.Found, path string) *graph.Extra {
+	if len(found.Peers) == 0 && !found.Recipe.Calls {
+		return nil
+	}
+	extra := &graph.Extra{Enters: f.descents(&found.Recipe)}
+	if dir := fspath.Parent(path); found.Recipe.Calls && found.Implicit && !fspath.Within(dir, f.Dir) {
+		extra.Enters = append(extra.Enters, dir)
+	}
+	for _, peer := range found.Peers {
+		extra.Peers = append(extra.Peers, graph.Peer{Name: peer, File: l.file(f.path(peer))})
+	}
+	return extra
+}
+
+// extendFromTop applies a line such as "lib/a.o: config.h", whoever asked for lib/a.o.
+func (l *linker) extendFromTop(f *folder, id graph.NodeID, path string) {
+	if f == l.top {
+		return
+	}
+	for _, name := range l.top.spellings(path) {
+		rule := l.top.finder.Explicit(name)
+		if rule != nil && len(rule.Prereqs) > 0 && l.top.finder.Find(name).Recipe.Origin != rules.Written && !l.top.keeps(rule, path) {
+			l.extend(l.top, name, id)
+		}
+	}
+}
+
+// noteRecipe records what later names must know of a recipe that comes before them.
+func (l *linker) noteRecipe(f *folder, found *implicit.Found, id graph.NodeID) {
+	node := &l.graph.Nodes[id]
+	if !node.Is(graph.Recipe) || node.Is(graph.Idle) {
+		return
+	}
+	l.guessed = l.guessed || node.Is(graph.Phony|graph.Calls) && !found.Recipe.Cleans && !strings.Contains(node.Name, "clean")
+	if f == l.top && node.Is(graph.Calls) && !found.Recipe.Cleans && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
+		l.callers = append(l.callers, caller{node.Extra.Enters, found.Recipe.Tailored})
+	}
+	// Where two makefiles build one file, the second waits and then finds it fresh.
+	first, known := l.builders[node.File]
+	if node.Is(graph.Phony|graph.Calls) || known && l.graph.Nodes[first].Folder == node.Folder {
+		return
+	}
+	if known {
+		l.orderAfter(id, first)
+		l.addEdge(id, graph.Edge{To: first, Kind: graph.Watching})
+	} else {
+		l.builders[node.File] = id
+	}
+}

@@ -1,0 +1,65 @@
+package project
+
+import (
+	"os"
+	"slices"
+
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/preinit"
+)
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// Makefile returns the name of the makefile that make would read in dir, or "".
+func Makefile(dir string) string {
+	for _, name := range marker.Makefiles {
+		if isFile(fspath.Child(dir, name)) {
+			return name
+		}
+	}
+	return ""
+}
+
+// IsRepository reports whether dir is the root of a checkout.
+func IsRepository(dir string) bool {
+	return slices.ContainsFunc(marker.Repositories, func(name string) bool { return preinit.Exists(fspath.Child(dir, name)) })
+}
+
+// Trusts reports whether a file belongs to the user or to the owner of the
+// execution directory. Reading a makefile runs its $(shell) calls.
+func Trusts(execDir, file string) bool {
+	owner, ok := observe.Owner(file)
+	if ok && owner != os.Geteuid() {
+		dirOwner, _ := observe.Owner(execDir)
+		return owner == dirOwner
+	}
+	return ok
+}
+
+// Root returns the highest folder of the project around dir.
+func Root(dir string) string {
+	for root := dir; ; {
+		parent := fspath.Parent(root)
+		name := Makefile(parent)
+		if parent == root || name == "" || IsRepository(root) || !Trusts(dir, fspath.Child(parent, name)) {
+			return root
+		}
+		root = parent
+	}
+}
+
+// Ignored reports whether dir, or a folder above it, is left to plain make.
+func Ignored(dir string) bool {
+	for !preinit.Exists(fspath.Child(dir, marker.Ignore)) {
+		if fspath.Parent(dir) == dir {
+			return false
+		}
+		dir = fspath.Parent(dir)
+	}
+	return true
+}

@@ -1,0 +1,98 @@
+package planner
+
+import (
+	"slices"
+
+	"autorecurse/core/internal/link/graph"
+)
+
+// nameTargets ties the batches to the names that the top make knows.
+func (p *planner) nameTargets() {
+	named := map[string]bool{}
+	stub := func(e graph.Edge) {
+		if e.Name == "" || !e.Is(graph.Crossing) || named[e.Name] {
+			return
+		}
+		named[e.Name] = true
+		if file := p.Nodes[e.To].File; p.Old[file] {
+			p.Flags = append(p.Flags, "-o", e.Name)
+		} else if p.New[file] {
+			p.Flags = append(p.Flags, "-W", e.Name)
+		}
+		if node := &p.Nodes[e.To]; node.Folder == graph.Top { // another spelling of its own target
+			p.Links = append(p.Links, Link{Name: e.Name, Needs: []Need{{Name: node.Name}}})
+			return
+		}
+		need, _ := p.needFor(e)
+		p.Stubs = append(p.Stubs, Stub{Name: e.Name, Batch: need.Batch, Phony: p.actsPhony(e.To), Changes: need.Batch != nil && p.States[e.To].Changes()})
+	}
+	for _, root := range p.Roots {
+		stub(root)
+	}
+	var callers []graph.NodeID
+	for _, id := range p.Order {
+		node := &p.Nodes[id]
+		if node.Folder != graph.Top {
+			continue
+		}
+		link := Link{Name: node.Name, Virtual: node.Is(graph.Virtual), Forced: p.States[id].Forced}
+		for _, e := range node.Edges {
+			if !e.Is(graph.Added) {
+				stub(e)
+			} else if need, ok := p.needFor(e); (ok || need.Name != "") && p.builds(id, e) {
+				link.Needs = append(link.Needs, need)
+			}
+		}
+		if node.Is(graph.Calls) && p.States[id].Runs {
+			callers = append(callers, id)
+			link.Needs = append(link.Needs, p.batchesBefore(id)...)
+		}
+		if (link.Virtual || link.Forced || len(link.Needs) > 0) && !node.Is(graph.DoubleColon) {
+			p.Links = append(p.Links, link)
+		}
+	}
+	p.waitForCallers(callers)
+}
+
+// A hand-written call holds no lock, so it and a batch in the same folder
+// take turns in the order of a serial build.
+func (p *planner) batchesBefore(caller graph.NodeID) []Need {
+	var needs []Need
+	for _, b := range p.Batches {
+		if p.meets(b, caller) && p.States[b.Targets[0]].Barrier <= p.States[caller].Barrier {
+			needs = append(needs, Need{Batch: b})
+		}
+	}
+	return needs
+}
+
+func (p *planner) waitForCallers(callers []graph.NodeID) {
+	for _, b := range p.Batches {
+		for _, caller := range callers {
+			need := Need{Name: p.Nodes[caller].Name}
+			if p.meets(b, caller) && p.States[b.Targets[0]].Barrier > p.States[caller].Barrier && !slices.Contains(b.Needs, need) {
+				b.Needs = slices.Insert(b.Needs, 0, need)
+			}
+		}
+	}
+}
+
+func (p *planner) meets(b *Batch, caller graph.NodeID) bool {
+	return b.Job != nil && p.Nodes[caller].Enters(p.Folders[b.Folder].Dir)
+}
+
+// RootNeeds returns what the top make must build to reach the plan's roots.
+func (p *Plan) RootNeeds() []Need {
+	var needs []Need
+	for _, root := range p.Roots {
+		if node := &p.Nodes[root.To]; node.Folder == graph.Top {
+			needs = append(needs, Need{Name: node.Name})
+		}
+		for _, b := range p.Batches {
+			if slices.Contains(b.Targets, root.To) {
+				needs = append(needs, Need{Batch: b})
+			}
+		}
+	}
+	return needs
+}

@@ -1,0 +1,193 @@
+// Package render writes the makefiles that autorecurse gives to make. It is pure.
+package render
+
+import (
+	"fmt"
+	"runtime"
+	"strings"
+
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/run/realmake"
+)
+
+// Commands holds the arguments of the rule file's calls back to the binary.
+type Commands struct {
+	Self   string
+	Jobs   []string // by batch
+	Checks []string
+}
+
+const forceTarget = "sub-make/force"
+
+// BatchName names a batch so that make's error line tells the folder and the target.
+func BatchName(p *planner.Plan, b *planner.Batch) string {
+	name := maketext.Word(p.Literal(b.Targets[0]))
+	if more := len(b.Targets) - 1; more > 0 {
+		name += fmt.Sprintf("+%d", more)
+	}
+	return fmt.Sprintf("sub-make/%d/%s", b.Index+1, strings.ReplaceAll(name, ":", "@3A"))
+}
+
+func checkName(index int) string { return fmt.Sprintf("sub-make/check.%d", index+1) }
+
+type ruleFile struct {
+	maketext.File
+	*planner.Plan
+	commands Commands
+	own      []string // the targets that only this file has rules for
+}
+
+// Rules returns the nested rule file that is to live at path.
+func Rules(p *planner.Plan, commands Commands, path string) (string, error) {
+	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}}
+	f.Line("# Nested rule file, written by autorecurse for one run of make.")
+	f.Hidden(path, func() {
+		for _, stub := range p.Stubs {
+			f.stub(stub)
+		}
+		for _, link := range p.Links {
+			f.link(link)
+		}
+		if len(p.Batches) > 0 {
+			f.Line("autorecurse.self := %s", maketext.Command(commands.Self))
+			f.Line("autorecurse.changed :=")
+		}
+		for _, b := range p.Batches {
+			f.batch(b)
+		}
+		for i := range p.Checks {
+			f.check(i)
+		}
+		f.Line("ifdef .EXTRA_PREREQS")
+		f.Exempt(f.own...)
+		f.Line("endif")
+	})
+	return f.String(), f.Err
+}
+
+// stub gives a nested target an empty recipe. That keeps the top's implicit
+// rules off it, and has make look at the file again after the batch, so that an
+// untouched output rebuilds nothing. Without "+", -n takes the file as rebuilt.
+func (f *ruleFile) stub(stub planner.Stub) {
+	if _, err := maketext.Target(stub.Name); err != nil && stub.Batch == nil && !stub.Phony {
+		return // a fresh file can do without a rule
+	}
+	if stub.Phony {
+		f.Phony(stub.Name)
+	}
+	target := f.Target(stub.Name)
+	f.own = append(f.own, target)
+	switch {
+	case stub.Batch == nil:
+		f.Line("%s : ;", target)
+	case f.DryRun && stub.Changes:
+		f.Line("%s : %s ; @", target, BatchName(f.Plan, stub.Batch))
+	default:
+		f.Line("%s : %s ; +@", target, BatchName(f.Plan, stub.Batch))
+	}
+	if stub.Batch != nil && f.AllSecondary && f.Version >= realmake.V404 {
+		f.Line(".NOTINTERMEDIATE: %s", f.Prereq(stub.Name))
+	}
+}
+
+func (f *ruleFile) link(link planner.Link) {
+	target, separator := f.Target(link.Name), "| "
+	if link.Virtual {
+		f.Phony(link.Name)
+		f.Line("%s :", target)
+		separator = ""
+	}
+	if link.Forced {
+		f.Line(".PHONY: %s\n%s : %s", forceTarget, target, forceTarget)
+	}
+	for _, need := range link.Needs {
+		f.Line("%s : %s%s", target, separator, needName(&f.File, f.Plan, need))
+	}
+}
+
+func needName(f *maketext.File, p *planner.Plan, need planner.Need) string {
+	if need.Batch != nil {
+		return BatchName(p, need.Batch)
+	}
+	return f.Prereq(need.Name)
+}
+
+func (f *ruleFile) needs(list []planner.Need) string {
+	var needs strings.Builder
+	for _, need := range list {
+		if need.Wait {
+			needs.WriteString(" .WAIT")
+		}
+		needs.WriteString(" " + needName(&f.File, f.Plan, need))
+	}
+	return needs.String()
+}
+
+func (f *ruleFile) batch(b *planner.Batch) {
+	name, needs := BatchName(f.Plan, b), f.needs(b.Needs)
+	f.ownPhony(name)
+	if b.Job == nil {
+		f.Line("%s:%s", name, needs)
+		return
+	}
+	f.plainShell(name)
+	command := fmt.Sprintf("$(autorecurse.self) %s %s", callback.SubMake, f.commands.Jobs[b.Index])
+	switch {
+	case b.Check != planner.NoCheck:
+		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed)),%s)", name, needs, checkName(b.Check), command)
+	case f.Question && b.Certain && f.Version < realmake.V402: // it would take the sub-make's "no" for an error
+		f.Line("%s:%s ; @%s", name, needs, command)
+	default:
+		f.Line("%s:%s ; +@%s", name, needs, command)
+	}
+}
+
+// check runs inside an expansion, so that make counts no command and can still
+// say "up to date". Any answer but the expected one counts as a change.
+func (f *ruleFile) check(index int) {
+	name, earlier := checkName(index), f.needs(f.Checks[index].Needs)
+	if earlier == "" && index > 0 {
+		earlier = " " + checkName(index-1)
+	}
+	f.ownPhony(name)
+	f.plainShell(name)
+	f.Line("%s:%s ; +@$(if $(strip $(autorecurse.changed))$(filter %s,$(shell $(autorecurse.self) %s %s)),,$(eval autorecurse.changed := yes))",
+		name, earlier, callback.Unchanged, callback.Recheck, f.commands.Checks[index])
+}
+
+func (f *ruleFile) ownPhony(name string) {
+	f.own = append(f.own, name)
+	f.Line(".PHONY: %s", name)
+}
+
+func (f *ruleFile) plainShell(target string) {
+	if f.OwnShell && f.Version >= realmake.V382 && runtime.GOOS != "windows" {
+		f.Line("%s: private SHELL := /bin/sh\n%s: private .SHELLFLAGS := -c", target, target)
+	}
+}
+
+// UpdateGoal is the goal of the make that reads a nested update file.
+const UpdateGoal = "sub-make/update"
+
+// Update returns the nested update file that is to live at path, and is read
+// first. It has the stale nested makefiles as its own prerequisites, so make
+// remakes them as it does any makefile: before all else, and even under -n.
+func Update(p *planner.Plan, goals []string, path string) (string, error) {
+	var f maketext.File
+	f.Line("# Nested update file, written by autorecurse for one run of make.")
+	f.Hidden(path, func() {
+		setGoals(&f, goals)
+		for _, need := range p.RootNeeds() {
+			f.Line("%s : %s", f.Target(path), needName(&f, p, need))
+		}
+		f.Line(".PHONY: %s\n%s: ;", UpdateGoal, UpdateGoal)
+		f.Exempt(UpdateGoal)
+	})
+	return f.String(), f.Err
+}
+
+func setGoals(f *maketext.File, goals []string) {
+	f.Line("MAKECMDGOALS := %s", maketext.Value(strings.ReplaceAll(strings.Join(goals, " "), "\n", " ")))
+}

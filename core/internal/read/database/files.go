@@ -1,0 +1,218 @@
+package database
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/read/expand"
+	"autorecurse/core/internal/read/rules"
+)
+
+// entry is one block of the section "Files", with its lists still unsplit.
+type entry struct {
+	rules.Rule
+	prereqs, peers, stem string
+	variables            []assignment
+}
+
+// parseEntries returns the entries that say something, and the names of all.
+func parseEntries(text *lines) (entries []*entry, all *names) {
+	all = &names{known: make(map[string]bool, strings.Count(text.rest, "\n\n"))}
+	var e, current entry
+	keep := func() {
+		if current.Declared && current.Recipe.Origin != rules.Builtin || current.Phony || current.Intermediate || current.prereqs != "" || len(current.variables) > 0 || current.Recipe.Origin == rules.Written {
+			kept := current
+			entries = append(entries, &kept)
+		}
+	}
+	var previous string
+	var ahead []assignment // newer makes print a target's variables before it
+	for text.rest != "" {
+		line := text.next()
+		switch {
+		case e.read(line, text):
+			keep()
+			e.Declared, e.variables, ahead = previous != "# Not a target:", ahead, nil
+			current = e
+			all.known[e.Name], all.mostWords = true, max(all.mostWords, strings.Count(e.Name, " ")+1)
+		case atRecipe(line):
+			current.Recipe = readRecipe(line, text)
+		case !isOrigin(previous) || previous == "# automatic":
+		case strings.HasPrefix(line, "# "):
+			if a, ok := parseAssignment(line[2:]); ok {
+				current.variables = append(current.variables, a)
+			}
+		default:
+			_, rest, _, _ := cutHeader(line)
+			if a, ok := parseAssignment(rest); ok {
+				ahead = append(ahead, a)
+			}
+		}
+		previous = line
+	}
+	keep()
+	return entries, all
+}
+
+// read takes header for an entry only if make's comments follow it.
+func (e *entry) read(header string, text *lines) (ok bool) {
+	if !text.at("#  ") {
+		return false
+	}
+	*e = entry{}
+	if e.Name, e.prereqs, e.DoubleColon, ok = cutHeader(header); !ok {
+		return false
+	}
+	ok = false
+	for text.at("#  ") && !atRecipe(text.rest) {
+		switch comment := text.next()[3:]; {
+		case strings.HasPrefix(comment, "Implicit rule search has"):
+			ok = true
+		case strings.HasPrefix(comment, "Phony target"):
+			e.Phony = true
+		case strings.HasPrefix(comment, "File is an intermediate"):
+			e.Intermediate = true
+		case strings.HasPrefix(comment, "File is a prerequisite of .NOTINTERMEDIATE"):
+			e.Intermediate = false
+		case strings.HasPrefix(comment, "Also makes: "):
+			e.peers = strings.TrimPrefix(comment, "Also makes: ")
+		case strings.HasPrefix(comment, "Implicit/static pattern stem: "):
+			e.stem = strings.Trim(strings.TrimPrefix(comment, "Implicit/static pattern stem: "), "`'")
+		}
+	}
+	return ok
+}
+
+// names is the set of names with entries, which every prerequisite has.
+type names struct {
+	known     map[string]bool
+	mostWords int
+}
+
+func (d *Dump) addRules(entries []*entry, all *names, deferred bool, scope expand.Scope) {
+	d.Rules = make([]rules.Rule, 0, len(entries))
+	var suffixes []string
+	for _, e := range entries {
+		if e.Name == ".SUFFIXES" {
+			suffixes = strings.Fields(e.prereqs)
+		}
+	}
+	// Make prints in hash order, and keeps the rules of a double-colon target together.
+	slices.SortStableFunc(entries, func(a, b *entry) int { return strings.Compare(a.Name, b.Name) })
+	for _, e := range entries {
+		if d.applySpecial(e) || isSuffixRule(e, suffixes) || !e.Declared && !e.Phony && !e.Intermediate && e.prereqs == "" {
+			continue
+		}
+		var sure bool
+		if deferred && strings.Contains(e.prereqs, "$") {
+			e.Prereqs, sure = e.scope(scope).Prereqs(e.prereqs)
+		} else {
+			e.Prereqs, sure = splitPrereqs(e.prereqs, all)
+		}
+		peers, _ := splitPrereqs(e.peers, all)
+		for _, peer := range peers {
+			if peer.Name != e.Name {
+				e.Peers = append(e.Peers, peer.Name)
+			}
+		}
+		e.Unsure, e.Always = !sure, e.DoubleColon && e.prereqs == "" && e.Recipe.Origin != rules.NoRecipe
+		d.addRule(e.Rule)
+	}
+}
+
+func (e *entry) scope(global expand.Scope) expand.Scope {
+	scope := global.Bind("@", e.Name).Bind("*", e.stem)
+	if len(e.variables) > 0 {
+		scope.Variables = maps.Clone(global.Variables)
+	}
+	for _, a := range e.variables {
+		if a.appends {
+			a.value = scope.Variables[a.name] + " " + a.value
+		}
+		scope.Variables[a.name] = a.value
+	}
+	return scope
+}
+
+// applySpecial handles the entries that are settings rather than rules.
+func (d *Dump) applySpecial(e *entry) (special bool) {
+	if strings.HasPrefix(e.Name, Prefix) || strings.Contains(e.prereqs, Prefix) {
+		return true
+	}
+	for _, a := range e.variables {
+		d.noteScoped(a.name)
+	}
+	switch e.Name {
+	case ".DEFAULT":
+		d.Default = e.Recipe
+	case ".SECONDARY":
+		d.AllSecondary = e.prereqs == ""
+	case ".SECONDEXPANSION":
+		d.ExpandsTwice = true
+	default:
+		return slices.Contains(specialTargets, e.Name)
+	}
+	return true
+}
+
+var specialTargets = []string{
+	".PHONY", ".SUFFIXES", ".PRECIOUS", ".INTERMEDIATE", ".NOTINTERMEDIATE", ".DELETE_ON_ERROR", ".IGNORE",
+	".LOW_RESOLUTION_TIME", ".SILENT", ".EXPORT_ALL_VARIABLES", ".ONESHELL", ".POSIX", ".NOTPARALLEL", ".WAIT", ".NOEXPORT", ".MAKE",
+}
+
+func isSuffixRule(e *entry, suffixes []string) bool {
+	if e.Recipe.Origin == rules.Builtin {
+		return true
+	}
+	return strings.HasPrefix(e.Name, ".") && e.prereqs == "" && slices.ContainsFunc(suffixes, func(from string) bool {
+		to, ok := strings.CutPrefix(e.Name, from)
+		return ok && (to == "" || slices.Contains(suffixes, to))
+	})
+}
+
+// addRule joins the rules of a double-colon target into one.
+func (d *Dump) addRule(r rules.Rule) {
+	if len(d.Rules) == 0 || d.Rules[len(d.Rules)-1].Name != r.Name {
+		d.Rules = append(d.Rules, r)
+		return
+	}
+	first := &d.Rules[len(d.Rules)-1]
+	first.Prereqs = append(first.Prereqs, r.Prereqs...)
+	first.Recipe.Origin = max(first.Recipe.Origin, r.Recipe.Origin)
+	first.Recipe.Lines = append(first.Recipe.Lines, r.Recipe.Lines...)
+	first.Always, first.Unsure = first.Always || r.Always, first.Unsure || r.Unsure
+}
+
+// splitPrereqs splits at spaces, but keeps together the longest run of words
+// that is a known name. It is not sure if the words could be split another way.
+func splitPrereqs(list string, all *names) (prereqs []rules.Prereq, sure bool) {
+	if list == "" {
+		return nil, true
+	}
+	sure = true
+	words := strings.Split(list, " ")
+	prereqs = make([]rules.Prereq, 0, len(words))
+	var next rules.Prereq
+	for len(words) > 0 {
+		count := 1
+		if all != nil {
+			for count = min(all.mostWords, len(words)); count > 1 && !all.known[strings.Join(words[:count], " ")]; {
+				count--
+			}
+		}
+		switch name := strings.Join(words[:count], " "); name {
+		case "":
+		case "|":
+			next.OrderOnly = true
+		case ".WAIT":
+			next.Wait = true
+		default:
+			sure = sure && (all == nil || all.known[name] && (count == 1 || !all.known[words[0]]))
+			next.Name = name
+			prereqs, next.Wait = append(prereqs, next), false
+		}
+		words = words[count:]
+	}
+	return prereqs, sure
+}

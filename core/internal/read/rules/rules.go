@@ -1,0 +1,149 @@
+// Package rules describes what one folder's makefiles define, with names
+// spelled as the makefiles spell them.
+package rules
+
+import (
+	"strings"
+
+	"autorecurse/core/internal/store/codec"
+)
+
+// Set is everything that decides what a make in one folder would build.
+type Set struct {
+	Rules       []Rule
+	Patterns    []Pattern // in make's order, with suffix rules converted
+	VPaths      []VPath   // in search order; VPATH comes last, as pattern "%"
+	Default     Recipe    // of .DEFAULT
+	DefaultGoal string
+	Makefiles   []Makefile
+	// Scoped names the variables that are set for single targets or patterns.
+	Scoped []string
+
+	AllSecondary bool // .SECONDARY without prerequisites
+	Serial       bool // .NOTPARALLEL
+	ExpandsTwice bool // .SECONDEXPANSION
+	OwnShell     bool // SHELL or .SHELLFLAGS is set
+	TunesBuiltin bool // a variable of the built-in recipes is set
+}
+
+// Rule is all that the makefiles say explicitly about one name.
+type Rule struct {
+	Name    string
+	Prereqs []Prereq
+	Recipe  Recipe
+	Peers   []string // other files that the recipe makes
+
+	Declared     bool // written as a target
+	Phony        bool
+	DoubleColon  bool
+	Always       bool // a double-colon rule without prerequisites
+	Intermediate bool
+	Unsure       bool // it has prerequisites that could not be worked out
+}
+
+// Prereq is a prerequisite.
+type Prereq struct {
+	Name      string
+	OrderOnly bool
+	Wait      bool // follows .WAIT
+}
+
+// Origin says where a recipe comes from.
+type Origin uint8
+
+// The origins.
+const (
+	NoRecipe Origin = iota
+	Builtin
+	Written
+)
+
+// Recipe is what is known about a recipe. Its text is not kept.
+type Recipe struct {
+	Origin Origin
+	// Enters lists the folders, as absolute paths, that a recipe with a make call mentions.
+	Enters []string
+	// Lines is set only between reading a makefile and judging its recipes.
+	Lines []string
+
+	Calls     bool // some line runs make
+	OnlyCalls bool // and no line does other work
+	Tailored  bool // the call sets variables or names a makefile
+	Cleans    bool // the call is for cleaning
+	Idle      bool // no line does anything
+	Restores  bool // no line does anything while the target exists
+}
+
+// Pattern is a pattern rule.
+type Pattern struct {
+	Targets  []string
+	Prereqs  []Prereq
+	Recipe   Recipe
+	Terminal bool
+	// Deferred holds the prerequisites while they await their second expansion.
+	Deferred string
+}
+
+// VPath is a search path for the names that match a pattern.
+type VPath struct {
+	Pattern string
+	Dirs    []string
+}
+
+// Makefile is a file that make read or tried to read.
+type Makefile struct {
+	Name     string
+	Optional bool
+	Missing  bool
+}
+
+// Wire lists the fields for the cache.
+func (s *Set) Wire(c *codec.Codec) {
+	codec.List(c, &s.Rules, (*Rule).wire)
+	codec.List(c, &s.Patterns, (*Pattern).wire)
+	codec.List(c, &s.VPaths, func(v *VPath, c *codec.Codec) { c.Text(&v.Pattern); c.Texts(&v.Dirs) })
+	codec.List(c, &s.Makefiles, func(m *Makefile, c *codec.Codec) { c.Text(&m.Name); c.Bools(&m.Optional, &m.Missing) })
+	s.Default.wire(c)
+	c.Text(&s.DefaultGoal)
+	c.Texts(&s.Scoped)
+	c.Bools(&s.AllSecondary, &s.Serial, &s.ExpandsTwice, &s.OwnShell, &s.TunesBuiltin)
+}
+
+func (r *Rule) wire(c *codec.Codec) {
+	c.Text(&r.Name)
+	codec.List(c, &r.Prereqs, (*Prereq).wire)
+	r.Recipe.wire(c)
+	c.Texts(&r.Peers)
+	c.Bools(&r.Declared, &r.Phony, &r.DoubleColon, &r.Always, &r.Intermediate, &r.Unsure)
+}
+
+func (p *Prereq) wire(c *codec.Codec) {
+	c.Text(&p.Name)
+	c.Bools(&p.OrderOnly, &p.Wait)
+}
+
+func (r *Recipe) wire(c *codec.Codec) {
+	codec.Int(c, &r.Origin)
+	c.Texts(&r.Enters)
+	c.Bools(&r.Calls, &r.OnlyCalls, &r.Tailored, &r.Cleans, &r.Idle, &r.Restores)
+}
+
+func (p *Pattern) wire(c *codec.Codec) {
+	c.Texts(&p.Targets)
+	codec.List(c, &p.Prereqs, (*Prereq).wire)
+	p.Recipe.wire(c)
+	c.Bools(&p.Terminal)
+	c.Text(&p.Deferred)
+}
+
+// Match returns what "%" stands for if pattern matches name.
+func Match(pattern, name string) (stem string, ok bool) {
+	prefix, suffix, wild := strings.Cut(pattern, "%")
+	if !wild {
+		return "", pattern == name
+	}
+	if len(name) < len(prefix)+len(suffix) || !strings.HasSuffix(name, suffix) || !strings.HasPrefix(name, prefix) {
+		return "", false
+	}
+	return name[len(prefix) : len(name)-len(suffix)], true
+}

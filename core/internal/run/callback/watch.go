@@ -1,0 +1,19 @@
+package callback
+
+import (
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// Watch lists files that were fresh at planning, with their times then.
+type Watch struct {
+	Files []fspath.Path
+	Times []observe.Time
+}
+
+// Wire lists the fields for the cache.
+func (w *Watch) Wire(c *codec.Codec) {
+	codec.List(c, &w.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
+	codec.Ints(c, &w.Times)
+}

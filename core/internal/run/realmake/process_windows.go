@@ -1,0 +1,40 @@
+package realmake
+
+import (
+	"os"
+	"os/exec"
+	"strconv"
+	"syscall"
+
+	"autorecurse/core/internal/sys/environ"
+)
+
+var endingSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
+
+// Exec runs make and returns its status: Windows cannot replace a process.
+func (m Make) Exec(args []string, env environ.List) (status int, err error) {
+	return m.Run("", args, env)
+}
+
+// SetStdin makes file the standard input of the make that runs next.
+func SetStdin(file *os.File) error {
+	os.Stdin = file
+	return nil
+}
+
+// forward has nothing to do: the console sends Ctrl-C to make as well.
+func forward(*os.Process, os.Signal) {}
+
+func signalStatus(os.Signal) int { return 130 }
+
+func exitStatus(state *os.ProcessState) int { return state.ExitCode() }
+
+// Die returns the exit code for status.
+func Die(status int) int { return status }
+
+func killTreeOnCancel(cmd *exec.Cmd) {
+	cmd.Cancel = func() error {
+		_ = exec.Command("taskkill", "/T", "/F", "/PID", strconv.Itoa(cmd.Process.Pid)).Run()
+		return cmd.Process.Kill()
+	}
+}

@@ -1,0 +1,77 @@
+package submake
+
+import (
+	"os"
+	"strings"
+
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
+)
+
+// ledger lists the shared targets that this run has built in one folder. The
+// folder's lock guards it. If it is lost, a recipe runs twice and no worse.
+type ledger struct{ path string }
+
+// failure is the ledger's entry for a job that failed. No target has this name.
+const failure = "\n"
+
+const statusFailed = 2
+
+func (l ledger) read() map[string]bool {
+	text, _ := os.ReadFile(l.path)
+	done := map[string]bool{}
+	for word := range strings.FieldsSeq(string(text)) {
+		done[maketext.ParseWord(word)] = true
+	}
+	return done
+}
+
+func (l ledger) add(shared []callback.Shared) {
+	if len(shared) == 0 {
+		return
+	}
+	var text strings.Builder
+	for _, s := range shared {
+		text.WriteString(maketext.Word(s.Name) + "\n")
+	}
+	_ = cache.AppendFile(l.path, text.String())
+}
+
+// skip keeps make from building again what an earlier job built. Make has no
+// flag for "done, with its real time": -o means done and very old, and with -W
+// as well it means done and very new. Where neither is right for every
+// dependent, and for a double-colon target, which the flags miss, make looks at
+// the target itself but finds its recipe muted.
+func (s *subMake) skip(done map[string]bool) {
+	for _, shared := range s.Shared {
+		if !done[shared.Name] {
+			continue
+		}
+		time := s.modified(shared.Name)
+		if time == observe.Missing && shared.Kind == callback.SharedIntermediate && !s.dryRun {
+			done[shared.Name] = false
+			continue
+		}
+		remade := s.dryRun || shared.Kind == callback.SharedPhony || time == observe.Missing
+		older, newer := 0, 0
+		for _, dependent := range shared.Dependents {
+			switch {
+			case done[dependent]:
+			case s.modified(dependent) < time:
+				older++
+			default:
+				newer++
+			}
+		}
+		switch {
+		case shared.Kind == callback.SharedDoubleColon, !remade && older > 0 && newer > 0:
+			s.Muted, done[shared.Name] = append(s.Muted, shared.Name), false
+		case remade, older > 0:
+			s.Old, s.New = append(s.Old, shared.Name), append(s.New, shared.Name)
+		default:
+			s.Old = append(s.Old, shared.Name)
+		}
+	}
+}

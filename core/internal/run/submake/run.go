@@ -1,0 +1,74 @@
+package submake
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/environ"
+)
+
+// The environment carries what differs from run to run, so that the rule file need not.
+const (
+	runVariable    = "AUTORECURSE_RUN"
+	activeVariable = "AUTORECURSE_ACTIVE"
+)
+
+// Run is what the sub-makes of one run of make have in common. The makefile
+// may export another PATH or HOME, so they cannot work it out again.
+type Run struct {
+	Make        realmake.Make
+	Root, Cache string
+	id          string
+}
+
+// Announce starts a run, and tells the coming sub-makes about it.
+func (r Run) Announce(env environ.List) environ.List {
+	id := fmt.Sprintf("%d-%x", os.Getpid(), time.Now().UnixNano())
+	words := append([]string{id, r.Root, r.Cache, r.Make.Name, r.Make.Path}, r.Make.Args...)
+	for i := range words {
+		words[i] = maketext.Word(words[i])
+	}
+	return env.With(runVariable, strings.Join(words, " "))
+}
+
+// currentRun reads what Announce wrote. A rule file that was written by hand
+// passes $(MAKE) instead, and its run is named after that make.
+func currentRun(env environ.List, makeName string) (r Run, err error) {
+	words := strings.Split(env.Get(runVariable), " ")
+	if makeName == "" && len(words) >= 5 {
+		for i := range words {
+			words[i] = maketext.ParseWord(words[i])
+		}
+		return Run{id: words[0], Root: words[1], Cache: words[2], Make: realmake.Make{Name: words[3], Path: words[4], Args: words[5:]}}, nil
+	}
+	r.id = fmt.Sprintf("%d-by-hand", os.Getppid())
+	if path := realmake.Resolve(makeName, env); path != "" && !realmake.IsShim(path) {
+		r.Make = realmake.Make{Name: makeName, Path: path}
+		return r, nil
+	}
+	r.Make, _, err = realmake.Find("make", nil, env)
+	return r, err
+}
+
+// InProgress returns the folders and targets that sub-makes above this process are building.
+func InProgress(env environ.List) []digest.Sum {
+	var sums []digest.Sum
+	for word := range strings.FieldsSeq(env.Get(activeVariable)) {
+		sums = append(sums, digest.Parse(word))
+	}
+	return sums
+}
+
+func withInProgress(env environ.List, paths []string) environ.List {
+	const most = 200 // a loop through the others ends a few levels further down
+	words := strings.Fields(env.Get(activeVariable))
+	for _, path := range paths[:min(len(paths), most)] {
+		words = append(words, digest.Of(path).String())
+	}
+	return env.With(activeVariable, strings.Join(words, " "))
+}

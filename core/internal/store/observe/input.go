@@ -1,0 +1,100 @@
+// Package observe looks at files and remembers what it saw, so that a result
+// can be reused for exactly as long as its inputs are unchanged.
+package observe
+
+import (
+	"os"
+	"sync/atomic"
+	"time"
+
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// Kind is the aspect of a file that a result depends on.
+type Kind uint8
+
+// The aspects of a file.
+const (
+	Content  Kind = iota // its bytes, or its absence
+	Entries              // the names in a folder
+	Markers              // a folder's subfolders, and the names that give it a role in a project
+	Presence             // whether it exists
+	Link                 // where a symbolic link points
+)
+
+// Input is one thing that shaped a result. An equal Stamp proves it unchanged
+// at the cost of a stat; otherwise the Digest decides.
+type Input struct {
+	Path   fspath.Path
+	Kind   Kind
+	Stamp  digest.Sum
+	Digest digest.Sum
+}
+
+// Wire lists the fields for the cache.
+func (in *Input) Wire(c *codec.Codec) {
+	c.Path(&in.Path)
+	codec.Int(c, &in.Kind)
+	c.Sum(&in.Stamp)
+	c.Sum(&in.Digest)
+}
+
+// Check returns an input that changed, or nil. Inputs that were rewritten with
+// the same content get new stamps, and restamped counts them.
+func Check(inputs []Input) (changed *Input, restamped int) {
+	var first atomic.Pointer[Input]
+	var count atomic.Int64
+	now := time.Now()
+	inChunks(len(inputs), func(from, to int) {
+		var s statter
+		defer s.close()
+		for i := from; i < to && first.Load() == nil; i++ {
+			in := &inputs[i]
+			stat := s.stat(in.Path)
+			switch {
+			case in.Kind != Link && stat.Stamp == in.Stamp:
+			case in.Digest != measure(in.Path.String(), in.Kind, stat):
+				first.CompareAndSwap(nil, in)
+			case in.Kind != Link && in.Kind != Presence && stat.settledBy(now):
+				in.Stamp = stat.Stamp
+				count.Add(1)
+			}
+		}
+	})
+	return first.Load(), int(count.Load())
+}
+
+func measure(path string, kind Kind, stat Stat) digest.Sum {
+	switch kind {
+	case Content:
+		return contentSum(readFile(path, stat))
+	case Entries, Markers:
+		return readListing(path).sum(kind)
+	case Link:
+		target, _ := os.Readlink(path)
+		return digest.Of(target)
+	default:
+		if stat.Modified == Missing {
+			return digest.Empty
+		}
+		return digest.Of("present")
+	}
+}
+
+// readFile reads regular files only: reading a pipe would take make's input.
+func readFile(path string, stat Stat) (text string, ok bool) {
+	if !stat.regular {
+		return "", false
+	}
+	data, err := readAll(path, stat.size)
+	return string(data), err == nil
+}
+
+func contentSum(text string, ok bool) digest.Sum {
+	if !ok {
+		return digest.Empty
+	}
+	return digest.Of(text)
+}

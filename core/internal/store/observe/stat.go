@@ -1,0 +1,95 @@
+package observe
+
+import (
+	"math"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// Time is a modification time in nanoseconds.
+type Time int64
+
+// Missing is the time of a file that does not exist.
+const Missing Time = math.MinInt64
+
+// Stat is what one look at a file shows.
+type Stat struct {
+	Modified Time
+	// Stamp covers size, mtime, ctime and inode, and is compared for equality.
+	Stamp   digest.Sum
+	changed Time
+	size    int32 // a hint
+	regular bool
+}
+
+var absent = Stat{Modified: Missing, Stamp: digest.Empty, changed: Missing}
+
+func newStat(size, inode uint64, modified, changed int64, regular bool) Stat {
+	stamp := digest.Empty.AddNumber(size).AddNumber(inode).AddNumber(uint64(modified)).AddNumber(uint64(changed))
+	return Stat{Modified: Time(modified), Stamp: stamp, changed: Time(changed), size: int32(min(size, 1<<30)), regular: regular}
+}
+
+// settledBy reports whether any write after t must change the stamp. File
+// times lag the clock by a tick, or by two seconds where they have no fraction.
+func (s Stat) settledBy(t time.Time) bool {
+	lag := 20 * time.Millisecond
+	if s.changed%Time(time.Second) == 0 {
+		lag += 2 * time.Second
+	}
+	return s.changed < Time(t.Add(-lag).UnixNano())
+}
+
+// StatAll looks at each file once, in parallel. It is fastest when the files
+// of a folder are next to each other.
+func StatAll(paths []fspath.Path) []Stat {
+	stats := make([]Stat, len(paths))
+	inChunks(len(paths), func(from, to int) {
+		var s statter
+		defer s.close()
+		for i := from; i < to; i++ {
+			stats[i] = s.stat(paths[i])
+		}
+	})
+	return stats
+}
+
+// inChunks splits the range 0..n among the processors.
+func inChunks(n int, work func(from, to int)) {
+	const chunk = 512
+	var next atomic.Int64
+	drain := func() {
+		for {
+			from := int(next.Add(chunk)) - chunk
+			if from >= n {
+				return
+			}
+			work(from, min(from+chunk, n))
+		}
+	}
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0)-1, n/chunk) {
+		workers.Go(drain)
+	}
+	drain()
+	workers.Wait()
+}
+
+// PhysicalDir returns the absolute path of a folder with no link in it, as chdir and getcwd give it.
+func PhysicalDir(dir string) (string, error) {
+	if !filepath.IsAbs(dir) {
+		cwd, err := syscall.Getwd()
+		if err != nil || dir == "." && runtime.GOOS != "windows" {
+			return cwd, err
+		}
+		dir = fspath.Join(filepath.ToSlash(cwd), dir)
+	}
+	dir, err := filepath.EvalSymlinks(dir)
+	return filepath.ToSlash(dir), err
+}
