@@ -16,6 +16,7 @@ import (
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Finding is the result of one of Doctor's checks.
@@ -24,7 +25,7 @@ type Finding = doctor.Finding
 // Doctor checks the installation and the project. Broken says that a finding breaks a build.
 func (q Query) Doctor() (findings []Finding, broken bool) {
 	env := environ.List(os.Environ())
-	real, _, err := realmake.Find("make", nil, env.Without(realmake.TrailVariable))
+	real, _, err := realmake.Find("make", nil, env.Without(private.Trail))
 	var banner string
 	if err == nil {
 		banner = real.Banner(env, defaultTimeout)
@@ -43,7 +44,7 @@ func (q Query) Doctor() (findings []Finding, broken bool) {
 func (q Query) checkProject(env environ.List) []Finding {
 	in, err := q.inspect()
 	if err == nil {
-		return append([]Finding{doctor.Direnv(env, in.root)}, doctor.Project(in.View, in.linked)...)
+		return append([]Finding{doctor.Direnv(env, in.Root)}, doctor.Project(in.View, in.linked)...)
 	}
 	finding := Finding{Level: doctor.Error, Topic: "project"}
 	if finding.Message, finding.Remedy, _ = strings.Cut(err.Error(), "; "); errors.As(err, &noMakefile{}) {
@@ -54,17 +55,14 @@ func (q Query) checkProject(env environ.List) []Finding {
 
 // WriteTargetListing writes the target listing file of the query's makefile.
 func (q Query) WriteTargetListing(output string) error {
-	s, err := q.open()
-	if err == nil {
-		err = s.askVersion()
-	}
+	t, args, where, err := q.open()
 	if err != nil {
 		return err
 	}
-	return s.reading(func() error {
-		read := s.reader.Read(s.top)
+	return t.working(func() error {
+		read := t.reader.Read(t.linkRequest(args, where).Top)
 		if read.Problem != reader.NoProblem {
-			return fmt.Errorf("cannot read %s: %s", s.source, read.Detail)
+			return fmt.Errorf("cannot read %s: %s", where.source, read.Detail)
 		}
 		return writeOutput(output, func(string) (string, error) { return render.Listing(&read.Set) })
 	})

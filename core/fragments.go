@@ -1,7 +1,6 @@
 package core
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -14,93 +13,64 @@ import (
 	"autorecurse/core/internal/sys/fspath"
 )
 
-type noMakefile struct{ dir string }
-
-func (e noMakefile) Error() string { return "no makefile in " + e.dir }
-
-func (q *request) findTree() (fragments.Tree, error) {
+func findTree(args arguments, dir string) (fragments.Tree, error) {
 	var sources string
-	for _, a := range q.flags.Assignments {
-		if a.Name == "top_srcdir" && !q.called {
+	for _, a := range args.flags.Assignments {
+		if a.Name == "top_srcdir" && !args.called {
 			sources = a.Value
 		}
 	}
-	tree, ok := fragments.Find(q.dir, sources)
+	tree, ok := fragments.Find(dir, sources)
 	if !ok && sources != "" {
-		tree, ok = fragments.Find(q.dir, "")
+		tree, ok = fragments.Find(dir, "")
 	}
-	if !ok || project.Ignored(q.dir) {
-		return tree, leaveToMake{noMakefile{q.dir}}
+	if !ok || project.Ignored(dir) {
+		return tree, leaveToMake{noMakefile{dir}}
 	}
 	return tree, nil
 }
 
-// enterFragments turns a request in a folder without a makefile into one for
-// the top of its tree of fragments.
-func (q *request) enterFragments() error {
-	tree, err := q.findTree()
+// enterTree turns a call in a folder without a makefile into one for the top of its tree of fragments.
+func enterTree(args arguments, where location) (arguments, location, error) {
+	tree, err := findTree(args, where.dir)
 	if err != nil {
-		if slices.ContainsFunc(q.command.Goals, func(goal string) bool { return strings.HasPrefix(goal+"/", ".../") }) {
-			complain(fmt.Errorf(`"..." starts from a makefile, and %s has none; put an empty one there`, q.dir), 0)
-		}
-		return err
+		return args, where, err
 	}
-	q.dir = tree.Top
-	q.command.Goals = tree.Goals(q.here, q.command.Goals)
-	if q.here != q.dir {
-		q.command.Options = slices.DeleteFunc(q.command.Options, func(o argparse.Option) bool { return o.Name == argparse.Directory })
-		q.addOptions("-C", q.dir)
-	}
-	for i, o := range q.command.Options {
+	command := args.command
+	command.Goals, command.Options = tree.Goals(where.here, command.Goals), slices.Clone(command.Options)
+	for i, o := range command.Options {
 		if o.Name == argparse.OldFile || o.Name == argparse.WhatIf {
-			q.command.Options[i].Value = tree.Goals(q.here, []string{o.Value})[0]
+			command.Options[i].Value = tree.Goals(where.here, []string{o.Value})[0]
 		}
+	}
+	if args, where.dir = args.with(command), tree.Top; where.here != where.dir {
+		args = args.withoutOptions(argparse.Directory).withOptions("-C", where.dir)
 	}
 	if tree.Makefile != "" {
-		q.makefiles = []string{tree.Makefile}
-		q.retype()
-		return nil
+		where.makefiles = []string{tree.Makefile}
+	} else {
+		where.tree, where.source = &tree, tree.Source()
 	}
-	return q.useTree(tree)
+	return args, where, nil
 }
 
-// regenerate serves a make that restarts, perhaps after remaking a fragment or config.status.
-func (q *request) regenerate() error {
-	tree, err := q.findTree()
+// reenterTree serves a make that restarts, perhaps after remaking a fragment or config.status.
+func reenterTree(args arguments, where location) (arguments, location, error) {
+	tree, err := findTree(args, where.dir)
 	if err != nil {
-		return err
+		return args, where, err
 	}
-	q.command.Options = slices.DeleteFunc(q.command.Options, func(o argparse.Option) bool { return o.Name == argparse.File })
-	return q.useTree(tree)
+	where.makefiles, where.tree, where.source = nil, &tree, tree.Source()
+	return args.withoutOptions(argparse.File), where, nil
 }
 
-func (q *request) useTree(tree fragments.Tree) error {
-	makefile, err := q.generate(tree, observe.New())
-	if err != nil {
-		return err
-	}
-	debugf(q.plain.env, "the fragments below %s are in %s", tree.Sources, makefile)
-	q.makefiles, q.source = []string{makefile}, tree.Source()
-	q.addOptions("-f", makefile)
-	q.retype()
-	return nil
-}
-
-func (q *request) addOptions(args ...string) {
-	added, _ := argparse.Parse(args)
-	q.command.Options = append(q.command.Options, added.Options...)
-}
-
-func (q *request) generate(tree fragments.Tree, seen *observe.Observer) (string, error) {
-	store, err := q.openCache()
+// generate writes the makefile of a tree of fragments.
+func (t *tools) generate(tree fragments.Tree, seen *observe.Observer) (string, error) {
+	text, err := tree.Generate(seen, t.cache.PublishAs)
 	if err != nil {
 		return "", err
 	}
-	text, err := tree.Generate(seen, store.PublishAs)
-	if err != nil {
-		return "", err
-	}
-	return store.Publish(cache.FragmentFile, func(path string) (string, error) {
+	return t.cache.Publish(cache.FragmentFile, func(path string) (string, error) {
 		var f maketext.File
 		f.Line("# Written by autorecurse from the fragments below %s.", maketext.Word(tree.Sources))
 		f.Unlist(path)
@@ -111,12 +81,12 @@ func (q *request) generate(tree fragments.Tree, seen *observe.Observer) (string,
 
 // generateNested returns the makefile of a tree inside an ordinary project. A
 // mistake in it becomes make's error, which shows only if the tree is needed.
-func (s *session) generateNested(source string, seen *observe.Observer) (string, error) {
+func (t *tools) generateNested(source string, seen *observe.Observer) (string, error) {
 	top := fspath.Of(source)
-	makefile, err := s.generate(fragments.Tree{Top: top.Dir, Sources: top.Dir, Marker: top.Name}, seen)
+	makefile, err := t.generate(fragments.Tree{Top: top.Dir, Sources: top.Dir, Marker: top.Name}, seen)
 	if err != nil {
 		message := maketext.Value(strings.ReplaceAll(fspath.Child(top.Dir, err.Error()), "\n", " "))
-		return s.cache.PublishText(cache.FragmentFile, "mistake := "+message+"\n$(error $(mistake))\n")
+		return t.cache.PublishText(cache.FragmentFile, "mistake := "+message+"\n$(error $(mistake))\n")
 	}
 	return makefile, nil
 }

@@ -6,25 +6,25 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/run/callback"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Dispatch runs the binary as make if it is named like one, and as a helper if
 // a generated makefile calls it. For any other command line, handled is false.
 func Dispatch(argv []string) (status int, handled bool) {
 	if len(argv) > 1 {
-		switch callback.Task(argv[1]) {
-		case callback.SubMake:
+		switch private.Task(argv[1]) {
+		case private.SubMake:
 			return runSubMake(argv[2:]), true
-		case callback.Recheck:
+		case private.Recheck:
 			if submake.Unchanged(argv[2:]) {
-				fmt.Println(callback.Unchanged)
+				fmt.Println(private.Unchanged)
 			}
 			return 0, true
-		case callback.Environment:
+		case private.Environment:
 			reader.PrintEnvironment(os.Stdout)
 			return 0, true
 		}

@@ -22,6 +22,7 @@ import (
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Query is a question about a project. Answering runs no recipe.
@@ -39,52 +40,58 @@ type (
 
 // inspection is the graph that a build with the same arguments would use.
 type inspection struct {
-	*session
 	report.View
+	*tools
+	where  location
+	pathOf func(dir, name string) string
 	linked linker.Result
 }
 
-func (q Query) open(goals ...string) (*session, error) {
+// open goes through a build's first stages, up to the request for the linker.
+func (q Query) open(goals ...string) (t *tools, args arguments, where location, err error) {
 	env := environ.List(os.Environ()).Without("AUTORECURSE")
-	real, _, err := realmake.Find("make", nil, env.Without(realmake.TrailVariable))
+	real, _, err := realmake.Find("make", nil, env.Without(private.Trail))
 	if err != nil {
-		return nil, err
+		return nil, args, where, err
 	}
-	r := &request{real: real, plain: call{args: slices.Concat(q.Args, []string{"--"}, goals), env: env}}
-	if err = r.parse(); err == nil {
-		err = r.locate()
+	if args, err = parseArguments(call{args: slices.Concat(q.Args, []string{"--"}, goals), env: env}); err == nil {
+		args.called = false // a question from a recipe is about the whole project too
+		args, where, err = locate(args)
 	}
 	if errors.As(err, &leaveToMake{}) {
-		return nil, fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
+		err = fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
+	}
+	if err == nil {
+		t, err = openTools(real, args.env)
 	}
 	if err != nil {
-		return nil, err
+		return nil, args, where, err
 	}
-	if r.root = r.dir; !project.Ignored(r.dir) { // also when a recipe asks
-		r.root, r.called = project.Root(r.dir), false
+	if project.Ignored(where.dir) {
+		where.root, args.called = where.dir, true
 	}
-	s, err := openSession(r)
-	if err == nil {
-		s.reader.NeedsDetail = true
-	}
-	return s, err
+	t.reader.NeedsDetail = true
+	args, where, err = t.supplyMakefile(args, where)
+	return t, args, where, err
 }
 
 // inspect links the goals, or without any, every target of the project.
 func (q Query) inspect(goals ...string) (*inspection, error) {
-	s, err := q.open(goals...)
+	t, args, where, err := q.open(goals...)
 	if err != nil {
 		return nil, err
 	}
-	if len(goals) == 0 {
-		s.top.Goals = nil
+	request := t.linkRequest(args, where)
+	if request.Inspect, request.OwnIncludes, request.Everything = true, false, len(goals) == 0; request.Everything {
+		request.Top.Goals = nil
 	}
-	result, err := s.link(linker.Request{Inspect: true, Everything: len(goals) == 0})
+	result, err := t.link(request)
 	if err != nil {
 		return nil, err
 	}
-	view := report.View{Verdict: s.judge(result.Graph, result.Goals), Here: s.here, Root: s.root, SourceOf: sourceOf}
-	return &inspection{s, view, result}, nil
+	verdict := judge{result.Graph, observe.StatAll(result.Files), judgeOptions(result.Graph, args, where)}.from(result.Goals)
+	view := report.View{Verdict: verdict, Here: where.here, Root: where.root, SourceOf: sourceOf}
+	return &inspection{view, t, where, where.pathFinder(args), result}, nil
 }
 
 // sourceOf returns the file that the user wrote for a target: its folder's makefile, or the nearest fragment.
@@ -101,8 +108,8 @@ func (q Query) inspectSound(goals ...string) (*inspection, error) {
 	if err != nil {
 		return nil, err
 	}
-	if top := in.linked.Readings[in.dir]; top.Problem != reader.NoProblem {
-		return nil, fmt.Errorf("cannot read %s: %s", in.source, top.Detail)
+	if top := in.linked.Readings[in.where.dir]; top.Problem != reader.NoProblem {
+		return nil, fmt.Errorf("cannot read %s: %s", in.where.source, top.Detail)
 	}
 	for _, folder := range in.Folders {
 		if read := in.linked.Readings[folder.Dir]; read.Problem != reader.NoProblem {
@@ -142,7 +149,7 @@ func (in *inspection) descriptions(dir string) map[string]string {
 func (in *inspection) known() error {
 	for _, goal := range in.Goals {
 		if node := &in.Nodes[goal.To]; !node.Is(graph.Recipe|graph.Declared) && in.Stats[node.File].Modified == observe.Missing {
-			return fmt.Errorf("%s is no file, and no makefile has a rule for it; `autorecurse targets` lists the targets", fspath.Rel(in.here, in.Path(goal.To)))
+			return fmt.Errorf("%s is no file, and no makefile has a rule for it; `autorecurse targets` lists the targets", fspath.Rel(in.Here, in.Path(goal.To)))
 		}
 	}
 	return nil
@@ -182,7 +189,7 @@ func (q Query) Affected(files, goals []string) ([]string, error) {
 	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}}
 	emptied := map[string]bool{} // folders that a wildcard may have lost a file from
 	for _, name := range files {
-		path := in.pathOf(in.here, name)
+		path := in.pathOf(in.Here, name)
 		change.Files[path] = true
 		if info, err := os.Stat(path); err != nil {
 			emptied[fspath.Parent(path)] = true
@@ -198,7 +205,7 @@ func (q Query) Affected(files, goals []string) ([]string, error) {
 	}
 	for _, folder := range in.Folders {
 		if cache.FragmentFile.Is(folder.Makefile) && slices.ContainsFunc(files, func(name string) bool {
-			return strings.HasSuffix(name, ".mk") && fspath.Within(fspath.Parent(folder.Source), in.pathOf(in.here, name))
+			return strings.HasSuffix(name, ".mk") && fspath.Within(fspath.Parent(folder.Source), in.pathOf(in.Here, name))
 		}) {
 			change.Folders[folder.Dir] = true
 		}

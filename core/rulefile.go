@@ -5,19 +5,18 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/plan/planner"
 	"autorecurse/core/internal/plan/render"
-	"autorecurse/core/internal/run/callback"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
-	"autorecurse/core/internal/sys/fspath"
 )
 
 // longestJob returns the most bytes that a recipe spells out. A longer job
@@ -29,83 +28,86 @@ func longestJob(p *planner.Plan) int {
 	return 100_000 // Linux takes 128 KiB in one argument, as for "sh -c"
 }
 
-// callFor returns the user's call with the nested rule file after the user's makefiles.
-func (s *session) callFor(p *planner.Plan) (call, error) {
-	rules, err := s.publishRules(p)
+// write returns the user's call with the nested rule file after the user's makefiles.
+func (t *tools) write(p *planner.Plan, settings *exports.Resolver, args arguments, where location) (planned call, err error) {
+	var rules string
+	var added []string
+	if planned = args.call; args.flags.Has(argparse.PrintDataBase) && p.Question {
+		rules, err = t.cache.Publish(cache.RuleFile, func(path string) (string, error) { return render.Verdicts(p, path) })
+		added, err = []string{"-o", rules}, refuseOrLeave(err)
+	} else {
+		rules, planned.env, err = t.publishRules(p, settings, args, where)
+	}
 	if err != nil {
-		return call{}, err
+		return planned, err
 	}
-	debugf(s.plain.env, "planned %d sub-makes in %s", len(p.Batches), rules)
+	debugf(args.env, "planned %d sub-makes in %s", len(p.Batches), rules)
 	if len(p.Batches) > 0 {
-		s.cache.TrimIfDue()
+		t.cache.TrimIfDue()
 	}
-	files := []string{"-f", rules}
-	if !s.command.Has(argparse.File, argparse.TempStdin) {
-		files = []string{"-f", s.makefiles[0], "-f", rules}
+	if !args.command.Has(argparse.File, argparse.TempStdin) {
+		added = append(added, "-f", where.makefiles[0])
 	}
-	args := slices.Insert(slices.Clone(s.plain.args), s.command.OptionsEnd, append(files, p.Flags...)...)
-	return call{append(args, p.MoreGoals...), s.runEnv(), s.request}, nil
+	added = slices.Concat(added, []string{"-f", rules}, p.Flags)
+	planned.args = append(slices.Insert(slices.Clone(args.args), args.command.OptionsEnd, added...), p.MoreGoals...)
+	return planned, nil
 }
 
-func (s *session) runEnv() environ.List {
-	real := s.real
-	if filepath.Base(real.Name) != real.Name { // a sub-make starts in another folder
-		real.Name, _ = filepath.Abs(real.Name)
-	}
-	run := submake.Run{Make: real, Root: s.root, Cache: s.cache.Dir()}
-	return submake.PrintDirectories(run.Announce(s.plain.env), s.command.Has(argparse.PrintDirectory))
-}
-
-func (s *session) publishRules(p *planner.Plan) (path string, err error) {
+// publishRules writes the nested rule file, and returns the environment that its recipes need.
+func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args arguments, where location) (path string, env environ.List, err error) {
+	env = t.carryExports(p, settings, t.runEnv(args, where))
 	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
 	for i, b := range p.Batches {
 		if b.Job == nil {
 			continue
 		}
-		if _, err := render.Goals(b.Job, true, true, "/"); err != nil {
-			return "", refuseOrLeave(err)
+		if _, err := render.Goals(b.Job, render.Mode{Quiet: true}, "/"); err != nil {
+			return "", nil, refuseOrLeave(err)
 		}
 		if commands.Jobs[i] = b.Job.String(); len(commands.Jobs[i]) > longestJob(p) {
-			if path, err = s.cache.PublishText(cache.DataFile, commands.Jobs[i]); err != nil {
-				return "", leaveToMake{err}
+			if path, err = t.cache.PublishText(cache.DataFile, commands.Jobs[i]); err != nil {
+				return "", nil, leaveToMake{err}
 			}
 			commands.Jobs[i] = submake.FromFile + " " + maketext.Word(path)
 		}
 	}
 	for i := range p.Checks {
-		if path, err = s.cache.PublishText(cache.DataFile, string(codec.Encode(withMakefiles(p, i)))); err != nil {
-			return "", leaveToMake{err}
+		if path, err = t.cache.PublishText(cache.DataFile, string(codec.Encode(&p.Checks[i].Watch))); err != nil {
+			return "", nil, leaveToMake{err}
 		}
 		commands.Checks = append(commands.Checks, maketext.Word(path))
 	}
-	path, err = s.cache.Publish(cache.RuleFile, func(path string) (string, error) { return render.Rules(p, commands, path) })
-	return path, refuseOrLeave(err)
+	path, err = t.cache.Publish(cache.RuleFile, func(path string) (string, error) { return render.Rules(p, commands, path) })
+	return path, env, refuseOrLeave(err)
 }
 
-// withMakefiles adds to a thorough check the makefiles and listings of its folders: an
-// earlier recipe may also add a source or rewrite a makefile.
-func withMakefiles(p *planner.Plan, check int) *callback.Watch {
-	watch := p.Checks[check].Watch
-	if !p.Checks[check].Thorough {
-		return &watch
+func (t *tools) runEnv(args arguments, where location) environ.List {
+	real := t.real
+	if filepath.Base(real.Name) != real.Name { // a sub-make starts in another folder
+		real.Name, _ = filepath.Abs(real.Name)
 	}
-	guarded := map[string]bool{}
+	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), PrintsDirectories: args.command.Has(argparse.PrintDirectory)}
+	return run.Announce(args.env)
+}
+
+// carryExports gives each job the exports that the top make's own recipe lacks.
+func (t *tools) carryExports(p *planner.Plan, settings *exports.Resolver, env environ.List) environ.List {
+	names := map[exports.ID][]string{}
 	for _, b := range p.Batches {
-		if b.Check == check {
-			guarded[p.Folders[b.Folder].Dir] = true
+		if b.Job == nil || p.Settings.Live(b.Setting) == b.Setting {
+			continue
 		}
-	}
-	var files []fspath.Path
-	for _, in := range p.Inputs {
-		if in.Kind == observe.Content && guarded[in.Path.Dir] || in.Kind == observe.Entries && (guarded[in.Path.Dir] || guarded[in.Path.String()]) {
-			files = append(files, in.Path)
+		if _, known := names[b.Setting]; !known {
+			name := strconv.Itoa(int(b.Setting))
+			names[b.Setting] = []string{name}
+			_ = t.working(func() error {
+				env = submake.CarryExports(env, name, settings.Beyond(b.Setting))
+				return nil
+			})
 		}
+		b.Job.Exports = names[b.Setting]
 	}
-	watch.Files = append(watch.Files, files...)
-	for _, stat := range observe.StatAll(files) {
-		watch.Times = append(watch.Times, stat.Modified)
-	}
-	return &watch
+	return env
 }
 
 // refuseOrLeave stops the build for a name that make cannot express, which

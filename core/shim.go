@@ -1,8 +1,8 @@
 // Package core is autorecurse's flow, from make's arguments to the real make:
 //
-//	arguments -> execution directory -> nested makefiles -> graph -> verdict -> plan -> rule file -> exec
+//	arguments -> locate -> read -> link -> judge -> plan -> write -> exec
 //
-// Each stage is a package below this one.
+// Start at prepare in shim.go. The stages are the folders below core/internal.
 package core
 
 import (
@@ -10,13 +10,10 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"slices"
 
-	"autorecurse/argparse"
-	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/planner"
-	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
 )
 
@@ -34,71 +31,83 @@ func Make(name string, args []string) int {
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
-	call := call{args: args, env: env}
+	next := call{args: args, env: env}
 	if !returned {
-		if call, err = prepare(real, call); err != nil {
+		if next, err = prepare(real, next); err != nil {
 			return conclude(err)
 		}
 	}
-	status, err := real.Exec(call.args, call.env)
-	runtime.KeepAlive(call.request)
+	status, err := next.run(real)
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
-	return status
+	return realmake.Die(status)
 }
 
 // call is how the real make is to be run.
 type call struct {
 	args []string
 	env  environ.List
-	// request holds a lock that must last until make has started.
-	request *request
+	// announced, if set, is the folder whose "Entering directory" line is the shim's to print.
+	announced *submake.Announcer
+	// hold is a lock that must last until make has started.
+	hold func()
+}
+
+func (c call) run(real realmake.Make) (status int, err error) {
+	defer runtime.KeepAlive(c.hold)
+	if c.announced != nil {
+		c.announced.Make = real
+		return c.announced.Run("", c.args, c.env)
+	}
+	return real.Exec(c.args, c.env)
 }
 
 // prepare returns the call that builds the whole graph. Whenever the shim
 // cannot do its part, that is the user's own call.
 func prepare(real realmake.Make, typed call) (call, error) {
-	q, err := newRequest(real, typed)
+	args, err := parseArguments(typed)
+	if err != nil {
+		return orPlain(args, err)
+	}
+	args, where, err := locate(args)
 	if err == nil {
-		var planned call
-		if planned, err = build(q); err == nil {
-			return planned, nil
-		}
+		err = where.needsShim(args)
 	}
+	if err != nil {
+		return orPlain(args, err)
+	}
+	tools, err := openTools(real, args.env)
+	if err != nil {
+		return orPlain(args, err)
+	}
+	plain := tools.keepInFront(args)
+	args, where, err = tools.supplyMakefile(plain, where)
+	if !where.lacksMakefile {
+		plain = args
+	}
+	if err != nil {
+		return orPlain(plain, err)
+	}
+	verdict, settings, err := settle(tools, args, where)
+	if err != nil {
+		return orPlain(plain, err)
+	}
+	planned, err := tools.write(planner.New(verdict), settings, args, where)
+	if err != nil {
+		return orPlain(plain, err)
+	}
+	return planned, nil
+}
+
+// orPlain turns the error that leaves a call to plain make into that call.
+func orPlain(args arguments, err error) (call, error) {
 	var plain leaveToMake
-	if errors.As(err, &plain) {
-		debugf(typed.env, "plain make: %v", plain.reason)
-		return q.plain, nil
+	if !errors.As(err, &plain) {
+		return args.call, err
 	}
-	return typed, err
-}
-
-func build(q *request) (call, error) {
-	s, err := openSession(q)
-	if err != nil {
-		return call{}, err
-	}
-	g, err := s.updatedGraph()
-	if err != nil {
-		return call{}, err
-	}
-	s.announce(g)
-	if g.Plain() {
-		return call{}, plainBecause("the goals need nothing nested")
-	}
-	p := planner.New(s.judge(g, slices.Concat(g.Includes, g.Goals)), s.wasRemade(g))
-	return s.callFor(p)
-}
-
-func (s *session) judge(g *graph.Graph, roots []graph.Edge) *stale.Verdict {
-	has := s.flags.Has
-	return stale.Judge(g, s.stats(g), stale.Options{
-		AlwaysMake: has(argparse.AlwaysMake), DryRun: has(argparse.JustPrint), Question: has(argparse.Question),
-		Touch: has(argparse.Touch), CheckLinks: has(argparse.CheckSymlinkTimes),
-		KeepGoing: s.keepsGoing(), Parallel: s.parallel(),
-		Old: s.filesNamed(g, argparse.OldFile), New: s.filesNamed(g, argparse.WhatIf),
-	}, roots)
+	debugf(args.env, "plain make: %v", plain.reason)
+	return args.call, nil
 }
 
 // leaveToMake is the error that sends a request to plain make.

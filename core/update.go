@@ -5,100 +5,111 @@ import (
 	"slices"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/planner"
 	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
 )
 
-// updatedGraph returns the graph once the makefiles that shape it are up to
-// date. Each is remade once at most, so one that is always stale causes no loop.
-func (s *session) updatedGraph() (*graph.Graph, error) {
-	for {
-		g, err := s.graph()
-		if err != nil {
-			return nil, err
+// remakes counts, by path, how often this run has remade each makefile. As in
+// make, one is remade again only if the last time changed a makefile of its folder.
+type remakes map[string]int
+
+// mostRemakes ends the remaking of a makefile that stays stale, as one with a prerequisite in the future does.
+const mostRemakes = 10
+
+// makefilesOf returns the makefiles that a setup edge stands for.
+func makefilesOf(g *graph.Graph, e graph.Edge) []graph.Edge {
+	if node := &g.Nodes[e.To]; node.Is(graph.Makefiles) {
+		return node.Edges
+	}
+	return []graph.Edge{e}
+}
+
+// stillDue returns the setup edges with a makefile to remake, and the stale makefiles that have had their turns.
+func (r remakes) stillDue(j judge, setup []graph.Edge) (pending []graph.Edge, done map[graph.FileID]bool) {
+	if len(setup) == 0 {
+		return nil, nil
+	}
+	verdict, done := j.from(setup), map[graph.FileID]bool{}
+	for _, e := range setup {
+		isDue := false
+		for _, makefile := range makefilesOf(j.graph, e) {
+			if verdict.States[makefile.To].Work && r[j.graph.Path(makefile.To)] >= mostRemakes {
+				done[j.graph.Nodes[makefile.To].File] = true
+			} else if verdict.States[makefile.To].Work {
+				isDue = true
+			}
 		}
-		pending := s.staleMakefiles(g)
-		if len(pending) == 0 {
-			return g, nil
+		if isDue {
+			pending = append(pending, e)
 		}
-		if err := s.remake(g, pending); err != nil {
-			return nil, err
+	}
+	return pending, done
+}
+
+// note records that the pending makefiles have been remade.
+func (r remakes) note(j judge, pending []graph.Edge) {
+	verdict := j.from(pending)
+	for _, e := range pending {
+		makefiles := makefilesOf(j.graph, e)
+		changed := slices.ContainsFunc(makefiles, func(m graph.Edge) bool {
+			return observe.StatOf(j.graph.Path(m.To)).Modified != j.stats[j.graph.Nodes[m.To].File].Modified
+		})
+		for _, m := range makefiles {
+			if path := j.graph.Path(m.To); verdict.States[m.To].Work {
+				if r[path]++; !changed || isAlwaysStale(verdict, m.To) {
+					r[path] = mostRemakes
+				}
+			}
 		}
 	}
 }
 
-func (s *session) staleMakefiles(g *graph.Graph) []graph.Edge {
-	roots := slices.Clone(g.Setup)
-	if s.ownIncludes {
-		roots = append(roots, g.Includes...)
+// isAlwaysStale reports whether a node's work comes from something other than the times of files.
+func isAlwaysStale(v *stale.Verdict, id graph.NodeID) bool {
+	s, node := &v.States[id], &v.Nodes[id]
+	isForce := s.Reason == stale.Missing && !node.Is(graph.Recipe)
+	if s.Asked || isForce || s.Reason == stale.Phony || s.Reason == stale.Always || s.Reason == stale.Unsure {
+		return true
 	}
-	roots = slices.DeleteFunc(roots, func(e graph.Edge) bool { return s.wasRemade(g)(e.To) })
-	if len(roots) == 0 {
-		return nil
-	}
-	verdict := s.judge(g, roots)
-	return slices.DeleteFunc(roots, func(e graph.Edge) bool { return !verdict.States[e.To].Work })
-}
-
-// makefilesOf returns the makefiles that a setup node stands for.
-func makefilesOf(g *graph.Graph, id graph.NodeID) []string {
-	if !g.Nodes[id].Is(graph.Makefiles) {
-		return []string{g.Path(id)}
-	}
-	var paths []string
-	for _, e := range g.Nodes[id].Edges {
-		paths = append(paths, g.Path(e.To))
-	}
-	return paths
-}
-
-func (s *session) wasRemade(g *graph.Graph) func(graph.NodeID) bool {
-	return func(id graph.NodeID) bool {
-		return !slices.ContainsFunc(makefilesOf(g, id), func(path string) bool { return !s.remade[path] })
-	}
+	return slices.ContainsFunc(node.Edges, func(e graph.Edge) bool {
+		return v.Follows(id, e) && !e.Is(graph.OrderOnly) && v.States[e.To].Changes() && isAlwaysStale(v, e.To)
+	})
 }
 
 // remake runs a make that only remakes makefiles. Under -q it does that as
 // usual and then ends in silence.
-func (s *session) remake(g *graph.Graph, pending []graph.Edge) error {
-	verdict := s.judge(g, slices.Concat(g.Includes, pending))
-	verdict.DryRun, verdict.Question = false, false // make ignores them for makefiles
-	p := planner.New(verdict, s.wasRemade(g))
-	rules, err := s.publishRules(p)
+func (t *tools) remake(j judge, pending []graph.Edge, settings *exports.Resolver, args arguments, where location) error {
+	j.DryRun, j.Question, j.Touch = false, false, false // make ignores them for makefiles
+	p := planner.New(j.from(slices.Concat(j.graph.Includes, pending)))
+	rules, env, err := t.publishRules(p, settings, args, where)
 	if err != nil {
 		return err
 	}
-	update, err := s.cache.Publish(cache.UpdateFile, func(path string) (string, error) { return render.Update(p, s.command.Goals, path) })
+	update, err := t.cache.Publish(cache.UpdateFile, func(path string) (string, error) { return render.Update(p, args.command.Goals, path) })
 	if err != nil {
 		return refuseOrLeave(err)
 	}
-	debugf(s.plain.env, "remaking makefiles through %s", update)
-	command := s.command
+	debugf(args.env, "remaking makefiles through %s", update)
+	command := args.withoutOptions(argparse.File, argparse.TempStdin, argparse.PrintDataBase, argparse.Touch, argparse.JustPrint).command
 	command.Goals = []string{render.UpdateGoal}
-	command.Options = slices.DeleteFunc(slices.Clone(command.Options), func(o argparse.Option) bool {
-		return slices.Contains([]argparse.Name{argparse.File, argparse.TempStdin, argparse.PrintDataBase, argparse.Touch, argparse.JustPrint}, o.Name)
-	})
-	args := []string{"-q", "-f", update}
-	for _, name := range append(slices.Clip(s.makefiles), rules) {
-		args = append(args, "-f", name)
+	flags := []string{"-q", "-f", update}
+	for _, name := range append(slices.Clip(where.makefiles), rules) {
+		flags = append(flags, "-f", name)
 	}
-	status, err := s.real.Run("", append(args, command.Args()...), s.runEnv())
+	status, err := t.real.Run("", append(flags, command.Args()...), env)
 	if err != nil {
 		return err
 	}
 	if status != 0 {
 		return makeFailed(status)
 	}
-	for _, e := range pending {
-		for _, path := range makefilesOf(g, e.To) {
-			s.remade[path] = true
-		}
-	}
-	s.reader.Forget()
-	if s.stdin != nil {
-		_, err = s.stdin.Seek(0, io.SeekStart)
+	if t.reader.Forget(); t.stdin != nil {
+		_, err = t.stdin.Seek(0, io.SeekStart)
 	}
 	return err
 }

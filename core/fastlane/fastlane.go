@@ -6,6 +6,7 @@ import (
 	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/standalone"
 	"autorecurse/core/internal/sys/preinit"
+	"autorecurse/core/internal/sys/private"
 )
 
 func init() {
@@ -16,12 +17,12 @@ func init() {
 	env := preinit.Environ()
 	// A wrapper that calls back arrives at the same depth, and is for core to handle.
 	depth := get(env, "MAKELEVEL") + "/" + get(env, "MAKE_RESTARTS")
-	if preinit.HasPrefix(get(env, "AUTORECURSE_VIA")+",", depth+",") || preinit.Contains(get(env, "MAKEFLAGS")+get(env, "GNUMAKEFLAGS"), "AUTORECURSE") ||
-		get(env, "AUTORECURSE_MAKE")+get(env, "AUTORECURSE_DEBUG")+get(env, "AUTORECURSE_READING") != "" {
+	if preinit.HasPrefix(get(env, private.Trail)+",", depth+",") || preinit.Contains(get(env, "MAKEFLAGS")+get(env, "GNUMAKEFLAGS"), "AUTORECURSE") ||
+		get(env, "AUTORECURSE_MAKE")+get(env, "AUTORECURSE_DEBUG")+get(env, private.Reading)+get(env, private.Announced) != "" {
 		return
 	}
 	// This may be a make that calls itself, and inherits its reach.
-	if reach := get(env, "AUTORECURSE_REACH"); preinit.HasPrefix(reach, get(env, "MAKELEVEL")+" ") || reach != "" && get(env, "MAKE_RESTARTS") != "" {
+	if reach := get(env, private.Reach); preinit.HasPrefix(reach, get(env, "MAKELEVEL")+" ") || reach != "" && get(env, "MAKE_RESTARTS") != "" {
 		return
 	}
 	dir, ok := executionDirectory(argv[1:])
@@ -29,7 +30,7 @@ func init() {
 		return
 	}
 	if real := nextMake(get(env, "PATH")); real != "" {
-		preinit.Exec(real, argv, set(env, "AUTORECURSE_VIA", depth))
+		preinit.Exec(real, argv, set(env, private.Trail, depth))
 	}
 }
 
@@ -60,7 +61,21 @@ func executionDirectory(args []string) (dir string, ok bool) {
 func standsAlone(dir, level string, args []string) bool {
 	makefile := makefileIn(dir)
 	called := level != "" && level[0] > '0' && level[0] <= '9'
-	return makefile != "" && (called || makefileIn(dir+"/..") == "") && standalone.StandsAlone(dir, []string{makefile}, args, called)
+	return makefile != "" && (called || makefileIn(dir+"/..") == "") && !mayBeMarked(dir) && standalone.StandsAlone(dir, []string{makefile}, args, called)
+}
+
+// mayBeMarked looks for the project marker from dir up to the root of its repository or of the file system.
+func mayBeMarked(dir string) bool {
+	for last := (preinit.File{}); ; dir += "/.." {
+		here, ok := preinit.Stat(dir)
+		if !ok || preinit.Exists(dir+"/"+marker.Project) {
+			return true
+		}
+		if here == last || preinit.Exists(dir+"/"+marker.Repositories[0]) {
+			return false
+		}
+		last = here
+	}
 }
 
 func makefileIn(dir string) string {

@@ -98,7 +98,7 @@ func (c *checkup) checkReadings() {
 			c.add(Error, "unreadable", "correct the makefile", "%s is needed but cannot be read: %s", name, read.Detail)
 		case read.Problem != reader.NoProblem:
 			c.add(Warning, "unreadable", "correct it, or put "+marker.Ignore+" beside it", "%s cannot be read: %s", name, read.Detail)
-		case read.Opaque != "":
+		case read.Opaque.Found():
 			c.add(Note, "uncached", "use $(wildcard) for lists of files, and move other commands into recipes",
 				"%s uses %s, so it is read on every run that needs it", name, read.Opaque)
 		}
@@ -112,7 +112,7 @@ func (c *checkup) checkCalls(dir string, read *reader.Folder) {
 		covered := slices.IndexFunc(rule.Recipe.Enters, func(entered string) bool {
 			return !fspath.Within(entered, dir) && c.readings[entered] != nil && c.readings[entered].Problem == reader.NoProblem
 		})
-		if rule.Recipe.Origin != rules.Written || !rule.Recipe.OnlyCalls || rule.Recipe.Tailored || covered < 0 {
+		if rule.Recipe.Origin != rules.Written || !rule.Recipe.OnlyCalls || rule.Recipe.SetsVariables || covered < 0 {
 			continue
 		}
 		folder := fspath.Rel(dir, rule.Recipe.Enters[covered])

@@ -5,9 +5,11 @@ package graph
 import (
 	"slices"
 
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/run/realmake"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
@@ -42,33 +44,51 @@ type Graph struct {
 
 	Inputs []observe.Input
 	Seen   reader.Seen
-	// Opaque lists the readings that must be repeated to trust the graph.
-	Opaque []Reading
+	// Volatile lists the readings that files and variables alone do not vouch for.
+	Volatile []Volatile
+	Settings exports.Table
 }
 
-// Folder is a folder whose makefile has a part in the graph.
+// Folder is a folder whose makefile has a part in the graph. A makefile that
+// reads differently for different askers has one for each reading.
 type Folder struct {
-	Dir      string
-	Makefile string // as make is given it
-	Source   string // the path of the file that the user wrote
-	// Goals is what MAKECMDGOALS was when the makefile, which looks at it, was read.
-	Goals []string
+	exports.Reading
+	Source string // the path of the file that the user wrote
+	// Sum identifies what the reading gave.
+	Sum digest.Sum
+	// Inputs indexes the graph's inputs that shaped the reading.
+	Inputs []int32
+	// Searched selects the files that can matter to make's implicit rule search.
+	Searched observe.Endings
+	// Doubt is why no witness holds here, so that the folder's make is asked on every run.
+	Doubt rules.Construct
+	// Witness is the last one that was taken for this graph.
+	Witness Witness
+
 	// Held says that a hand-written call is in charge of the folder, and has
 	// run its phony prerequisites. Led says that the call is part of this run.
 	Held, Led bool
 	// Scoped says that targets pass variables to their prerequisites.
 	Scoped bool
+	// NeedsOwnGoals says that the makefile could tell its goals from prerequisites of a goal of ours.
+	NeedsOwnGoals bool
+	// RunsCommands says that reading the makefile runs commands that are checked on every run.
+	RunsCommands bool
+	// Restless says that a recipe may change the reading in a way that no file shows.
+	Restless     bool
+	HidesFolders bool
 }
 
-// Reading identifies a reading of an opaque makefile and its result.
-type Reading struct {
-	Dir, Makefile string
-	Goals         []string
-	Sum           digest.Sum
+// Volatile is a reading that must be repeated, or whose commands must be, to trust the graph.
+type Volatile struct {
+	exports.Reading
+	Sum    digest.Sum
+	Opaque bool
+	Calls  []shellcall.Call
 }
 
 // Trait is a property of a node.
-type Trait uint16
+type Trait uint32
 
 // The traits.
 const (
@@ -81,11 +101,14 @@ const (
 	DoubleColon
 	Always       // its recipe runs whatever the times
 	Intermediate // it may be missing while its dependents are fresh
-	Precious     // an intermediate file that another folder needs
+	Precious     // its makefile calls it intermediate, but another folder needs it
 	Unsure       // only its makefile can tell if it is stale
 	Optional     // an included file that make can do without
 	Virtual      // no makefile has it: ".../test"
 	Makefiles    // it stands for its folder's makefiles
+	Implicit     // its recipe is a pattern's
+	Awaited      // a makefile for it may arrive during the build
+	Personal     // the top sets variables for its sub-make that depend on its name
 )
 
 // Node is a logical target as one makefile sees it, or a source.
@@ -94,8 +117,10 @@ type Node struct {
 	Folder FolderID
 	File   FileID
 	Traits Trait
-	Edges  []Edge
-	Extra  *Extra
+	// Setting is what a sub-make for it starts with. It is set if another folder asks for it.
+	Setting exports.ID
+	Edges   []Edge
+	Extra   *Extra
 }
 
 // Extra holds what few nodes have.
@@ -127,17 +152,20 @@ func (n *Node) Enters(dir string) bool {
 }
 
 // Kind is a property of an edge.
-type Kind uint8
+type Kind uint16
 
 // The kinds.
 const (
-	OrderOnly Kind = 1 << iota
-	Wait           // follows .WAIT
-	Crossing       // the dependent's make cannot build the prerequisite
-	Added          // the dependent's makefile lacks the edge
-	Forcing        // the dependent's makefile calls the prerequisite phony
-	Watching       // the dependent's own recipe builds the prerequisite, so only staleness passes
-	Dropped        // it closes a cycle
+	OrderOnly   Kind = 1 << iota
+	Wait             // follows .WAIT
+	Crossing         // the dependent's make cannot build the prerequisite
+	Added            // the dependent's makefile lacks the edge
+	Forcing          // the dependent's makefile calls the prerequisite phony
+	Watching         // the dependent's own recipe builds the prerequisite, so only staleness passes
+	Dropped          // it closes a cycle
+	Shadowing        // the dependent's makefile has a rule for the prerequisite too, which must not run
+	Pinned           // it forces the dependent, and reading the makefile again may not show it
+	ForMakefile      // the dependent's makefile needs the prerequisite
 )
 
 // Edge leads to a prerequisite.
@@ -159,58 +187,3 @@ func (g *Graph) Path(id NodeID) string { return g.Files[g.Nodes[id].File].String
 
 // Literal returns a node's literal target: its name from the execution directory.
 func (g *Graph) Literal(id NodeID) string { return fspath.Rel(g.Folders[Top].Dir, g.Path(id)) }
-
-// Wire lists the fields for the cache.
-func (g *Graph) Wire(c *codec.Codec) {
-	codec.Int(c, &g.Version)
-	codec.List(c, &g.Folders, (*Folder).wire)
-	codec.List(c, &g.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
-	codec.List(c, &g.Nodes, (*Node).wire)
-	for _, edges := range []*[]Edge{&g.Includes, &g.Goals, &g.Setup} {
-		codec.List(c, edges, (*Edge).wire)
-	}
-	c.Texts(&g.MoreGoals)
-	c.Texts(&g.Notices)
-	c.Bools(&g.Serial, &g.ExpandsTwice, &g.OwnShell, &g.AllSecondary, &g.RemakesAll)
-	codec.List(c, &g.Inputs, (*observe.Input).Wire)
-	g.Seen.Wire(c)
-	codec.List(c, &g.Opaque, func(r *Reading, c *codec.Codec) {
-		c.Text(&r.Dir)
-		c.Text(&r.Makefile)
-		c.Texts(&r.Goals)
-		c.Sum(&r.Sum)
-	})
-}
-
-func (f *Folder) wire(c *codec.Codec) {
-	c.Text(&f.Dir)
-	c.Text(&f.Makefile)
-	c.Text(&f.Source)
-	c.Texts(&f.Goals)
-	c.Bools(&f.Held, &f.Led, &f.Scoped)
-}
-
-func (n *Node) wire(c *codec.Codec) {
-	c.Text(&n.Name)
-	codec.Int(c, &n.Folder)
-	codec.Int(c, &n.File)
-	codec.Int(c, &n.Traits)
-	codec.List(c, &n.Edges, (*Edge).wire)
-	extra := n.Extra != nil
-	if c.Bools(&extra); !extra {
-		return
-	}
-	if n.Extra == nil {
-		n.Extra = &Extra{}
-	}
-	codec.List(c, &n.Extra.Peers, func(p *Peer, c *codec.Codec) { c.Text(&p.Name); codec.Int(c, &p.File) })
-	c.Texts(&n.Extra.Enters)
-}
-
-func (e *Edge) wire(c *codec.Codec) {
-	codec.Int(c, &e.To)
-	codec.Int(c, &e.Kind)
-	if e.Is(Crossing | Added) {
-		c.Text(&e.Name)
-	}
-}

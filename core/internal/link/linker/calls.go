@@ -11,7 +11,7 @@ import (
 	"autorecurse/core/internal/sys/fspath"
 )
 
-// This file keeps the peace with hand-written $(MAKE) calls.
+// This file decides what the shim leaves to hand-written $(MAKE) calls, and what it adds to them.
 
 // descents returns the folders that a call mentions, less its own and those above.
 func (f *folder) descents(recipe *rules.Recipe) []string {
@@ -54,12 +54,13 @@ func (f *folder) callsInto(dir string) bool {
 
 // caller is a hand-written call of the top that always runs.
 type caller struct {
-	enters   []string
-	tailored bool
+	enters []string
+	// setsVariables says that the call builds in a way that the shim's sub-make would not.
+	setsVariables bool
 }
 
-// ledBy returns the call that has built the folder at dir by now, or nil.
-func (l *linker) ledBy(dir string) *caller {
+// earlierCallInto returns the call that has built the folder at dir by now, or nil.
+func (l *linker) earlierCallInto(dir string) *caller {
 	for i := range l.callers {
 		if slices.ContainsFunc(l.callers[i].enters, func(entered string) bool { return fspath.Within(entered, dir) }) {
 			return &l.callers[i]
@@ -102,7 +103,9 @@ func (l *linker) watch(asker *folder, own *implicit.Found, id graph.NodeID, path
 	for _, name := range to.spellings(path) {
 		if found := to.finder.Find(name); found.Recipe.Origin != rules.NoRecipe && !found.CatchAll && !found.Phony && !to.callsBack(&found.Recipe) {
 			l.watching++
-			l.addEdge(id, graph.Edge{To: l.node(to, name, path), Kind: graph.Watching})
+			watched := l.node(to, name, path)
+			l.noteSetting(to, watched)
+			l.addEdge(id, graph.Edge{To: watched, Kind: graph.Watching})
 			l.watching--
 			return
 		}
@@ -147,5 +150,6 @@ func (l *linker) hoistWatched() {
 
 // orderAfter makes a node wait for one that its makefile does not mention.
 func (l *linker) orderAfter(id, first graph.NodeID) {
+	l.noteSetting(l.enrolled[l.graph.Nodes[first].Folder], first)
 	l.addEdge(id, graph.Edge{To: first, Kind: graph.Crossing | graph.Added | graph.OrderOnly})
 }

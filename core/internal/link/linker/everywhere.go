@@ -60,6 +60,7 @@ func (l *linker) everywhere(asker *folder, name, dir, target string) graph.Edge 
 			l.activate(c.folder)
 		}
 		member := l.edgeTo(l.top, l.offered(c.folder, c.name))
+		l.noteAsked(l.enrolled[l.graph.Nodes[member.To].Folder], member.To)
 		member.Kind |= graph.Added
 		l.addEdge(e.To, member)
 	}
@@ -81,7 +82,7 @@ func (l *linker) members(dir, target string) (members []claim) {
 		if f.isTree() && f.read.Problem == reader.NoProblem {
 			members = append(members, l.membersOfTree(f, dir, target)...)
 		} else if goal := cmp.Or(target, f.read.DefaultGoal); l.offers(f, goal) {
-			members = append(members, claim{f, goal})
+			members = append(members, claim{folder: f, name: goal})
 		}
 	}
 	return members
@@ -93,7 +94,7 @@ func (f *folder) isTree() bool { return f.Fragments || cache.FragmentFile.Is(f.m
 // membersOfTree finds a target in the folders of one makefile, as "lib/test" or as "test_/top/lib".
 func (l *linker) membersOfTree(f *folder, dir, target string) (members []claim) {
 	if target == "" && fspath.Within(dir, f.Dir) && l.offers(f, "all") {
-		return []claim{{f, "all"}}
+		return []claim{{folder: f, name: "all"}}
 	}
 	targets := []string{target}
 	if target == "" {
@@ -107,7 +108,7 @@ func (l *linker) membersOfTree(f *folder, dir, target string) (members []claim) 
 			}
 			return ok && fspath.Within(dir, folder)
 		}) && l.offers(f, rule.Name) {
-			members = append(members, claim{f, rule.Name})
+			members = append(members, claim{folder: f, name: rule.Name})
 		}
 	}
 	return members

@@ -2,12 +2,10 @@ package linker
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -15,14 +13,32 @@ func (l *linker) finish() Result {
 	g, top := l.graph, l.top.read
 	g.Serial, g.ExpandsTwice, g.OwnShell = top.Serial, top.ExpandsTwice, top.OwnShell
 	g.AllSecondary, g.RemakesAll = top.AllSecondary, top.Exports.AlwaysMake
-	if !l.Inspect && !l.crosses() {
+	plain := !l.Inspect && !l.crosses()
+	if !plain {
+		l.hoistWatched()
+		l.mergeBuilders()
+		l.orderMembers()
+	}
+	for _, f := range l.enrolled[1:] {
+		l.doubt(f, l.top, cmp.Or(l.Doubt, top.PassesMore))
+	}
+	l.dropCycles()
+	l.orderAfterMakefiles()
+	l.sortFiles()
+	g.Settings = l.settings.Table
+	whole := *g
+	if plain {
 		g.Folders, g.Files, g.Nodes, g.Includes, g.Goals = g.Folders[:1], nil, nil, nil, nil
 	}
-	l.hoistWatched()
-	l.orderMembers()
-	l.dropCycles()
-	l.sortFiles()
-	return l.record()
+	result := l.record()
+	// Only this run has read the makefile ahead of make, so only this run must tell make what it saw.
+	isPinned := func(n graph.Node) bool {
+		return n.Folder == graph.Top && slices.ContainsFunc(n.Edges, func(e graph.Edge) bool { return e.Is(graph.Pinned) })
+	}
+	if plain && slices.ContainsFunc(whole.Nodes, isPinned) {
+		result.Graph = &whole
+	}
+	return result
 }
 
 // crosses reports whether the request needs anything that plain make lacks.
@@ -30,37 +46,9 @@ func (l *linker) crosses() bool {
 	crossing := func(e graph.Edge) bool { return e.Is(graph.Crossing | graph.Watching) }
 	g := l.graph
 	return len(g.Setup) > 0 || l.OwnIncludes && len(g.Includes) > 0 || slices.ContainsFunc(g.Goals, crossing) || slices.ContainsFunc(g.Includes, crossing) ||
-		slices.ContainsFunc(g.Nodes, func(n graph.Node) bool { return n.Is(graph.Virtual) || slices.ContainsFunc(n.Edges, crossing) })
-}
-
-// record notes all that shaped the graph.
-func (l *linker) record() Result {
-	result := Result{Graph: l.graph, Above: l.above, Readings: map[string]*reader.Folder{}}
-	sensesAll := false
-	for _, f := range slices.SortedFunc(maps.Values(l.folders), func(a, b *folder) int { return strings.Compare(a.Dir, b.Dir) }) {
-		read := f.read
-		if r := cmp.Or(f.full, f.glance); read == nil && r != nil {
-			read = r.read
-		}
-		if read == nil {
-			continue
-		}
-		result.Readings[f.Dir] = read
-		l.seen.Adopt(read.Inputs)
-		sensesAll = sensesAll || read.Seen.Any
-		for _, name := range read.Seen.Names {
-			l.sensed[name] = true
-		}
-		// "Nothing nested" may be kept whatever $(shell) says, as the result is
-		// plain make's; but not if that result is an error.
-		if read.Opaque != "" && f.read != nil && (!l.graph.Plain() || l.missing) {
-			goals := l.goalsOf[f.Dir]
-			l.graph.Opaque = append(l.graph.Opaque, graph.Reading{Dir: f.Dir, Makefile: f.makefile, Goals: goals, Sum: read.Sum()})
-		}
-		result.Unsteady = result.Unsteady || f.read != nil && read.Problem == reader.GivenUp
-	}
-	l.graph.Inputs, l.graph.Seen = l.seen.Inputs(), l.Top.Setting.See(l.sensed, sensesAll)
-	return result
+		slices.ContainsFunc(g.Nodes, func(n graph.Node) bool {
+			return n.Is(graph.Virtual|graph.Awaited) || slices.ContainsFunc(n.Edges, crossing)
+		})
 }
 
 // dropCycles marks the edge that closes each cycle, as make would. Make reports

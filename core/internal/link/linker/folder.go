@@ -5,12 +5,14 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -19,18 +21,28 @@ type folder struct {
 	*project.Place
 	l        *linker
 	makefile string
-	outline  *scan.Outline
-	full     *reading // under way or done
-	glance   *reading
+	// key tells the variants of a place apart, and setting is what this one is read with.
+	key       string
+	setting   exports.ID
+	exporting bool // its reading records what it exports
+	variants  []*folder
+	needed    bool // the build cannot do without its makefile
+
+	outline *scan.Outline
+	spelled []spelling // nil until it is asked for
+	full    *reading   // under way or done
+	glance  *reading
 
 	read     *reader.Folder
 	finder   *implicit.Finder
 	enrolled bool
 	id       graph.FolderID
 	active   bool            // its makefiles are linked
-	unsure   bool            // only its own make can tell what is stale
+	unsure   bool            // its make has an error to show
 	steps    []*rules.Recipe // its hand-written calls that are not for one file
 
+	lessons  map[string][]string        // goal -> names
+	scopes   map[string][]*reader.Scope // by target; those of patterns are under ""
 	resolved map[string]graph.Edge
 	nodes    map[string]graph.NodeID
 	extended map[string]bool
@@ -48,10 +60,21 @@ type oddDir struct{ spelled, path string }
 func (l *linker) folderAt(place *project.Place) *folder {
 	f := l.folders[place]
 	if f == nil {
-		f = &folder{Place: place, l: l, makefile: fspath.Of(place.Source).Name}
+		f = l.newFolder(place, place.Dir)
 		l.folders[place] = f
 	}
 	return f
+}
+
+func (l *linker) newFolder(place *project.Place, key string) *folder {
+	f := &folder{Place: place, l: l, key: key, makefile: fspath.Of(place.Source).Name}
+	l.all = append(l.all, f)
+	return f
+}
+
+// reading says how the folder's makefile is read.
+func (f *folder) reading() exports.Reading {
+	return exports.Reading{Dir: f.Dir, Makefile: f.makefile, Goals: f.l.goalsOf[f.key], Setting: f.setting, Exports: f.exporting}
 }
 
 func (l *linker) adopt(f *folder, read *reader.Folder) {
@@ -64,6 +87,7 @@ func (l *linker) adopt(f *folder, read *reader.Folder) {
 	for _, makefile := range read.Makefiles {
 		f.included[f.path(makefile.Name)] = true
 	}
+	f.indexScopes()
 }
 
 func (l *linker) oddSpellings(dir string, set *rules.Set, counts func(*rules.Rule) bool) (names map[string][]string, dirs []oddDir) {
@@ -92,9 +116,16 @@ func (l *linker) oddSpellings(dir string, set *rules.Set, counts func(*rules.Rul
 func (l *linker) enroll(f *folder) graph.FolderID {
 	if !f.enrolled {
 		f.enrolled, f.id = true, graph.FolderID(len(l.graph.Folders))
-		entry := graph.Folder{Dir: f.Dir, Makefile: f.makefile, Source: f.Source, Scoped: len(f.read.Scoped) > 0}
-		if f.read.SeesGoals {
-			entry.Goals = l.goalsOf[f.Dir]
+		read := f.read
+		entry := graph.Folder{
+			Reading: f.reading(), Source: f.Source, Sum: read.Sum(), Searched: read.Searched,
+			Scoped: read.Scoped, NeedsOwnGoals: read.ScopedForAll || read.AllSecondary || read.SeesGoals,
+			RunsCommands: len(read.Calls) > 0, HidesFolders: read.HidesFolders,
+			Restless: read.Opaque.Found() || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build }),
+		}
+		f.lessons = map[string][]string{}
+		for _, lesson := range l.Lessons(f.Dir, entry.Sum) {
+			f.lessons[lesson.Goal] = append(f.lessons[lesson.Goal], lesson.Name)
 		}
 		l.graph.Folders, l.enrolled = append(l.graph.Folders, entry), append(l.enrolled, f)
 	}
@@ -125,14 +156,36 @@ func (f *folder) noteAsked(name string) {
 
 func (l *linker) outlineOf(f *folder) *scan.Outline {
 	if f.outline == nil {
-		text, _ := l.seen.Read(f.Source)
-		if f.Fragments {
-			text = "include $(fragments)"
-		}
-		f.outline = scan.NewOutline(text, func(name string) (string, bool) { return l.seen.Read(f.path(name)) })
+		f.outline = scan.NewOutline(l.textOf(f), l.given, func(name string) (string, bool) { return l.seen.Read(f.path(name)) })
 	}
 	return f.outline
 }
+
+func (l *linker) textOf(f *folder) (text string) {
+	switch {
+	case f.isTree():
+		return "include $(fragments)"
+	case f != l.top:
+		text, _ = l.seen.Read(f.Source)
+		return text
+	}
+	for _, name := range l.Top.Makefiles {
+		part, _ := l.seen.Read(fspath.Join(f.Dir, name))
+		text += part + "\n"
+	}
+	return text
+}
+
+// given tells an outline which variables come from outside the text.
+func (l *linker) given(variable string) (value string, ok bool) {
+	if top := l.top.read; variable == "PWD" || top != nil && slices.ContainsFunc(top.Exports.Variables, func(e reader.Export) bool { return e.Name == variable }) {
+		return scan.Unknown + "$()", true
+	}
+	l.sensed[variable] = true
+	return l.Top.Setting.Value(variable)
+}
+
+func noIncludes(string) (string, bool) { return "", false }
 
 // Exists is part of implicit.World.
 func (f *folder) Exists(name string) bool { return f.l.project.Exists(f.path(name)) }
@@ -144,6 +197,11 @@ func (f *folder) Entries(dir string) []string {
 
 // BuiltElsewhere is part of implicit.World.
 func (f *folder) BuiltElsewhere(name string) bool {
-	_, ok := f.l.owner(question{asker: f, own: &implicit.Found{Rule: rules.Rule{Name: name}}, path: f.path(name), use: guessed})
-	return ok
+	const mostGuesses = 3 // pattern rules of two folders may lengthen a name in turn
+	if f.l.guesses >= mostGuesses {
+		return false
+	}
+	f.l.guesses++
+	defer func() { f.l.guesses-- }()
+	return f.l.builderOf(question{asker: f, own: &implicit.Found{Rule: rules.Rule{Name: name}}, path: f.path(name), use: guessed}).folder != nil
 }

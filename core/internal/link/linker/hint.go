@@ -93,6 +93,6 @@ func (l *linker) makefileIn(dir string) string {
 
 func (l *linker) mayBuild(makefile, name string) bool {
 	text, _ := l.seen.Read(makefile)
-	outline := scan.NewOutline(text, func(string) (string, bool) { return "", false })
+	outline := scan.NewOutline(text, l.given, noIncludes)
 	return outline.MayBuild(name) || strings.Contains(text, path.Base(name))
 }

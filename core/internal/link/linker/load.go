@@ -52,12 +52,17 @@ func (l *linker) start(f *folder, glance bool) *reading {
 	} else {
 		f.full = r
 	}
+	if earlier == nil {
+		f.setting = l.settingFor(f)
+		f.exporting = len(l.seen.Markers(f.Dir).Folders()) > 0 && !f.Fragments && l.outlineOf(f).MayExport()
+	}
 	text := l.makefileText(f)
 	twin := l.loader.first[text]
 	if twin == nil {
 		l.loader.first[text] = r
 	}
-	q := reader.Request{Dir: f.Dir, Makefiles: []string{f.makefile}, Goals: l.goalsOf[f.Dir], Setting: l.below, Glance: glance}
+	q := l.settings.Request(f.reading())
+	q.Glance, q.Needed = glance && !l.Marked, f.needed
 	l.loader.running.Go(func() {
 		defer close(r.done)
 		if r.frontDoor = twin != nil && twin.result().frontDoor; r.frontDoor || q.Makefiles[0] == "" {
@@ -107,6 +112,7 @@ func (l *linker) owners(dir string) []*folder {
 		if f := l.folderAt(place); f == l.top {
 			folders = append(folders, f)
 		} else if !l.isPart(f, l.top) {
+			f.needed = !l.Everything
 			l.start(f, false)
 			folders = append(folders, f)
 		}
@@ -133,6 +139,16 @@ func (l *linker) prefetch(asker *folder, name string) {
 		return
 	}
 	if own := asker.finder.Find(name); own.Recipe.Origin != rules.Written && !own.DoubleColon || l.mayWatch(asker, own, f) {
+		outer := l.enterScope(asker, name)
+		l.noteNeed(f, asker.path(name))
 		l.start(f, false)
+		l.scopes = outer
+	}
+}
+
+// noteNeed has the shim wait for a makefile however long it takes, if the build cannot do without it.
+func (l *linker) noteNeed(f *folder, path string) {
+	if f.full == nil && !f.needed {
+		f.needed = !l.project.Exists(path) || l.outlineOf(f).Lists(fspath.Rel(f.Dir, path))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/locate/marker"
@@ -21,15 +22,22 @@ func (l *linker) linkMakefiles(f *folder) []graph.Edge {
 		own, path := f.finder.Find(makefile.Name), f.path(makefile.Name)
 		hasRule := own.Recipe.Origin != rules.NoRecipe || len(own.Prereqs) > 0
 		if !hasRule {
-			_, hasRule = l.owner(question{f, own, path, included})
+			hasRule = l.builderOf(question{f, own, path, includeUse(makefile)}).folder != nil
 		}
 		if hasRule {
-			edges = append(edges, l.resolve(f, makefile.Name, included))
+			edges = append(edges, l.resolve(f, makefile.Name, includeUse(makefile)))
 		} else if makefile.Missing && !makefile.Optional {
 			f.unsure = true // its make has an error to show
 		}
 	}
 	return edges
+}
+
+func includeUse(makefile rules.Makefile) use {
+	if makefile.Optional {
+		return optionalInclude
+	}
+	return included
 }
 
 // activate notes that a sub-make may run in f, whose makefiles must then be up to date.
@@ -39,21 +47,21 @@ func (l *linker) activate(f *folder) {
 	}
 	f.active = true
 	entry := &l.graph.Folders[l.enroll(f)]
-	entry.Led = l.ledBy(f.Dir) != nil
+	entry.Led = l.earlierCallInto(f.Dir) != nil
 	entry.Held = entry.Led || l.Called && l.top.callsInto(f.Dir)
-	f.unsure = l.seesScopedExport(f)
+	l.doubt(f, f, f.read.Unwatchable)
 	if entry.Held {
 		return
 	}
 	if f.read.Problem != reader.NoProblem { // another makefile may mend it
-		if c, ok := l.owner(question{f, &implicit.Found{Rule: rules.Rule{Name: f.makefile}}, f.Source, included}); ok {
+		if c := l.builderOf(question{f, &implicit.Found{Rule: rules.Rule{Name: f.makefile}}, f.Source, included}); c.folder != nil {
 			l.addSetup(c, f.Source)
 		}
 		return
 	}
 	if edges := l.linkMakefiles(f); len(edges) > 0 {
 		id := l.newNode(f, "", f.Source, graph.Makefiles|graph.Phony|graph.Declared)
-		l.graph.Nodes[id].Edges = edges
+		l.graph.Nodes[id].Edges, l.graph.Nodes[id].Setting = edges, f.setting
 		l.graph.Setup = append(l.graph.Setup, graph.Edge{To: id, Kind: graph.Crossing})
 	}
 }
@@ -61,49 +69,91 @@ func (l *linker) activate(f *folder) {
 func (l *linker) addSetup(c claim, path string) {
 	c.noteAsked(c.name)
 	l.activate(c.folder)
-	l.graph.Setup = append(l.graph.Setup, graph.Edge{To: l.node(c.folder, c.name, path), Kind: graph.Crossing})
+	id := l.node(c.folder, c.name, path)
+	l.noteSetting(c.folder, id)
+	l.graph.Setup = append(l.graph.Setup, graph.Edge{To: id, Kind: graph.Crossing})
 }
 
-// seesScopedExport reports whether a recipe of the top may give f's makefile
-// other variables than those it was read with.
-func (l *linker) seesScopedExport(f *folder) bool {
-	return slices.ContainsFunc(l.top.read.Scoped, func(name string) bool {
-		l.sensed[name] = true
-		exported := l.below.Has(name) || slices.Contains(l.top.read.ScopedExports, name)
-		return exported && (f.read.Seen.Any || slices.Contains(f.read.Seen.Names, name))
-	})
+// mayArrive reports whether the build may bring a makefile for a missing file
+// that has no recipe, as fetching a submodule does.
+func (l *linker) mayArrive(asker *folder, id graph.NodeID, path string) bool {
+	node := &l.graph.Nodes[id]
+	if node.Is(graph.Recipe|graph.Phony|graph.DoubleColon) || l.Called || l.watching > 0 || len(l.callers) > 0 || !fspath.Within(l.Root, path) {
+		return false
+	}
+	follows := l.stepped && !node.Is(graph.Declared) || slices.ContainsFunc(node.Edges, func(e graph.Edge) bool { return l.graph.Nodes[e.To].Is(graph.Recipe) })
+	if !follows || asker.finder.Resembles(node.Name, true) {
+		return false
+	}
+	return len(l.seen.List(fspath.Parent(path))) == 0
+}
+
+// orderAfterMakefiles has each sub-make wait for those of its makefiles that
+// other folders build, since an earlier goal such as distclean may delete them.
+func (l *linker) orderAfterMakefiles() {
+	g := l.graph
+	needs := map[graph.FolderID][]graph.NodeID{}
+	for _, setup := range g.Setup {
+		for _, e := range g.Nodes[setup.To].Edges {
+			if node := &g.Nodes[setup.To]; node.Is(graph.Makefiles) && e.Is(graph.Crossing) && !e.Is(graph.Dropped) {
+				needs[node.Folder] = append(needs[node.Folder], e.To)
+			}
+		}
+	}
+	// What a makefile is made from must not wait for one, or the edges could close a cycle.
+	feeds := make([]bool, len(g.Nodes))
+	var mark func(graph.NodeID)
+	mark = func(id graph.NodeID) {
+		if !feeds[id] {
+			feeds[id] = true
+			for _, e := range g.Nodes[id].Edges {
+				mark(e.To)
+			}
+		}
+	}
+	for _, setup := range g.Setup {
+		mark(setup.To)
+	}
+	for i := range g.Nodes {
+		if node := &g.Nodes[i]; node.Setting != exports.Typed && !feeds[i] {
+			for _, makefile := range needs[node.Folder] {
+				node.Edges = append(node.Edges, graph.Edge{To: makefile, Kind: graph.Crossing | graph.Added | graph.OrderOnly | graph.ForMakefile})
+			}
+		}
+	}
 }
 
 // lost handles a name with neither file nor rule. A makefile that has yet to be
 // generated may have the rule; failing that, the user gets a hint.
-func (l *linker) lost(asker *folder, file string) {
+func (l *linker) lost(asker *folder, file string) (generated bool) {
 	l.missing = true
 	places := l.project.Above(fspath.Parent(file))
 	if l.watching > 0 {
-		return
+		return false
 	}
 	if len(places) == 0 {
-		if !l.guessed && !l.Called {
+		if !l.stepped && !l.Called {
 			l.hintAbove(file)
 		}
-		return
+		return false
 	}
 	nearest := l.folderAt(places[0])
-	if nearest != asker && nearest.read != nil && l.ledBy(nearest.Dir) == nil {
+	if nearest != asker && nearest.read != nil && l.earlierCallInto(nearest.Dir) == nil {
 		nearest.noteAsked(fspath.Rel(nearest.Dir, file))
 		l.activate(nearest)
 	}
 	next, _, deeper := strings.Cut(fspath.Rel(nearest.Dir, file), "/")
 	if !deeper || l.seen.Markers(fspath.Child(nearest.Dir, next)).Has(marker.Ignore) {
-		return
+		return false
 	}
-	if !l.generateMakefile(nearest, next) && !l.guessed {
+	if generated = l.generateMakefile(nearest, next); !generated && !l.stepped {
 		l.hint(l.wayDown(fspath.Child(nearest.Dir, next), file))
 	}
+	return generated
 }
 
 func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
-	if !l.load(parent) || parent.read.Problem != reader.NoProblem || l.ledBy(fspath.Child(parent.Dir, subfolder)) != nil {
+	if !l.load(parent) || parent.read.Problem != reader.NoProblem || l.earlierCallInto(fspath.Child(parent.Dir, subfolder)) != nil {
 		return false
 	}
 	for _, name := range marker.Makefiles {
@@ -115,7 +165,7 @@ func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
 			}
 			for _, spelled := range f.spellings(path) {
 				if found := f.finder.Find(spelled); found.Recipe.Origin == rules.Written && !found.CatchAll && !found.Recipe.Idle {
-					l.addSetup(claim{f, spelled}, path)
+					l.addSetup(claim{folder: f, name: spelled}, path)
 					return true
 				}
 			}

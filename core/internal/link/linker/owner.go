@@ -17,71 +17,139 @@ import (
 type use uint8
 
 const (
-	needed   use = iota
-	optional     // make goes on without it
-	included     // it is a makefile
-	guessed      // a pattern rule could use it
+	needed          use = iota
+	optional            // make goes on without it
+	included            // it is a makefile
+	optionalInclude     // it is a makefile that make goes on without
+	guessed             // a pattern rule could use it
 )
 
-// question asks who builds a path that the asker has no recipe of its own for.
+func (u use) isMakefile() bool { return u == included || u == optionalInclude }
+
+// question asks who builds a path. The asker is the makefile that names it.
 type question struct {
 	asker *folder
-	own   *implicit.Found // what the asker does say about it
+	own   *implicit.Found // what the asker says about it
 	path  string
 	use   use
 }
 
-// claim is a folder's answer: it builds the path under this name.
+// claim is an answer: this folder builds the path under this name. Without a folder, the name stays the asker's.
 type claim struct {
 	*folder
 	name string
+	// why names the rules that answered.
+	why string
 }
+
+// ownership says who builds a name. The first rule that answers wins.
+var ownership []ownershipRule
+
+type ownershipRule struct {
+	name   string
+	answer func(*linker, question) (c claim, answered bool)
+}
+
+func init() { // the rules lead back to the list, so Go cannot initialise it in place
+	ownership = []ownershipRule{
+		// app: lib/x.a
+		// lib/x.a: ; ar r $@ ...
+		{"the asker has its own recipe", (*linker).askersOwnRecipe},
+		// lib/x.a: lib
+		// lib: ; $(MAKE) -C lib
+		{"the asker waits for its own call or groups its own files", (*linker).askersOwnGroup},
+		// lib/Makefile, in a sub-make for x.a:
+		// x.a: ; $(MAKE) -C .. lib/x.a
+		{"a make above this one is building it", (*linker).underWay},
+		// app/Makefile: app: ../lib/x.a
+		// Makefile:     lib/x.a: ; $(MAKE) -C lib
+		{"the top has a hand-written call for it", (*linker).topsCall},
+		// Makefile:     app: lib/x.a
+		// lib/Makefile: x.a: x.o ; ar r $@ $^
+		{"the nearest makefile on its path has a rule", (*linker).nearestMakefile},
+		// Makefile:     app: lib/x.a
+		// src/Makefile: ../lib/x.a: x.o ; ar r $@ $^
+		{"another makefile builds it from outside", (*linker).outsideBuilder},
+		// Makefile:     all: lib/all
+		// lib/Makefile: all: x.a
+		{"the makefile of its folder names it as a target", (*linker).bareTarget},
+		// Makefile:     all: doc/book.pdf
+		// doc/Makefile: %.pdf: %/*.tex ; ...
+		{"only the makefile of its folder can tell if a pattern applies", (*linker).doubtfulPattern},
+	}
+}
+
+// builderOf goes through the rules of ownership.
+func (l *linker) builderOf(q question) claim {
+	for _, rule := range ownership {
+		if c, answered := rule.answer(l, q); answered {
+			if c.why = strings.TrimSuffix(rule.name+": "+c.why, ": "); c.folder != nil {
+				return c
+			}
+			return claim{why: c.why}
+		}
+	}
+	return claim{why: "no other makefile has a rule"}
+}
+
+// askersOwnRecipe counts "%:" and .DEFAULT only for a missing file, and not at all in a marked project.
+func (l *linker) askersOwnRecipe(q question) (claim, bool) {
+	if q.own.CatchAll {
+		return claim{}, q.own.Recipe.Origin == rules.Written && !l.Marked && !q.own.Recipe.Idle && !l.project.Exists(q.path)
+	}
+	return claim{}, q.own.Recipe.Origin == rules.Written
+}
+
+func (l *linker) askersOwnGroup(q question) (claim, bool) {
+	return claim{}, q.use != guessed && q.asker.keeps(q.asker.finder.Explicit(q.own.Name), q.path)
+}
+
+func (l *linker) underWay(q question) (claim, bool) { return claim{}, l.inProgress(q.path) }
 
 func (l *linker) inProgress(path string) bool {
 	return len(l.InProgress) > 0 && slices.Contains(l.InProgress, digest.Of(path))
 }
 
-// owner finds the nearest makefile on the path that has a rule for it, or else
-// one that builds it from outside.
-func (l *linker) owner(q question) (c claim, ok bool) {
-	if l.inProgress(q.path) {
+func (l *linker) topsCall(q question) (c claim, answered bool) {
+	if q.asker == l.top || fspath.Within(q.asker.Dir, q.path) {
 		return c, false
 	}
-	if c, ok = l.topsCall(q); ok {
-		return c, true
+	for _, name := range l.top.spellings(q.path) {
+		if rule := l.top.finder.Explicit(name); rule != nil && (rule.Recipe.Calls || rule.Recipe.Origin == rules.NoRecipe && l.top.keeps(rule, q.path)) {
+			return claim{folder: l.top, name: name}, true
+		}
 	}
-	var bare claim // a rule without a recipe counts only if nobody has one
+	return c, false
+}
+
+func (l *linker) nearestMakefile(q question) (c claim, answered bool) {
 	for i, place := range l.project.Above(fspath.Parent(q.path)) {
-		f, nearest := l.folderAt(place), i == 0
-		if f == q.asker {
-			if c, ok = l.otherSpelling(q); ok || q.own.Recipe.Origin == rules.Builtin || q.own.Phony {
-				return c, ok
+		if place == q.asker.Place {
+			if c, answered = l.otherSpelling(q); answered || q.own.Recipe.Origin == rules.Builtin || q.own.Phony {
+				return c, true
 			}
-			continue
-		}
-		if !l.consults(f, q, nearest) {
-			continue
-		}
-		if f.read.Problem != reader.NoProblem {
-			if name := fspath.Rel(f.Dir, q.path); nearest && l.unreadClaims(f, name, q) {
-				return claim{f, name}, true
-			}
-			continue
-		}
-		for _, name := range f.spellings(q.path) {
-			found := f.finder.Find(name)
-			if l.claims(f, found, q, nearest) {
-				return claim{f, name}, true
-			}
-			if nearest && l.declares(found, q) {
-				bare = claim{f, name}
-			}
+		} else if c, answered = l.offerOf(l.folderAt(place), q, i == 0); answered {
+			return c, true
 		}
 	}
-	if c, ok = l.outsider(q); ok {
-		return c, true
+	return c, false
+}
+
+// offerOf asks one makefile on the path. Nearest says that no other lies between it and the file.
+func (l *linker) offerOf(f *folder, q question, nearest bool) (c claim, answered bool) {
+	if !l.consults(f, q, nearest) {
+		return c, false
 	}
-	return bare, bare.folder != nil
+	if f = l.variantFor(f, q.path); f.read.Problem != reader.NoProblem {
+		name := fspath.Rel(f.Dir, q.path)
+		return claim{f, name, "it cannot be read, so its own make decides"}, nearest && l.unreadClaims(f, name, q)
+	}
+	for _, name := range f.spellings(q.path) {
+		if why, accepted := l.newOffer(f, f.finder.Find(name), q, nearest).judge(); accepted {
+			return claim{f, name, why}, true
+		}
+	}
+	return c, false
 }
 
 // consults reports whether f's makefile is worth asking, and loads it if so.
@@ -89,68 +157,88 @@ func (l *linker) consults(f *folder, q question, nearest bool) bool {
 	if f == l.top {
 		return true
 	}
-	if call := l.ledBy(f.Dir); l.isPart(f, q.asker) || call != nil && call.tailored {
+	if call := l.earlierCallInto(f.Dir); l.isPart(f, q.asker) || call != nil && call.setsVariables {
 		return false
 	}
-	return (nearest || f.read != nil || l.outlineOf(f).MayBuild(fspath.Rel(f.Dir, q.path))) && l.load(f)
+	// A parent that calls make itself decides when to write the optional includes of its subfolders.
+	if q.use == optionalInclude && !nearest && fspath.Within(f.Dir, q.asker.Dir) && fspath.Within(q.asker.Dir, q.path) && !l.Marked && l.outlineOf(f).Calls {
+		return false
+	}
+	if nearest && !q.use.isMakefile() {
+		if q.use == needed {
+			l.noteNeed(f, q.path)
+		}
+		return l.load(f)
+	}
+	return (l.mayHaveRule(f, q) || nearest && l.searchesComputedNames()) && l.load(f)
 }
 
-// topsCall sends everyone through the top's hand-written call for a file.
-func (l *linker) topsCall(q question) (c claim, ok bool) {
-	if q.asker == l.top || fspath.Within(q.asker.Dir, q.path) {
-		return c, false
+// mayHaveRule judges by f's text. A missing file is worth any reading, since the build would fail.
+func (l *linker) mayHaveRule(f *folder, q question) bool {
+	if l.searchesComputedNames() || l.isLost(q) {
+		return l.outlineOf(f).MayBuild(fspath.Rel(f.Dir, q.path))
 	}
-	for _, name := range l.top.spellings(q.path) {
-		if rule := l.top.finder.Explicit(name); rule != nil && (rule.Recipe.Calls || rule.Recipe.Origin == rules.NoRecipe && l.top.keeps(rule, q.path)) {
-			return claim{l.top, name}, true
-		}
-	}
-	return c, false
+	return slices.ContainsFunc(l.spelledBy(f), func(s spelling) bool { return l.covers(s, q.path) })
+}
+
+// isLost reports whether make would stop at the name.
+func (l *linker) isLost(q question) bool {
+	return (q.use == needed || q.use == included) && !q.own.Declared && q.own.Recipe.Origin == rules.NoRecipe && !l.stepped && !l.project.Exists(q.path)
 }
 
 // otherSpelling finds the rule when a nested makefile names its own file in a roundabout way.
-func (l *linker) otherSpelling(q question) (c claim, ok bool) {
+func (l *linker) otherSpelling(q question) (c claim, answered bool) {
 	if q.asker == l.top && l.project.Exists(q.path) {
 		return c, false // plain make takes it for a source
 	}
 	for _, name := range q.asker.spellings(q.path) {
-		if name != q.own.Name {
-			if found := q.asker.finder.Find(name); !found.CatchAll && (found.Recipe.Origin == rules.Written ||
-				q.own.Recipe.Origin == rules.NoRecipe && q.asker != l.top && (found.Phony || found.Recipe.Origin == rules.Builtin)) {
-				return claim{q.asker, name}, true
-			}
+		// Searching again for a name that a search has proposed could lengthen it without end.
+		if name == q.own.Name || q.use == guessed && q.asker.finder.Explicit(name) == nil {
+			continue
+		}
+		found := q.asker.finder.Find(name)
+		isNew := q.own.Recipe.Origin == rules.NoRecipe && q.asker != l.top && (found.Phony || found.Recipe.Origin == rules.Builtin)
+		if !found.CatchAll && (found.Recipe.Origin == rules.Written || isNew) {
+			return claim{q.asker, name, "under another spelling"}, true
 		}
 	}
 	return c, false
 }
 
-func (l *linker) claims(f *folder, found *implicit.Found, q question, nearest bool) bool {
-	recipe, exists := &found.Recipe, l.project.Exists(q.path)
-	unasked := q.own.Recipe.Origin == rules.NoRecipe
-	fromAbove := !nearest && fspath.Within(q.asker.Dir, q.path) && fspath.Within(f.Dir, q.asker.Dir)
-	switch {
-	case found.CatchAll:
-		return nearest && !exists && unasked && !q.own.Declared && !recipe.Idle && q.use == needed
-	case recipe.OnlyCalls && exists && (!found.Phony || !l.project.IsFolder(q.path)),
-		recipe.Calls && fromAbove,
-		f.callsBack(recipe) && q.own.Declared && !fspath.Within(f.Dir, q.asker.Dir):
-		return false
-	case recipe.Origin == rules.Written && found.Implicit && fromAbove:
-		return len(found.Prereqs) > 0 && len(q.own.Prereqs) == 0 && !recipe.Idle && (q.use != included || q.path == q.asker.Source)
-	case recipe.Origin == rules.Written:
-		return !found.Implicit || !recipe.Idle || len(found.Prereqs) > 0
-	case recipe.Origin == rules.Builtin:
-		// An empty makefile that only opens a folder takes nothing from the asker.
-		// Nor do mere flags, where a recursive project compiles another folder's sources with its own.
-		return nearest && (unasked || f.finder.Mentions(found.Name) || f.read.TunesBuiltin && (!q.asker.read.TunesBuiltin || !l.recursive()))
+// folderOf returns the readable makefile nearest to a path, if the asker has no recipe and it is another's.
+func (l *linker) folderOf(q question) *folder {
+	places := l.project.Above(fspath.Parent(q.path))
+	if len(places) == 0 || places[0] == q.asker.Place || q.own.Recipe.Origin != rules.NoRecipe || q.use == guessed {
+		return nil
 	}
-	return found.Phony && nearest
+	if f := l.folderAt(places[0]); l.consults(f, q, true) && f.read.Problem == reader.NoProblem {
+		return l.variantFor(f, q.path)
+	}
+	return nil
 }
 
-// declares reports whether a rule without a recipe is worth delegating to.
-func (l *linker) declares(found *implicit.Found, q question) bool {
-	return found.Declared && found.Recipe.Origin == rules.NoRecipe && q.own.Recipe.Origin == rules.NoRecipe && q.use != guessed &&
-		(len(found.Prereqs) > 0 || !q.own.Declared && !l.project.Exists(q.path))
+func (l *linker) bareTarget(q question) (c claim, answered bool) {
+	f := l.folderOf(q)
+	if f == nil {
+		return c, false
+	}
+	for _, name := range f.spellings(q.path) {
+		found := f.finder.Find(name)
+		matters := len(found.Prereqs) > 0 || !q.own.Declared && !l.project.Exists(q.path)
+		if found.Declared && found.Recipe.Origin == rules.NoRecipe && matters {
+			return claim{folder: f, name: name}, true
+		}
+	}
+	return c, false
+}
+
+func (l *linker) doubtfulPattern(q question) (c claim, answered bool) {
+	f := l.folderOf(q)
+	if f == nil || f == l.top || q.use != needed || !f.finder.HasIntricatePatterns() || q.own.Declared && !l.project.Exists(q.path) {
+		return c, false
+	}
+	name := fspath.Rel(f.Dir, q.path)
+	return claim{folder: f, name: name}, f.finder.Find(name).Recipe.Origin == rules.NoRecipe && f.finder.Resembles(name, false)
 }
 
 // unreadClaims decides whether a makefile that could not be read is needed. If
@@ -167,8 +255,10 @@ func (l *linker) unreadClaims(f *folder, name string, q question) bool {
 		return true
 	}
 	found := f.finder.Find(name)
-	return f.Fragments && !strings.HasSuffix(f.Source, marker.RulesFragment) || found.Recipe.Origin == rules.Written && !found.CatchAll || l.outlineOf(f).Lists(name) ||
-		q.use == needed && q.own.Recipe.Origin == rules.NoRecipe && !q.own.Declared && !l.project.Exists(q.path)
+	isSurelyTree := f.Fragments && !strings.HasSuffix(f.Source, marker.RulesFragment)
+	hasRule := found.Recipe.Origin == rules.Written && !found.CatchAll || l.outlineOf(f).Lists(name)
+	nobodyElse := q.use == needed && q.own.Recipe.Origin == rules.NoRecipe && !q.own.Declared && !l.project.Exists(q.path)
+	return isSurelyTree || hasRule || nobodyElse
 }
 
 func (l *linker) literal(path string) string { return fspath.Rel(l.top.Dir, path) }

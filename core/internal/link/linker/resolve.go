@@ -1,6 +1,7 @@
 package linker
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -29,18 +30,8 @@ func (l *linker) resolveAnew(asker *folder, name string, use use) graph.Edge {
 		return l.everywhere(asker, name, dir, target)
 	}
 	own, path := asker.finder.Find(name), asker.path(name)
-	written := own.Recipe.Origin == rules.Written && (!own.CatchAll || !own.Recipe.Idle && !l.project.Exists(path))
-	if !written && !asker.keeps(asker.finder.Explicit(name), path) {
-		q := question{asker, own, path, use}
-		c, ok := l.owner(q)
-		if !ok && own.Recipe.Origin == rules.NoRecipe {
-			if q.path, ok = l.project.Follow(path); ok {
-				c, ok = l.owner(q)
-			}
-		}
-		if ok {
-			return l.delegate(asker, own, c, q.path)
-		}
+	if e, delegated := l.askOthers(question{asker, own, path, use}); delegated {
+		return e
 	}
 	if place, ok := l.searchVPath(asker, own, path); ok {
 		if own.Recipe.Origin == rules.NoRecipe && len(own.Prereqs) == 0 {
@@ -49,14 +40,42 @@ func (l *linker) resolveAnew(asker *folder, name string, use use) graph.Edge {
 		path = asker.path(place)
 	}
 	id := l.node(asker, name, path)
-	if node := &l.graph.Nodes[id]; !node.Is(graph.Recipe|graph.Declared|graph.Unsure) && !l.project.Exists(path) {
-		if use != needed {
-			node.Traits |= graph.Optional
-		} else {
-			l.lost(asker, path)
-		}
+	if !l.graph.Nodes[id].Is(graph.Recipe|graph.Phony|graph.Unsure) && !l.project.Exists(path) {
+		l.noteMissing(asker, id, path, use)
 	}
 	return graph.Edge{To: id}
+}
+
+// askOthers returns the edge to a name if another makefile builds it, or the file that it links to.
+func (l *linker) askOthers(q question) (e graph.Edge, delegated bool) {
+	outer := l.enterScope(q.asker, q.own.Name)
+	defer func() { l.scopes = outer }()
+	c := l.builderOf(q)
+	if c.folder == nil && q.own.Recipe.Origin == rules.NoRecipe {
+		if target, isLink := l.project.Follow(q.path); isLink {
+			q.path = target
+			c = l.builderOf(q)
+		}
+	}
+	if c.folder == nil {
+		return e, false
+	}
+	if l.Explain != nil {
+		l.Explain(fmt.Sprintf("%s builds %s, as %s", l.literal(c.Source), l.literal(q.path), c.why))
+	}
+	return l.delegate(q.asker, q.own, c, q.path), true
+}
+
+// noteMissing handles a name with neither file nor recipe.
+func (l *linker) noteMissing(asker *folder, id graph.NodeID, path string, use use) {
+	declared := l.graph.Nodes[id].Is(graph.Declared)
+	switch {
+	case use != needed && !declared:
+		l.graph.Nodes[id].Traits |= graph.Optional
+	case use != needed, !declared && l.lost(asker, path):
+	case l.mayArrive(asker, id, path):
+		l.graph.Nodes[id].Traits |= graph.Awaited
+	}
 }
 
 func (l *linker) searchVPath(f *folder, own *implicit.Found, path string) (place string, ok bool) {
@@ -81,9 +100,7 @@ func (l *linker) delegate(asker *folder, own *implicit.Found, c claim, path stri
 		l.activate(c.folder)
 	}
 	e := graph.Edge{To: l.node(c.folder, c.name, path), Kind: graph.Crossing, Name: own.Name}
-	if node := &l.graph.Nodes[e.To]; node.Is(graph.Intermediate) {
-		node.Traits = node.Traits&^graph.Intermediate | graph.Precious
-	}
+	l.noteAsked(c.folder, e.To)
 	if own.Phony {
 		e.Kind |= graph.Forcing
 	}
@@ -92,6 +109,23 @@ func (l *linker) delegate(asker *folder, own *implicit.Found, c claim, path stri
 		l.extend(asker, own.Name, e.To)
 	}
 	return e
+}
+
+// noteAsked makes a node a goal of its folder's make.
+func (l *linker) noteAsked(f *folder, id graph.NodeID) {
+	l.noteSetting(f, id)
+	node := &l.graph.Nodes[id]
+	if rule := f.finder.Explicit(node.Name); rule != nil && rule.Intermediate && !f.read.AllSecondary {
+		node.Traits |= graph.Precious
+	}
+	node.Traits &^= graph.Intermediate
+	lessons := f.lessons[node.Name]
+	delete(f.lessons, node.Name)
+	for _, name := range lessons {
+		if e := l.resolve(f, name, optional); e.Is(graph.Crossing) {
+			l.addEdge(id, e)
+		}
+	}
 }
 
 // extend gives a node the prerequisites that another makefile lists for it.
@@ -104,6 +138,9 @@ func (l *linker) extend(by *folder, name string, id graph.NodeID) {
 	owner := l.enrolled[l.graph.Nodes[id].Folder]
 	for _, prereq := range rule.Prereqs {
 		e := l.edgeTo(owner, l.resolve(by, prereq.Name, needed).To)
+		if e.Is(graph.Crossing) {
+			l.noteSetting(l.enrolled[l.graph.Nodes[e.To].Folder], e.To)
+		}
 		if e.Kind |= graph.Added; prereq.OrderOnly {
 			e.Kind |= graph.OrderOnly
 		}
@@ -162,7 +199,7 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 	if id, known := f.nodes[name]; known {
 		return id
 	}
-	if f.read.Problem != reader.NoProblem {
+	if f.read.Problem != reader.NoProblem || !l.withinBounds(name) {
 		f.nodes[name] = l.newNode(f, name, path, graph.Recipe|graph.Declared|graph.Unsure)
 		return f.nodes[name]
 	}
@@ -171,6 +208,9 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 	f.nodes[name] = id
 	extra := l.extra(f, found, path)
 	l.graph.Nodes[id].Extra = extra
+	outer := l.enterScope(f, name)
+	l.depth++
+	defer func() { l.scopes, l.depth = outer, l.depth-1 }()
 
 	for _, prereq := range found.Prereqs {
 		l.prefetch(f, prereq.Name)
@@ -182,6 +222,9 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 		}
 		if prereq.Wait {
 			e.Kind |= graph.Wait
+		}
+		if l.isPinned(f, id, e) {
+			e.Kind |= graph.Pinned
 		}
 		l.addEdge(id, e)
 	}
@@ -200,6 +243,28 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 	l.extendFromTop(f, id, path)
 	l.noteRecipe(f, found, id)
 	return id
+}
+
+func (l *linker) withinBounds(name string) bool {
+	switch {
+	case len(l.graph.Nodes) > mostNodes:
+		l.tooLarge("the graph has over %d files", mostNodes)
+	case l.depth > deepest:
+		l.tooLarge("a chain of prerequisites is over %d long", deepest)
+	case len(name) > implicit.LongestName:
+		l.tooLarge("a rule makes a name of over %d bytes", implicit.LongestName)
+	}
+	return l.err == nil
+}
+
+// isPinned recognises "out: FORCE" in a makefile whose reading changes files. It may have
+// added that line for a change which it has also recorded, so that the next reading lacks it.
+func (l *linker) isPinned(f *folder, id graph.NodeID, e graph.Edge) bool {
+	from, to := &l.graph.Nodes[id], &l.graph.Nodes[e.To]
+	if e.Kind != 0 || !from.Is(graph.Recipe) || from.Is(graph.Phony|graph.DoubleColon) || to.Is(graph.Recipe|graph.DoubleColon) || len(to.Edges) > 0 {
+		return false
+	}
+	return to.Is(graph.Declared) && f.read.Acts() && (to.Is(graph.Phony) || !f.Exists(to.Name))
 }
 
 // linkLibrary leads -lNAME to a library that another folder builds on the search path.
@@ -227,6 +292,7 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	hasRecipe := found.Recipe.Origin != rules.NoRecipe
 	_, isMember := archiveMember(found.Name)
 	set(graph.Recipe, hasRecipe || isMember)
+	set(graph.Implicit, found.Implicit)
 	set(graph.Idle, found.Recipe.Idle)
 	set(graph.Restores, found.Recipe.Restores)
 	set(graph.Calls, found.Recipe.Calls)
@@ -235,7 +301,7 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	set(graph.DoubleColon, found.DoubleColon)
 	set(graph.Always, found.Always)
 	set(graph.Intermediate, hasRecipe && !found.Phony && (found.Intermediate || f.read.AllSecondary && len(found.Prereqs) > 0))
-	set(graph.Unsure, found.Unsure || isMember || strings.HasPrefix(found.Name, "-l") || hasRecipe && f.unsure)
+	set(graph.Unsure, isMember || strings.HasPrefix(found.Name, "-l") || hasRecipe && f.unsure)
 	return traits
 }
 
@@ -268,23 +334,18 @@ func (l *linker) extendFromTop(f *folder, id graph.NodeID, path string) {
 
 // noteRecipe records what later names must know of a recipe that comes before them.
 func (l *linker) noteRecipe(f *folder, found *implicit.Found, id graph.NodeID) {
-	node := &l.graph.Nodes[id]
+	node, recipe := &l.graph.Nodes[id], &found.Recipe
 	if !node.Is(graph.Recipe) || node.Is(graph.Idle) {
 		return
 	}
-	l.guessed = l.guessed || node.Is(graph.Phony|graph.Calls) && !found.Recipe.Cleans && !strings.Contains(node.Name, "clean")
-	if f == l.top && node.Is(graph.Calls) && !found.Recipe.Cleans && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
-		l.callers = append(l.callers, caller{node.Extra.Enters, found.Recipe.Tailored})
+	l.stepped = l.stepped || node.Is(graph.Phony|graph.Calls) && !recipe.Cleans
+	if f == l.top && node.Is(graph.Calls) && !recipe.Cleans && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
+		l.callers = append(l.callers, caller{node.Extra.Enters, recipe.SetsVariables})
 	}
-	// Where two makefiles build one file, the second waits and then finds it fresh.
-	first, known := l.builders[node.File]
-	if node.Is(graph.Phony|graph.Calls) || known && l.graph.Nodes[first].Folder == node.Folder {
-		return
+	if f == l.top && recipe.Evaluates && !l.Doubt.Found() {
+		l.Doubt = rules.Construct{What: "$(eval) in the recipe for " + node.Name, Position: recipe.Position}
 	}
-	if known {
-		l.orderAfter(id, first)
-		l.addEdge(id, graph.Edge{To: first, Kind: graph.Watching})
-	} else {
-		l.builders[node.File] = id
+	if !node.Is(graph.Phony | graph.Calls) {
+		l.builders = append(l.builders, id)
 	}
 }

@@ -3,6 +3,7 @@ package marker
 
 // The markers besides makefiles.
 const (
+	Project         = ".autorecurse" // at the root of a project that is written for the shim
 	Ignore          = ".autorecurse-ignore"
 	DeclaredTop     = "Rules.top"
 	RulesFragment   = "Rules.mk"

@@ -16,13 +16,15 @@ func isFile(path string) bool {
 }
 
 // Makefile returns the name of the makefile that make would read in dir, or "".
+// It is spelled as on disk, also where the file system ignores case.
 func Makefile(dir string) string {
-	for _, name := range marker.Makefiles {
-		if isFile(fspath.Child(dir, name)) {
-			return name
+	found := slices.DeleteFunc(slices.Clone(marker.Makefiles), func(name string) bool { return !isFile(fspath.Child(dir, name)) })
+	if len(found) > 1 {
+		if i := slices.IndexFunc(found, observe.New().Markers(dir).Has); i >= 0 {
+			return found[i]
 		}
 	}
-	return ""
+	return append(found, "")[0]
 }
 
 // IsRepository reports whether dir is the root of a checkout.
@@ -41,8 +43,23 @@ func Trusts(execDir, file string) bool {
 	return ok
 }
 
+// Marked returns the nearest folder at or above dir that has the project marker, or "".
+func Marked(dir string) string {
+	for root := dir; ; root = fspath.Parent(root) {
+		if file := fspath.Child(root, marker.Project); isFile(file) && Trusts(dir, file) {
+			return root
+		}
+		if root == fspath.Parent(root) || IsRepository(root) {
+			return ""
+		}
+	}
+}
+
 // Root returns the highest folder of the project around dir.
 func Root(dir string) string {
+	if root := Marked(dir); root != "" {
+		return root
+	}
 	for root := dir; ; {
 		parent := fspath.Parent(root)
 		name := Makefile(parent)

@@ -4,6 +4,7 @@ package project
 import (
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"autorecurse/core/internal/locate/marker"
@@ -25,11 +26,17 @@ type Place struct {
 type Project struct {
 	Root string
 	Top  *Place // the execution directory
+	// Marked says that the project has the marker, so that a folder without a makefile hides nothing.
+	Marked bool
+	// Cut says that a walk has met MostFolders.
+	Cut bool
 
 	seen     *observe.Observer
 	places   map[string]*Place
 	above    map[string][]*Place
 	resolved map[fspath.Path]string
+	open     map[string]bool
+	ignored  map[string]bool   // by git; nil until it is asked
 	linked   map[string]string // a folder outside the tree -> the folder that links to it
 }
 
@@ -37,13 +44,16 @@ type Project struct {
 func New(root string, top *Place, seen *observe.Observer) *Project {
 	return &Project{
 		Root: root, Top: top, seen: seen, places: map[string]*Place{top.Dir: top},
-		above: map[string][]*Place{}, resolved: map[fspath.Path]string{}, linked: map[string]string{},
+		open: map[string]bool{}, above: map[string][]*Place{}, resolved: map[fspath.Path]string{}, linked: map[string]string{},
 	}
 }
 
 func (p *Project) parent(dir string) (parent string, ok bool) {
 	if fspath.Within(p.Root, dir) {
 		return fspath.Parent(dir), dir != p.Root
+	}
+	if fspath.Within(p.Top.Dir, dir) { // make works beside the sources
+		return fspath.Parent(dir), dir != p.Top.Dir
 	}
 	if parent, ok := p.linked[dir]; ok {
 		return parent, true
@@ -62,11 +72,27 @@ func (p *Project) At(dir string) *Place {
 	if known {
 		return place
 	}
-	if parent, ok := p.parent(dir); dir == p.Root || ok && p.At(parent) != nil {
+	if parent, ok := p.parent(dir); dir == p.Root || ok && p.leadsOn(parent) {
 		place = p.look(dir)
 	}
 	p.places[dir] = place
 	return place
+}
+
+// leadsOn reports whether the walk goes on below dir.
+func (p *Project) leadsOn(dir string) bool {
+	if p.At(dir) != nil || !p.Marked {
+		return p.At(dir) != nil
+	}
+	open, known := p.open[dir]
+	if !known {
+		parent, ok := p.parent(dir)
+		names := p.seen.Markers(dir)
+		inTree := slices.ContainsFunc(marker.BuildFiles, names.Has) // of fragments, or not to be trusted
+		open = (dir == p.Root || ok && p.leadsOn(parent)) && !names.Has(marker.Ignore) && !inTree
+		p.open[dir] = open
+	}
+	return open
 }
 
 func (p *Project) look(dir string) *Place {
@@ -104,16 +130,30 @@ func (p *Project) Above(dir string) []*Place {
 	return places
 }
 
+// MostFolders bounds a walk.
+const MostFolders = 200_000
+
 // Below returns the places at dir and below it, parents first. It follows no link.
-func (p *Project) Below(dir string) []*Place {
-	place := p.At(dir)
-	if place == nil {
-		return nil
+func (p *Project) Below(dir string) (places []*Place) {
+	visited := 0
+	var walk func(dir string)
+	walk = func(dir string) {
+		if visited++; visited > MostFolders {
+			p.Cut = true
+			return
+		}
+		if place := p.At(dir); place != nil {
+			places = append(places, place)
+		} else if !p.leadsOn(dir) {
+			return
+		}
+		for _, name := range p.seen.Markers(dir).Folders() {
+			if sub := fspath.Child(dir, name); !p.Marked || name[0] != '.' && !p.gitIgnores(sub) {
+				walk(sub)
+			}
+		}
 	}
-	places := []*Place{place}
-	for _, name := range p.seen.Markers(dir).Folders() {
-		places = append(places, p.Below(fspath.Child(dir, name))...)
-	}
+	walk(dir)
 	return places
 }
 

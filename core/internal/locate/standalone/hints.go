@@ -33,6 +33,7 @@ func (h *hints) addFile(name string) {
 	}
 	text := preinit.Read(name, longestText)
 	h.calls = h.calls || preinit.Contains(text, "(MAKE)") || preinit.Contains(text, "{MAKE}")
+	h.reaches = h.reaches || !h.calls && preinit.Contains(text, "git clone") // which may bring a makefile
 	for text != "" {
 		var line string
 		line, text = cutLine(text)

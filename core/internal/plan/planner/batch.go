@@ -2,6 +2,7 @@ package planner
 
 import (
 	"slices"
+	"sync"
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/stale"
@@ -15,20 +16,20 @@ type walk struct {
 	b   *Batch
 	job *callback.Job
 
-	named                  map[string]bool
-	needed                 map[Need]bool
-	runs, recipes, exposed bool
+	named         map[string]bool
+	needed        map[Need]bool
+	runs, exposed bool
+	done          []graph.Edge // built elsewhere, although the makefile has a rule too
 }
 
-// describe works out what a batch waits for and what its sub-make must be told.
-func (p *planner) describe(b *Batch) {
+func (p *planner) newWalk(b *Batch) *walk {
 	folder := &p.Folders[b.Folder]
-	w := walk{planner: p, b: b, named: map[string]bool{}, needed: map[Need]bool{}}
-	w.job = &callback.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals}
+	w := &walk{planner: p, b: b, named: map[string]bool{}, needed: map[Need]bool{}}
+	w.job = &callback.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals, HidesFolders: folder.HidesFolders}
 	for _, id := range b.Targets {
 		node := &p.Nodes[id]
 		if !node.Is(graph.Makefiles) {
-			w.job.Targets, w.job.Step = append(w.job.Targets, node.Name), node.Is(graph.Phony)
+			w.job.Targets, w.job.Step = append(w.job.Targets, node.Name), w.job.Step || node.Is(graph.Phony)
 		}
 		if node.Is(graph.Precious) {
 			w.job.Kept = append(w.job.Kept, node.Name)
@@ -38,20 +39,62 @@ func (p *planner) describe(b *Batch) {
 		}
 		w.visit(id, false)
 	}
-	for _, setup := range p.Setup {
-		if node := &p.Nodes[setup.To]; node.Folder == b.Folder && node.Is(graph.Makefiles) && p.remade(setup.To) {
-			for _, e := range node.Edges {
-				w.job.Old = append(w.job.Old, spelling(p.Graph, e))
-			}
-		}
+	w.tellDone()
+	return w
+}
+
+// describe works out what a batch waits for and what its sub-make must be told.
+func (p *planner) describe(b *Batch) {
+	w, folder := p.newWalk(b), &p.Folders[b.Folder]
+	if !w.runs && !b.trails && !b.waits {
+		return
 	}
-	if w.runs || w.recipes && (b.trails || b.waits) {
-		b.Job = w.job
-		// A disturbing prerequisite may change more than a check can see, such as what $(shell) finds.
-		if !w.runs && !w.exposed {
-			b.Check = 0
-		}
+	b.Job = w.job
+	b.Job.Direct = b.Job.FitsCommandLine() && (folder.NeedsOwnGoals || len(b.Job.Kept) > 0 || p.eachGoalIsSureToWork(b))
+	// A step may change more than a check can see, such as what $(shell) finds.
+	if unseen := w.exposed || folder.Restless && p.States[b.last].AfterStep; !w.runs && !unseen {
+		b.Check = 0
 	}
+}
+
+// eachGoalIsSureToWork reports whether make would have no reason to say that a goal is up to date.
+func (p *planner) eachGoalIsSureToWork(b *Batch) bool {
+	done := int32(-1)
+	for _, id := range b.Targets {
+		s := &p.States[id]
+		if s.LastSure <= max(s.Entered, done+1) {
+			return false
+		}
+		done = max(done, s.Position)
+	}
+	return true
+}
+
+// Inquirer describes makes that only ask whether some targets are up to date. It is safe for concurrent use.
+type Inquirer struct {
+	mu sync.Mutex
+	p  *planner
+}
+
+// NewInquirer returns an inquirer for a verdict.
+func NewInquirer(v *stale.Verdict) *Inquirer {
+	return &Inquirer{p: &planner{Plan: Plan{Verdict: v}}}
+}
+
+// Job returns what a make must be told to judge the targets of one folder as their sub-make would.
+func (q *Inquirer) Job(targets []graph.NodeID) *callback.Job {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	p := q.p
+	if p.walks++; p.facts == nil {
+		p.facts, p.mark = make([]facts, len(p.Nodes)), make([]int, len(p.Nodes))
+	}
+	job := p.newWalk(&Batch{Index: p.walks, Folder: p.Nodes[targets[0]].Folder, Targets: targets}).job
+	job.Direct, job.Old, job.New = job.FitsCommandLine(), slices.Concat(job.Old, job.Held), nil
+	for _, done := range job.Shared {
+		job.Old = append(job.Old, done.Name)
+	}
+	return job
 }
 
 func spelling(g *graph.Graph, e graph.Edge) string {
@@ -73,21 +116,26 @@ func (w *walk) visit(id graph.NodeID, behind bool) {
 	for _, e := range node.Edges {
 		w.visitEdge(id, e, behind)
 	}
+	switch awaited := node.Is(graph.Awaited) && w.RunsRecipes(); {
+	case awaited && node.Is(graph.Declared):
+		w.job.AwaitedTargets = append(w.job.AwaitedTargets, node.Name)
+	case awaited:
+		w.job.Awaited = append(w.job.Awaited, node.Name)
+	}
 	if s.Forced {
 		w.job.Forced = append(w.job.Forced, node.Name)
 	}
 	w.b.closure = append(w.b.closure, id)
-	w.recipes = w.recipes || node.Is(graph.Recipe)
 	if s.Runs && !behind {
 		w.runs = true
-		w.b.Certain = w.b.Certain || s.Reason != stale.Unsure && node.Is(graph.Recipe)
+		w.b.Certain = w.b.Certain || s.Reason != stale.Unsure && !s.Asked && node.Is(graph.Recipe)
 	}
 }
 
 func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
 	node, name := &w.Nodes[id], spelling(w.Graph, e)
 	switch {
-	case e.Is(graph.Watching), w.Old[node.File]:
+	case e.Is(graph.Watching), w.Old[node.File], e.Is(graph.ForMakefile) && !w.Follows(id, e):
 		return
 	case w.Held(id, e):
 		w.job.Held = w.appendOnce(w.job.Held, name)
@@ -105,14 +153,47 @@ func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
 			w.job.AddedOrder = append(w.job.AddedOrder, node.Name, name)
 		}
 	}
+	if e.Is(graph.Pinned) {
+		w.job.Pinned = append(w.job.Pinned, node.Name, name)
+	}
 	if w.cut(e) {
 		w.need(e)
 	}
-	if !e.Is(graph.Crossing) {
+	switch {
+	case !e.Is(graph.Crossing):
 		w.visit(e.To, behind || w.cut(e))
-	} else if name != "" && !w.named[name] {
+	case name == "" || w.named[name]:
+	case e.Is(graph.Shadowing):
+		w.named[name] = true
+		if w.passFlags(w.Nodes[e.To].File, name); w.States[e.To].Work {
+			w.done = append(w.done, e)
+		}
+	default:
 		w.named[name] = true
 		w.tellBuilt(e.To, name)
+	}
+}
+
+// tellDone keeps the sub-make from running a recipe that has run in another make.
+func (w *walk) tellDone() {
+	for _, setup := range w.Setup {
+		if node := &w.Nodes[setup.To]; len(w.Remade) > 0 && node.Folder == w.b.Folder && node.Is(graph.Makefiles) {
+			for _, e := range node.Edges {
+				if w.Remade[w.Nodes[e.To].File] {
+					w.done = append(w.done, e)
+				}
+			}
+		}
+	}
+	for _, done := range w.done {
+		shared := callback.Shared{Name: spelling(w.Graph, done), Kind: callback.SharedDone}
+		for _, id := range w.b.closure {
+			node := &w.Nodes[id]
+			if !node.Is(graph.Phony) && slices.ContainsFunc(node.Edges, func(e graph.Edge) bool { return e.To == done.To && !e.Is(graph.OrderOnly) }) {
+				shared.Dependents = append(shared.Dependents, node.Name)
+			}
+		}
+		w.job.Shared = append(w.job.Shared, shared)
 	}
 }
 
@@ -135,24 +216,23 @@ func (w *walk) passFlags(file graph.FileID, name string) {
 
 // tellBuilt keeps the sub-make from building, or missing, another folder's target.
 func (w *walk) tellBuilt(id graph.NodeID, name string) {
-	node, s := &w.Nodes[id], &w.States[id]
+	node := &w.Nodes[id]
 	w.passFlags(node.File, name)
 	switch {
 	case w.Old[node.File] || w.New[node.File]:
-	case w.actsPhony(id):
+	case node.Is(graph.Phony):
 		w.job.Fresh = append(w.job.Fresh, name)
-	case s.Changes():
+	case w.changesFile(id):
 		w.job.Pending = append(w.job.Pending, name)
 	default:
 		w.job.Built = append(w.job.Built, name)
 	}
 }
 
-// actsPhony also covers a file without a recipe, which make counts as remade
-// when a prerequisite was, although its time stays.
-func (p *planner) actsPhony(id graph.NodeID) bool {
-	node := &p.Nodes[id]
-	return !p.Old[node.File] && (node.Is(graph.Phony) || !node.Is(graph.Recipe) && p.States[id].Reason == stale.Follows)
+// changesFile is false for a file without a recipe, whose time stays although a prerequisite is rebuilt.
+func (p *planner) changesFile(id graph.NodeID) bool {
+	s := &p.States[id]
+	return s.Changes() && (s.Reason != stale.Follows || p.Nodes[id].Is(graph.Recipe))
 }
 
 func (w *walk) need(e graph.Edge) {
@@ -173,60 +253,4 @@ func (p *planner) needFor(e graph.Edge) (need Need, ok bool) {
 		need.Batch = p.facts[e.To].batch
 	}
 	return need, need.Batch != nil
-}
-
-// shareWork tells the jobs of one folder which recipes they have in common.
-func (p *planner) shareWork() {
-	jobs := make([]int, len(p.Folders))
-	users := make([]int, len(p.Files))
-	for _, b := range p.Batches {
-		if b.Job == nil {
-			continue
-		}
-		jobs[b.Folder]++
-		for _, id := range b.closure {
-			if node := &p.Nodes[id]; p.States[id].Runs {
-				users[node.File]++
-				for _, peer := range node.Peers() {
-					users[peer.File]++
-				}
-			}
-		}
-	}
-	for _, b := range p.Batches {
-		if b.Job != nil && jobs[b.Folder] > 1 {
-			b.Job.Siblings, b.Job.Shared = true, p.shared(b, users)
-		}
-	}
-}
-
-func (p *planner) shared(b *Batch, users []int) []callback.Shared {
-	var list []callback.Shared
-	dependents := map[graph.NodeID][]string{}
-	for _, id := range slices.Backward(b.closure) {
-		node := &p.Nodes[id]
-		if p.States[id].Runs && users[node.File] > 1 && node.Is(graph.Recipe) {
-			shared := callback.Shared{Name: node.Name, Kind: callback.SharedFile, Dependents: dependents[id]}
-			switch {
-			case node.Is(graph.DoubleColon):
-				shared.Kind, shared.Dependents = callback.SharedDoubleColon, nil
-			case node.Is(graph.Phony):
-				shared.Kind, shared.Dependents = callback.SharedPhony, nil
-			case node.Is(graph.Intermediate):
-				shared.Kind = callback.SharedIntermediate
-			}
-			list = append(list, shared)
-			for _, peer := range node.Peers() {
-				if !slices.ContainsFunc(b.closure, func(other graph.NodeID) bool { return p.Nodes[other].File == peer.File }) {
-					list = append(list, callback.Shared{Name: peer.Name, Kind: callback.SharedFile})
-				}
-			}
-		}
-		for _, e := range node.Edges {
-			if !e.Is(graph.Crossing|graph.OrderOnly) && p.States[e.To].Runs && !node.Is(graph.Phony) {
-				dependents[e.To] = append(dependents[e.To], node.Name)
-			}
-		}
-	}
-	return list
 }

@@ -38,6 +38,23 @@ func (p *planner) addChecks() {
 	}
 	p.checkInOrder(trailing)
 	p.checkAfterNeeds(waiting)
+	for _, b := range slices.Concat(trailing, waiting) {
+		p.watchFolder(b.Folder, &p.Checks[b.Check])
+	}
+}
+
+// watchFolder adds the files that only make knows of. After a disturbing recipe,
+// which may add a source or rewrite a makefile, it adds all that shaped the reading.
+func (p *planner) watchFolder(id graph.FolderID, check *Check) {
+	folder := &p.Folders[id]
+	for _, other := range folder.Witness.Others {
+		check.Files, check.Times = append(check.Files, other), append(check.Times, p.OtherTimes[other])
+	}
+	if check.Thorough && !folder.Held {
+		for _, at := range folder.Inputs {
+			check.Inputs = append(check.Inputs, p.Inputs[at])
+		}
+	}
 }
 
 // checkInOrder gives each moment one check. A file is listed once, as make
@@ -103,8 +120,9 @@ func (p *planner) checkAfterNeeds(batches []*Batch) {
 
 // list adds a node's file to a check, unless the check has no reason to look at it.
 func (p *planner) list(id graph.NodeID, check *Check) (listed bool) {
-	node := &p.Nodes[id]
-	if node.Is(graph.Phony) || p.States[id].Runs || !check.Thorough && node.Is(graph.Recipe) && !node.Is(graph.Idle) {
+	node, s := &p.Nodes[id], &p.States[id]
+	hasOwnRecipe := node.Is(graph.Recipe) && !node.Is(graph.Idle)
+	if node.Is(graph.Phony) || !s.Asked && (s.Runs || !check.Thorough && hasOwnRecipe) {
 		return false
 	}
 	check.Files, check.Times = append(check.Files, p.Files[node.File]), append(check.Times, p.Stats[node.File].Modified)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/run/callback"
 )
 
 // nameTargets ties the batches to the names that the top make knows.
@@ -24,7 +25,11 @@ func (p *planner) nameTargets() {
 			return
 		}
 		need, _ := p.needFor(e)
-		p.Stubs = append(p.Stubs, Stub{Name: e.Name, Batch: need.Batch, Phony: p.actsPhony(e.To), Changes: need.Batch != nil && p.States[e.To].Changes()})
+		node, b := &p.Nodes[e.To], need.Batch
+		if b != nil && b.Job != nil && b.Own == "" && node.Is(graph.Personal) && !p.DryRun {
+			b.Own = e.Name
+		}
+		p.Stubs = append(p.Stubs, Stub{Name: e.Name, Batch: b, Phony: node.Is(graph.Phony) && !p.Old[node.File], Changes: b != nil && p.changesFile(e.To)})
 	}
 	for _, root := range p.Roots {
 		stub(root)
@@ -35,8 +40,14 @@ func (p *planner) nameTargets() {
 		if node.Folder != graph.Top {
 			continue
 		}
-		link := Link{Name: node.Name, Virtual: node.Is(graph.Virtual), Forced: p.States[id].Forced}
+		link := Link{Name: node.Name, Virtual: node.Is(graph.Virtual), Forced: p.States[id].Forced, Stale: p.States[id].Work}
+		if node.Is(graph.Awaited) && p.RunsRecipes() {
+			link.Late = callback.LateJob(node.Name, node.Is(graph.Declared))
+		}
 		for _, e := range node.Edges {
+			if e.Is(graph.Pinned) {
+				link.Pinned = append(link.Pinned, p.Nodes[e.To].Name)
+			}
 			if !e.Is(graph.Added) {
 				stub(e)
 			} else if need, ok := p.needFor(e); (ok || need.Name != "") && p.builds(id, e) {
@@ -47,7 +58,8 @@ func (p *planner) nameTargets() {
 			callers = append(callers, id)
 			link.Needs = append(link.Needs, p.batchesBefore(id)...)
 		}
-		if (link.Virtual || link.Forced || len(link.Needs) > 0) && !node.Is(graph.DoubleColon) {
+		adds := link.Virtual || link.Forced || link.Late != nil || len(link.Needs)+len(link.Pinned) > 0
+		if adds && !node.Is(graph.DoubleColon) {
 			p.Links = append(p.Links, link)
 		}
 	}

@@ -3,74 +3,144 @@ package render
 import (
 	"runtime"
 	"slices"
+	"strings"
 
 	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/read/database"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/sys/private"
 )
 
-// JobGoal is the goal of every sub-make.
+// JobGoal is the goal of a sub-make whose targets are not on its command line.
 const JobGoal = "sub-make/goals"
 
 const jobDone = JobGoal + "-done"
 
-// Goals returns the file that a sub-make reads ahead of the nested makefile.
-// One goal stands for all the targets, which keeps the command line short and
-// make from reporting each target that turns out to be up to date.
-func Goals(j *callback.Job, dryRun, quiet bool, path string) (string, error) {
+// MostRestarts bounds how often a make remakes its makefiles and starts again.
+const MostRestarts = 100
+
+// Mode says what a nested make is run for.
+type Mode struct {
+	// Quiet says that make runs no recipe, as under -n and -q.
+	Quiet bool
+	// Records has $(shell) go through the recorder.
+	Records bool
+	// Self is the path of the binary.
+	Self string
+}
+
+// Goals returns the file that a sub-make reads ahead of the nested makefile. A
+// job without targets only remakes makefiles, and reads no other file than this.
+func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 	var f maketext.File
+	if mode.Records {
+		f.Line("%s", shellcall.Hook(private.Recorder))
+	}
+	f.Line("ifdef MAKE_RESTARTS\nifeq ($(MAKE_RESTARTS),%d)", MostRestarts)
+	f.Line("$(error autorecurse: the makefiles here are stale again after %d restarts; look for an include that is always remade)\nendif\nendif", MostRestarts)
 	f.Hidden(path, func() {
-		if len(j.Goals) > 0 {
+		if len(j.Goals) > 0 && !slices.Equal(j.Goals, j.Targets) {
 			setGoals(&f, j.Goals)
-		} else {
+		} else if !j.Direct {
 			setGoals(&f, j.Targets)
 		}
-		f.Line(".PHONY: %s %s", JobGoal, forceTarget)
-		f.Exempt(JobGoal, jobDone, forceTarget)
-		for _, target := range j.Targets {
-			f.Line("%s: %s", JobGoal, f.Prereq(target))
+		if !j.Direct {
+			standIn(&f, j, mode)
 		}
-		if quiet {
-			f.Line("%s: ;", JobGoal)
-		} else {
-			countAsWork(&f)
-		}
-		for _, name := range slices.Concat(j.Built, j.Pending) {
-			if _, err := maketext.Target(name); err == nil {
-				f.Line("%s : ;", f.Target(name))
-				f.Exempt(f.Target(name))
-			}
-		}
-		fresh := j.Fresh
-		if dryRun {
-			fresh = slices.Concat(fresh, j.Pending)
-		}
-		for _, name := range fresh {
-			f.Phony(name)
-			f.Exempt(f.Target(name))
-		}
-		for pair := range slices.Chunk(j.Added, 2) {
-			f.Line("%s : %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
-		}
-		for pair := range slices.Chunk(j.AddedOrder, 2) {
-			f.Line("%s : | %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
-		}
+		tellForeign(&f, j, mode)
 		for _, name := range j.Forced {
-			f.Line("%s : %s", f.Target(name), forceTarget)
+			f.Line(".PHONY: %s\n%s : %[1]s", forceTarget, f.Target(name))
+			f.Exempt(forceTarget)
 		}
 		for _, name := range j.Muted { // its prerequisites inherit this, and are done too
 			f.Line("%s : override SHELL := true\n.SILENT: %s", f.Target(name), f.Prereq(name))
 		}
-		for _, name := range j.Kept {
-			f.Line(".SECONDARY: %s", f.Prereq(name))
+	})
+	if len(j.Targets) == 0 { // what the new makefiles need is for the shim to find out
+		f.Line("ifndef MAKE_RESTARTS\ninclude %s\nendif", f.Prereq(j.Makefile))
+	}
+	return f.String(), f.Err
+}
+
+// standIn has one goal stand for all the targets.
+func standIn(f *maketext.File, j *callback.Job, mode Mode) {
+	f.Line(".PHONY: %s\n%[1]s: ;", JobGoal)
+	f.Exempt(JobGoal, jobDone)
+	for _, target := range j.Targets {
+		f.Line("%s: %s", JobGoal, f.Prereq(target))
+	}
+	for _, name := range j.Kept {
+		f.Line(".PRECIOUS: %s", f.Prereq(name))
+	}
+	if mode.Quiet {
+		return
+	}
+	// Make starts no shell for ":", but counts it as work and so reports nothing.
+	if runtime.GOOS != "windows" { // there, setting SHELL anywhere changes it for every recipe
+		f.Line("%s: override SHELL := /bin/sh\n%[1]s: override .SHELLFLAGS := -c", jobDone)
+	}
+	f.Line(".PHONY: %s\n%s: %[1]s\n%[1]s: ; +@:", jobDone, JobGoal)
+}
+
+// tellForeign says what other makefiles build, and what they add to this one's rules.
+func tellForeign(f *maketext.File, j *callback.Job, mode Mode) {
+	for _, name := range slices.Concat(j.Built, j.Pending) {
+		if _, err := maketext.Target(name); err == nil {
+			f.Line("%s : ;", f.Target(name))
+			f.Exempt(f.Target(name))
+		}
+	}
+	for _, name := range j.Fresh {
+		f.Phony(name)
+		f.Exempt(f.Target(name))
+	}
+	for pair := range slices.Chunk(j.Added, 2) {
+		f.Line("%s : %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
+	}
+	for pair := range slices.Chunk(j.AddedOrder, 2) {
+		f.Line("%s : | %s", f.Target(pair[0]), f.Prereq(pair[len(pair)-1]))
+	}
+	for i, name := range slices.Concat(j.Awaited, j.AwaitedTargets) {
+		late(f, mode.Self, callback.LateJob(name, i >= len(j.Awaited)))
+	}
+}
+
+func late(f *maketext.File, self string, j *callback.Job) {
+	f.Line("autorecurse.self := %s", maketext.Command(self))
+	f.Line("%s : ; +@$(autorecurse.self) %s %s", f.Target(j.Targets[0]), private.SubMake, j.String())
+}
+
+// Pins returns the file that a sub-make reads last, so that the order of prerequisites stays the makefile's.
+func Pins(j *callback.Job, path string) (string, error) {
+	var f maketext.File
+	f.Hidden(path, func() {
+		for pair := range slices.Chunk(j.Pinned, 2) {
+			pin(&f, pair[0], pair[len(pair)-1])
 		}
 	})
 	return f.String(), f.Err
 }
 
-// countAsWork ends the job with ":", for which make starts no shell but counts a command.
-func countAsWork(f *maketext.File) {
-	if runtime.GOOS != "windows" { // there, setting SHELL anywhere changes it for every recipe
-		f.Line("%s: override SHELL := /bin/sh\n%[1]s: override .SHELLFLAGS := -c", jobDone)
+// pin leaves out a name that make cannot express, as the makefile then has its own way to.
+func pin(f *maketext.File, target, force string) {
+	if _, err := maketext.Target(target + force); err == nil && !strings.ContainsAny(target, "([") {
+		f.Line("%s : %s\n%s :", f.Target(target), f.Prereq(force), f.Target(force))
 	}
-	f.Line(".PHONY: %s\n%s: %[1]s ;\n%[1]s: ; +@:", jobDone, JobGoal)
+}
+
+// Guard returns the file that keeps a make from running any recipe, even one
+// with "+" or for a makefile: make expands IFS before each command. The idle
+// targets are known to do nothing, and lose their recipes.
+func Guard(idle []string, path string) (string, error) {
+	var f maketext.File
+	f.Hidden(path, func() {
+		f.Line("%s: autorecurse.mark = 1", database.PatternMark)
+		for _, name := range idle {
+			f.Line("%s : ; +@", f.Target(name))
+		}
+		f.Line("override IFS = $(if $(filter $(autorecurse.idle),$@),,$(error a command is due))")
+		f.Line("autorecurse.idle := %s", maketext.Value(strings.Join(idle, " ")))
+	})
+	return f.String(), f.Err
 }

@@ -8,8 +8,8 @@ import (
 
 	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/plan/planner"
-	"autorecurse/core/internal/run/callback"
 	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Commands holds the arguments of the rule file's calls back to the binary.
@@ -67,6 +67,28 @@ func Rules(p *planner.Plan, commands Commands, path string) (string, error) {
 	return f.String(), f.Err
 }
 
+// Verdicts returns the rule file for `make -pq`, whose database shell completions
+// list. It has no target of its own, and only says which nested targets are stale.
+func Verdicts(p *planner.Plan, path string) (string, error) {
+	f := maketext.File{ExpandsTwice: p.ExpandsTwice}
+	f.Unlist(path)
+	state := func(name string, phony, stale bool) {
+		if phony || stale {
+			f.Phony(name)
+		}
+		f.Line("%s : ;%s", f.Target(name), map[bool]string{true: " @:"}[stale])
+	}
+	for _, stub := range p.Stubs {
+		state(stub.Name, stub.Phony, stub.Batch != nil)
+	}
+	for _, link := range p.Links {
+		if link.Virtual {
+			state(link.Name, true, link.Stale)
+		}
+	}
+	return f.String(), f.Err
+}
+
 // stub gives a nested target an empty recipe. That keeps the top's implicit
 // rules off it, and has make look at the file again after the batch, so that an
 // untouched output rebuilds nothing. Without "+", -n takes the file as rebuilt.
@@ -80,6 +102,7 @@ func (f *ruleFile) stub(stub planner.Stub) {
 	target := f.Target(stub.Name)
 	f.own = append(f.own, target)
 	switch {
+	case stub.Batch != nil && stub.Batch.Own == stub.Name: // it gets the batch's recipe
 	case stub.Batch == nil:
 		f.Line("%s : ;", target)
 	case f.DryRun && stub.Changes:
@@ -101,6 +124,12 @@ func (f *ruleFile) link(link planner.Link) {
 	}
 	if link.Forced {
 		f.Line(".PHONY: %s\n%s : %s", forceTarget, target, forceTarget)
+	}
+	for _, force := range link.Pinned {
+		pin(&f.File, link.Name, force)
+	}
+	if link.Late != nil {
+		late(&f.File, f.commands.Self, link.Late)
 	}
 	for _, need := range link.Needs {
 		f.Line("%s : %s%s", target, separator, needName(&f.File, f.Plan, need))
@@ -132,8 +161,13 @@ func (f *ruleFile) batch(b *planner.Batch) {
 		f.Line("%s:%s", name, needs)
 		return
 	}
+	if b.Own != "" {
+		f.Line("%s: %s", name, f.Prereq(b.Own))
+		f.Line(".PHONY: %s", forceTarget)
+		name, needs = f.Target(b.Own)+" ", " "+forceTarget+needs
+	}
 	f.plainShell(name)
-	command := fmt.Sprintf("$(autorecurse.self) %s %s", callback.SubMake, f.commands.Jobs[b.Index])
+	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, f.commands.Jobs[b.Index])
 	switch {
 	case b.Check != planner.NoCheck:
 		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed)),%s)", name, needs, checkName(b.Check), command)
@@ -154,7 +188,7 @@ func (f *ruleFile) check(index int) {
 	f.ownPhony(name)
 	f.plainShell(name)
 	f.Line("%s:%s ; +@$(if $(strip $(autorecurse.changed))$(filter %s,$(shell $(autorecurse.self) %s %s)),,$(eval autorecurse.changed := yes))",
-		name, earlier, callback.Unchanged, callback.Recheck, f.commands.Checks[index])
+		name, earlier, private.Unchanged, private.Recheck, f.commands.Checks[index])
 }
 
 func (f *ruleFile) ownPhony(name string) {
@@ -189,5 +223,6 @@ func Update(p *planner.Plan, goals []string, path string) (string, error) {
 }
 
 func setGoals(f *maketext.File, goals []string) {
+	f.Line("unexport MAKECMDGOALS")
 	f.Line("MAKECMDGOALS := %s", maketext.Value(strings.ReplaceAll(strings.Join(goals, " "), "\n", " ")))
 }

@@ -7,6 +7,7 @@ import (
 	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/run/callback"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Standalone returns a nested rule file for use without the shim. It holds for
@@ -112,7 +113,7 @@ func standaloneRule(f *maketext.File, g *graph.Graph, root graph.Edge, written m
 		}
 	}
 	list(visit{id: root.To})
-	f.Line(`%s : ; +@$(autorecurse.self) %s --make "$(MAKE)" %s`, target, callback.SubMake, j.String())
+	f.Line(`%s : ; +@$(autorecurse.self) %s --make "$(MAKE)" %s`, target, private.SubMake, j.String())
 }
 
 func topSpelling(g *graph.Graph, id graph.NodeID) string {

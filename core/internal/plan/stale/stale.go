@@ -1,7 +1,8 @@
 // Package stale judges which nodes of a graph may be rebuilt, and why.
 //
-// It follows make's own walk over the file times that it is given, and errs
-// towards stale: a nested make that is asked in vain does nothing.
+// It follows make's own walk over the file times that it is given. That finds
+// and orders work, but is no reason to skip a folder: package witness has the
+// real make confirm what is believed to be fresh.
 package stale
 
 import (
@@ -10,13 +11,20 @@ import (
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // Options are the flags of make that change what is stale or how work is ordered.
 type Options struct {
-	AlwaysMake, DryRun, Question, Touch, KeepGoing, Parallel, CheckLinks bool
+	AlwaysMake, DryRun, Question, Touch, KeepGoing, Parallel bool
 	// Old and New hold the files of -o and -W.
 	Old, New map[graph.FileID]bool
+	// Remade holds the makefiles that are always stale, and that this run has remade.
+	Remade map[graph.FileID]bool
+	// Unconfirmed holds the nested targets for which no witness says that there is nothing to do.
+	Unconfirmed map[graph.NodeID]graph.Finding
+	// OtherTimes holds the times of the files that only witnesses know of.
+	OtherTimes map[fspath.Path]observe.Time
 }
 
 // RunsRecipes reports whether make is to run the recipes that are due.
@@ -43,8 +51,13 @@ type State struct {
 	Cause  graph.NodeID
 	// Runs says that the node's own make has something to do for it.
 	Runs bool
-	// Work says that Runs holds for it or for something that it needs.
-	Work bool
+	// Asked says that Runs holds only for want of a witness.
+	Asked bool
+	// Work says that Runs holds for it or for something that it needs, and
+	// OwnWork that this is so without leaving its folder.
+	Work, OwnWork bool
+	// Step says that its recipe is due, and makes no file that would tell when it ran.
+	Step bool
 	// Disturbs says that this work has a recipe which may change any file.
 	Disturbs bool
 	// Forced says that its hand-written call must be made to run.
@@ -55,11 +68,19 @@ type State struct {
 	Epoch int32
 	// Trails says that some recipe, disturbing or not, is sure to run ahead of it.
 	Trails bool
-	// Barrier counts the earlier steps that a build must keep in their order.
-	Barrier int32
+	// AfterStep says that one of the recipes which Epoch counts is a step.
+	AfterStep bool
+	// Fence counts the .WAIT marks and the top's hand-written calls before it.
+	// Barrier also counts the phony steps of a serial build.
+	Fence, Barrier int32
+	// Entered and Position are the places in Order of its first prerequisite and of itself.
+	Entered, Position int32
+	// LastSure is one past the last place at which a recipe of its folder is sure to run for it.
+	LastSure int32
 
-	time    observe.Time
-	visited bool
+	isGoal, hidden bool
+	time           observe.Time
+	visited        bool
 }
 
 // Changes reports whether the node's dependents may have to be rebuilt.
@@ -75,8 +96,8 @@ type Verdict struct {
 	// Order lists the reached nodes as a serial make finishes them.
 	Order []graph.NodeID
 
-	goal, epoch, barrier int32
-	trails               bool
+	goal, epoch, fence, barrier int32
+	trails, stepped             bool
 }
 
 // Judge walks the graph from roots.
@@ -86,6 +107,9 @@ func Judge(g *graph.Graph, stats []observe.Stat, options Options, roots []graph.
 	v := &Verdict{Graph: g, Options: options, Stats: stats, Roots: roots}
 	v.States, v.Order = make([]State, len(g.Nodes)), make([]graph.NodeID, 0, len(g.Nodes))
 	for _, root := range roots {
+		v.States[root.To].isGoal = true
+	}
+	for _, root := range roots {
 		v.goal++
 		v.visit(root.To)
 	}
@@ -94,6 +118,9 @@ func Judge(g *graph.Graph, stats []observe.Stat, options Options, roots []graph.
 
 // Follows reports whether make would go along an edge of a node.
 func (v *Verdict) Follows(id graph.NodeID, e graph.Edge) bool {
+	if e.Is(graph.ForMakefile) && v.Remade[v.Nodes[e.To].File] {
+		return false
+	}
 	return !e.Is(graph.Dropped) && !v.Old[v.Nodes[id].File] && !v.Held(id, e)
 }
 
@@ -110,20 +137,26 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 	if s.visited {
 		return s
 	}
-	s.visited = true
-	v.judgeAlone(s, node)
-	hidden := s.time == observe.Missing && node.Is(graph.Intermediate) && s.Reason == Fresh
+	s.visited, s.Entered = true, int32(len(v.Order))
+	v.judgeAlone(s, node, v.Unconfirmed[id])
+	s.hidden = s.time == observe.Missing && node.Is(graph.Intermediate) && s.Reason == Fresh
 	newest := observe.Missing
 	for _, e := range node.Edges {
 		if !v.Follows(id, e) {
 			continue
 		}
 		if e.Is(graph.Wait) {
-			v.barrier++
+			v.fence, v.barrier = v.fence+1, v.barrier+1
 		}
 		prereq := v.visit(e.To)
+		if prereq.hidden && !prereq.Changes() && s.Changes() && !node.Is(graph.Recipe) { // no recipe of this node would show that work
+			prereq.Reason, prereq.Runs, prereq.Work, prereq.OwnWork = Missing, true, true, true
+		}
 		if !e.Is(graph.Watching) {
 			s.Work, s.Disturbs = s.Work || prereq.Work, s.Disturbs || prereq.Disturbs
+		}
+		if !e.Is(graph.Watching | graph.Crossing) {
+			s.OwnWork, s.LastSure = s.OwnWork || prereq.OwnWork, max(s.LastSure, prereq.LastSure)
 		}
 		if e.Is(graph.OrderOnly) {
 			continue
@@ -135,11 +168,11 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 		case s.Reason != Fresh:
 		case changes:
 			s.Reason, s.Cause = Follows, e.To
-		case !hidden && prereq.time > s.time && node.Is(graph.Recipe) && !node.Is(graph.Restores):
+		case !s.hidden && prereq.time > s.time && node.Is(graph.Recipe) && !node.Is(graph.Restores):
 			s.Reason, s.Cause = Newer, e.To
 		}
 	}
-	if hidden { // its dependents are compared with its prerequisites instead
+	if s.hidden { // its dependents are compared with its prerequisites instead
 		s.time = newest
 	}
 	v.finish(id, s, node)
@@ -147,7 +180,7 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 }
 
 // judgeAlone gives the verdict that needs no prerequisite.
-func (v *Verdict) judgeAlone(s *State, node *graph.Node) {
+func (v *Verdict) judgeAlone(s *State, node *graph.Node, finding graph.Finding) {
 	s.time = v.Stats[node.File].Modified
 	for _, peer := range node.Peers() {
 		s.time = min(s.time, v.Stats[peer.File].Modified)
@@ -159,11 +192,11 @@ func (v *Verdict) judgeAlone(s *State, node *graph.Node) {
 		s.time = observe.Missing + 1
 	case node.Is(graph.Phony):
 		s.Reason = Phony
-	case node.Is(graph.Unsure), v.CheckLinks && node.Is(graph.Recipe):
+	case node.Is(graph.Unsure), finding == graph.Stale:
 		s.Reason = Unsure
 	case node.Is(graph.Always), v.AlwaysMake && node.Is(graph.Recipe):
 		s.Reason = Always
-	case s.time == observe.Missing && !node.Is(graph.Intermediate|graph.Optional):
+	case s.time == observe.Missing && !node.Is(graph.Optional) && (s.isGoal || !node.Is(graph.Intermediate)):
 		s.Reason = Missing
 	}
 }
@@ -172,23 +205,39 @@ func (v *Verdict) finish(id graph.NodeID, s *State, node *graph.Node) {
 	for _, peer := range node.Peers() {
 		s.time = max(s.time, v.Stats[peer.File].Modified, v.Stats[node.File].Modified)
 	}
+	finding, unconfirmed := v.Unconfirmed[id]
 	lost := s.Reason == Missing && !node.Is(graph.Recipe|graph.Declared) // its make has an error to show
-	recipe := s.Changes() && s.Reason != Assumed && node.Is(graph.Recipe) && !node.Is(graph.Idle)
-	s.Runs = recipe || lost || v.Touch && s.Changes() && node.Is(graph.Recipe)
-	s.Work = s.Work || s.Runs
-	s.Goal, s.Epoch, s.Barrier, s.Trails = v.goal, v.epoch, v.barrier, v.trails
-	v.Order = append(v.Order, id)
-	if !recipe {
-		return
+	recipe := s.Changes() && s.Reason != Assumed && (node.Is(graph.Recipe) && !node.Is(graph.Idle) || node.Is(graph.Awaited))
+	s.Runs = recipe || lost || finding == graph.Stale || v.Touch && s.Changes() && node.Is(graph.Recipe)
+	s.Asked = unconfirmed && !s.Runs
+	s.Runs = s.Runs || s.Asked
+	s.Work, s.OwnWork = s.Work || s.Runs, s.OwnWork || s.Runs
+	s.Goal, s.Epoch, s.Fence, s.Barrier, s.Trails, s.AfterStep = v.goal, v.epoch, v.fence, v.barrier, v.trails, v.stepped
+	s.Position, v.Order = int32(len(v.Order)), append(v.Order, id)
+	if recipe {
+		v.noteRecipe(s, node)
+	}
+	if recipe || unconfirmed {
+		v.trails = v.trails || v.epoch > 0 || v.RunsRecipes() && !v.Parallel
+	}
+}
+
+// noteRecipe records what a recipe that is due means for all that comes after it.
+func (v *Verdict) noteRecipe(s *State, node *graph.Node) {
+	if s.Reason != Follows && s.Reason != Unsure && !node.Is(graph.Intermediate) {
+		s.LastSure = s.Position + 1
 	}
 	// A target that is never created is phony in all but name.
-	step := node.Is(graph.Phony|graph.Always) || s.Reason == Missing && !hasInput(node)
-	if (step || node.Folder == graph.Top) && v.RunsRecipes() {
-		s.Disturbs = true
+	s.Step = node.Is(graph.Phony|graph.Always) || s.Reason == Missing && !hasInput(node)
+	if (s.Step || node.Folder == graph.Top) && v.RunsRecipes() {
+		s.Disturbs, v.stepped = true, v.stepped || s.Step
 		v.epoch++
 	}
-	v.trails = v.trails || v.epoch > 0 || v.RunsRecipes() && !v.Parallel
-	if node.Is(graph.Phony) && !v.Parallel || node.Is(graph.Calls) && node.Folder == graph.Top {
+	isCall := node.Is(graph.Calls) && node.Folder == graph.Top
+	if isCall {
+		v.fence++
+	}
+	if isCall || node.Is(graph.Phony) && !v.Parallel {
 		v.barrier++
 	}
 }

@@ -13,7 +13,9 @@ import (
 type entry struct {
 	rules.Rule
 	prereqs, peers, stem string
-	variables            []assignment
+	variables            []Setting
+	// considered says that make has looked for the file, and absent that it found none.
+	considered, absent bool
 }
 
 // parseEntries returns the entries that say something, and the names of all.
@@ -21,13 +23,13 @@ func parseEntries(text *lines) (entries []*entry, all *names) {
 	all = &names{known: make(map[string]bool, strings.Count(text.rest, "\n\n"))}
 	var e, current entry
 	keep := func() {
-		if current.Declared && current.Recipe.Origin != rules.Builtin || current.Phony || current.Intermediate || current.prereqs != "" || len(current.variables) > 0 || current.Recipe.Origin == rules.Written {
+		if current.Declared && !current.isBuiltin() || current.Phony || current.Intermediate || current.prereqs != "" || len(current.variables) > 0 || current.Recipe.Origin == rules.Written {
 			kept := current
 			entries = append(entries, &kept)
 		}
 	}
 	var previous string
-	var ahead []assignment // newer makes print a target's variables before it
+	var ahead []Setting // newer makes print a target's variables before it
 	for text.rest != "" {
 		line := text.next()
 		switch {
@@ -35,18 +37,18 @@ func parseEntries(text *lines) (entries []*entry, all *names) {
 			keep()
 			e.Declared, e.variables, ahead = previous != "# Not a target:", ahead, nil
 			current = e
-			all.known[e.Name], all.mostWords = true, max(all.mostWords, strings.Count(e.Name, " ")+1)
+			all.add(e.Name)
 		case atRecipe(line):
 			current.Recipe = readRecipe(line, text)
 		case !isOrigin(previous) || previous == "# automatic":
 		case strings.HasPrefix(line, "# "):
 			if a, ok := parseAssignment(line[2:]); ok {
-				current.variables = append(current.variables, a)
+				current.variables = append(current.variables, newSetting(previous, a))
 			}
 		default:
 			_, rest, _, _ := cutHeader(line)
 			if a, ok := parseAssignment(rest); ok {
-				ahead = append(ahead, a)
+				ahead = append(ahead, newSetting(previous, a))
 			}
 		}
 		previous = line
@@ -75,6 +77,10 @@ func (e *entry) read(header string, text *lines) (ok bool) {
 			e.Intermediate = true
 		case strings.HasPrefix(comment, "File is a prerequisite of .NOTINTERMEDIATE"):
 			e.Intermediate = false
+		case strings.HasPrefix(comment, "Last modified"), strings.HasPrefix(comment, "File is very old"):
+			e.considered = true
+		case strings.HasPrefix(comment, "File does not exist"):
+			e.considered, e.absent = true, true
 		case strings.HasPrefix(comment, "Also makes: "):
 			e.peers = strings.TrimPrefix(comment, "Also makes: ")
 		case strings.HasPrefix(comment, "Implicit/static pattern stem: "):
@@ -84,13 +90,22 @@ func (e *entry) read(header string, text *lines) (ok bool) {
 	return ok
 }
 
+// isBuiltin tells make's own suffix rules from a rule that --eval gave, which make calls built-in too.
+func (e *entry) isBuiltin() bool {
+	return e.Recipe.Origin == rules.Builtin && strings.HasPrefix(e.Name, ".") && e.prereqs == ""
+}
+
 // names is the set of names with entries, which every prerequisite has.
 type names struct {
 	known     map[string]bool
 	mostWords int
 }
 
-func (d *Dump) addRules(entries []*entry, all *names, deferred bool, scope expand.Scope) {
+func (n *names) add(name string) {
+	n.known[name], n.mostWords = true, max(n.mostWords, strings.Count(name, " ")+1)
+}
+
+func (d *Database) addRules(entries []*entry, all *names, deferred bool, scope expand.Scope) {
 	d.Rules = make([]rules.Rule, 0, len(entries))
 	var suffixes []string
 	for _, e := range entries {
@@ -104,19 +119,21 @@ func (d *Dump) addRules(entries []*entry, all *names, deferred bool, scope expan
 		if d.applySpecial(e) || isSuffixRule(e, suffixes) || !e.Declared && !e.Phony && !e.Intermediate && e.prereqs == "" {
 			continue
 		}
-		var sure bool
-		if deferred && strings.Contains(e.prereqs, "$") {
-			e.Prereqs, sure = e.scope(scope).Prereqs(e.prereqs)
-		} else {
-			e.Prereqs, sure = splitPrereqs(e.prereqs, all)
+		if e.Recipe.Origin == rules.Builtin {
+			e.Recipe.Origin, e.Recipe.Lines = rules.Written, []string{"from --eval"}
 		}
-		peers, _ := splitPrereqs(e.peers, all)
+		if deferred && strings.Contains(e.prereqs, "$") {
+			e.Prereqs = e.scope(scope).Prereqs(e.prereqs)
+		} else {
+			e.Prereqs = splitPrereqs(e.prereqs, all)
+		}
+		peers := splitPrereqs(e.peers, all)
 		for _, peer := range peers {
 			if peer.Name != e.Name {
 				e.Peers = append(e.Peers, peer.Name)
 			}
 		}
-		e.Unsure, e.Always = !sure, e.DoubleColon && e.prereqs == "" && e.Recipe.Origin != rules.NoRecipe
+		e.Always = e.DoubleColon && e.prereqs == "" && e.Recipe.Origin != rules.NoRecipe
 		d.addRule(e.Rule)
 	}
 }
@@ -127,21 +144,22 @@ func (e *entry) scope(global expand.Scope) expand.Scope {
 		scope.Variables = maps.Clone(global.Variables)
 	}
 	for _, a := range e.variables {
-		if a.appends {
-			a.value = scope.Variables[a.name] + " " + a.value
+		if a.Operator == "+=" {
+			a.Value = scope.Variables[a.Name] + " " + a.Value
 		}
-		scope.Variables[a.name] = a.value
+		scope.Variables[a.Name] = a.Value
 	}
 	return scope
 }
 
 // applySpecial handles the entries that are settings rather than rules.
-func (d *Dump) applySpecial(e *entry) (special bool) {
+func (d *Database) applySpecial(e *entry) (special bool) {
 	if strings.HasPrefix(e.Name, Prefix) || strings.Contains(e.prereqs, Prefix) {
 		return true
 	}
 	for _, a := range e.variables {
-		d.noteScoped(a.name)
+		a.Target = e.Name
+		d.addSetting(a)
 	}
 	switch e.Name {
 	case ".DEFAULT":
@@ -162,7 +180,7 @@ var specialTargets = []string{
 }
 
 func isSuffixRule(e *entry, suffixes []string) bool {
-	if e.Recipe.Origin == rules.Builtin {
+	if e.isBuiltin() {
 		return true
 	}
 	return strings.HasPrefix(e.Name, ".") && e.prereqs == "" && slices.ContainsFunc(suffixes, func(from string) bool {
@@ -172,7 +190,7 @@ func isSuffixRule(e *entry, suffixes []string) bool {
 }
 
 // addRule joins the rules of a double-colon target into one.
-func (d *Dump) addRule(r rules.Rule) {
+func (d *Database) addRule(r rules.Rule) {
 	if len(d.Rules) == 0 || d.Rules[len(d.Rules)-1].Name != r.Name {
 		d.Rules = append(d.Rules, r)
 		return
@@ -181,16 +199,15 @@ func (d *Dump) addRule(r rules.Rule) {
 	first.Prereqs = append(first.Prereqs, r.Prereqs...)
 	first.Recipe.Origin = max(first.Recipe.Origin, r.Recipe.Origin)
 	first.Recipe.Lines = append(first.Recipe.Lines, r.Recipe.Lines...)
-	first.Always, first.Unsure = first.Always || r.Always, first.Unsure || r.Unsure
+	first.Always = first.Always || r.Always
 }
 
 // splitPrereqs splits at spaces, but keeps together the longest run of words
-// that is a known name. It is not sure if the words could be split another way.
-func splitPrereqs(list string, all *names) (prereqs []rules.Prereq, sure bool) {
+// that is a known name.
+func splitPrereqs(list string, all *names) (prereqs []rules.Prereq) {
 	if list == "" {
-		return nil, true
+		return nil
 	}
-	sure = true
 	words := strings.Split(list, " ")
 	prereqs = make([]rules.Prereq, 0, len(words))
 	var next rules.Prereq
@@ -208,11 +225,10 @@ func splitPrereqs(list string, all *names) (prereqs []rules.Prereq, sure bool) {
 		case ".WAIT":
 			next.Wait = true
 		default:
-			sure = sure && (all == nil || all.known[name] && (count == 1 || !all.known[words[0]]))
 			next.Name = name
 			prereqs, next.Wait = append(prereqs, next), false
 		}
 		words = words[count:]
 	}
-	return prereqs, sure
+	return prereqs
 }

@@ -1,6 +1,7 @@
 package database
 
 import (
+	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/read/rules"
@@ -32,7 +33,7 @@ func parsePatterns(text *lines) []patternEntry {
 	return patterns
 }
 
-func (d *Dump) addPatterns(entries []patternEntry, secondExpansion bool) {
+func (d *Database) addPatterns(entries []patternEntry, secondExpansion bool) {
 	d.Patterns = make([]rules.Pattern, 0, len(entries))
 	for _, e := range entries {
 		if e.Recipe.Origin == rules.NoRecipe && e.prereqs != "" {
@@ -41,7 +42,7 @@ func (d *Dump) addPatterns(entries []patternEntry, secondExpansion bool) {
 		if secondExpansion && strings.Contains(e.prereqs, "$") {
 			e.Deferred = e.prereqs
 		} else {
-			e.Prereqs, _ = splitPrereqs(e.prereqs, nil)
+			e.Prereqs = splitPrereqs(e.prereqs, nil)
 		}
 		d.Patterns = append(d.Patterns, e.Pattern)
 	}
@@ -54,7 +55,7 @@ func atRecipe(text string) bool {
 // readRecipe reads up to an empty line that no backslash continues. Each line
 // starts with the recipe prefix, whatever character that is.
 func readRecipe(heading string, text *lines) rules.Recipe {
-	recipe := rules.Recipe{Origin: rules.Written}
+	recipe := rules.Recipe{Origin: rules.Written, Position: parsePosition(heading)}
 	builtin := strings.HasSuffix(heading, "(built-in):")
 	for continued := false; text.rest != ""; {
 		line := text.next()
@@ -73,6 +74,17 @@ func readRecipe(heading string, text *lines) rules.Recipe {
 		continued = (len(line)-len(strings.TrimRight(line, `\`)))%2 == 1
 	}
 	return recipe
+}
+
+// parsePosition reads the end of a comment such as "(from 'Makefile', line 3)".
+func parsePosition(comment string) rules.Position {
+	_, rest, _ := strings.Cut(comment, "(from ")
+	end := strings.LastIndex(rest, "', line ")
+	if end < 1 {
+		return rules.Position{}
+	}
+	line, _ := strconv.Atoi(strings.TrimRight(rest[end+len("', line "):], "):"))
+	return rules.Position{File: rest[1:end], Line: line}
 }
 
 // cutHeader splits "target: prerequisites". Names are printed unescaped, so

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/expand"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/store/cache"
 )
 
 var origins = []string{"# makefile", "# default", "# environment", "# automatic", "# command line", "# 'override'", "# `override'"}
@@ -20,20 +22,31 @@ var builtinSettings = []string{
 	"LEX", "LFLAGS", "YACC", "YFLAGS", "COMPILE.c", "COMPILE.cc", "COMPILE.cpp", "LINK.c", "LINK.o",
 }
 
-type assignment struct {
-	name, value string
-	appends     bool
+// Assignment gives a variable a value, which is still to be expanded.
+type Assignment struct{ Name, Operator, Value string }
+
+// Setting is an assignment that holds for one target, or for those that match a pattern.
+type Setting struct {
+	Assignment
+	Target             string
+	IsPattern, Private bool
+	Position           rules.Position
+}
+
+func newSetting(origin string, a Assignment) Setting {
+	kind, _, _ := strings.Cut(origin, " (from ")
+	return Setting{Assignment: a, Private: strings.HasSuffix(kind, " private"), Position: parsePosition(origin)}
 }
 
 // parseAssignment reads "NAME = value". Make doubles each "$" in a simple
 // variable, so every value can be treated as a recursive one.
-func parseAssignment(line string) (a assignment, ok bool) {
+func parseAssignment(line string) (a Assignment, ok bool) {
 	name, rest, _ := strings.Cut(line, " ")
 	operator, value, _ := strings.Cut(rest, " ")
-	return assignment{name, value, operator == "+="}, operator == "=" || operator == ":=" || operator == "+="
+	return Assignment{name, operator, value}, operator == "=" || operator == ":=" || operator == "+="
 }
 
-func (d *Dump) parseVariables(section string) {
+func (d *Database) parseVariables(section string) {
 	d.Variables = make(expand.Variables, 256)
 	for text := (lines{section}); text.rest != ""; {
 		origin := text.next()
@@ -43,15 +56,15 @@ func (d *Dump) parseVariables(section string) {
 		line := text.next()
 		a, ok := parseAssignment(line)
 		if name, multiline := strings.CutPrefix(line, "define "); multiline {
-			a, ok = assignment{name: name, value: readDefine(&text)}, true
+			a, ok = Assignment{Name: name, Value: readDefine(&text)}, true
 		}
 		if !ok {
 			continue
 		}
-		d.Variables[a.name] = a.value
-		if strings.Contains(origin, " (from ") {
-			d.TunesBuiltin = d.TunesBuiltin || slices.Contains(builtinSettings, a.name)
-			d.OwnShell = d.OwnShell || a.name == "SHELL" || a.name == ".SHELLFLAGS"
+		d.Variables[a.Name] = a.Value
+		if file := parsePosition(origin).File; file != "" && !cache.ProbeFile.Is(file) {
+			d.TunesBuiltin = d.TunesBuiltin || slices.Contains(builtinSettings, a.Name)
+			d.OwnShell = d.OwnShell || a.Name == "SHELL" || a.Name == ".SHELLFLAGS"
 		}
 	}
 	goal, _ := expand.Scope{Variables: d.Variables}.Expand("$(.DEFAULT_GOAL)")
@@ -70,20 +83,21 @@ func readDefine(text *lines) string {
 	return strings.Join(body, "\n")
 }
 
-func (d *Dump) parsePatternVariables(section string) {
+func (d *Database) parsePatternVariables(section string) {
 	for text, pattern := (lines{section}), ""; text.rest != ""; {
 		if line := text.next(); !isOrigin(line) {
 			pattern = line
 		} else if a, ok := parseAssignment(strings.TrimPrefix(text.next(), "# ")); ok && pattern != PatternMark+" :" {
-			d.noteScoped(a.name)
+			setting := newSetting(line, a)
+			setting.Target, setting.IsPattern = strings.TrimSuffix(pattern, " :"), true
+			d.addSetting(setting)
 		}
 	}
 }
 
-func (d *Dump) noteScoped(name string) {
-	if !slices.Contains(d.Scoped, name) {
-		d.Scoped = append(d.Scoped, name)
-	}
+func (d *Database) addSetting(s Setting) {
+	d.Settings, d.Scoped = append(d.Settings, s), true
+	d.ScopedForAll = d.ScopedForAll || s.IsPattern && s.Target == "%"
 }
 
 func splitSearchPath(dirs string) []string {

@@ -53,14 +53,12 @@ func (s Scope) Expand(text string) (result string, ok bool) {
 	return result, !s.failed
 }
 
-// Prereqs expands a list of prerequisites, keeping all that can be worked out.
-func (s Scope) Prereqs(text string) (prereqs []rules.Prereq, ok bool) {
-	ok = true
+// Prereqs expands a list of prerequisites, and leaves out what cannot be worked out.
+func (s Scope) Prereqs(text string) (prereqs []rules.Prereq) {
 	var next rules.Prereq
 	for _, word := range Split(text, " \t") {
 		names, known := s.Expand(word)
 		if !known || strings.Contains(names, `\`) {
-			ok = false
 			continue
 		}
 		for _, name := range strings.Fields(strings.ReplaceAll(names, "|", " | ")) {
@@ -69,15 +67,13 @@ func (s Scope) Prereqs(text string) (prereqs []rules.Prereq, ok bool) {
 				next.OrderOnly = true
 			case name == ".WAIT":
 				next.Wait = true
-			case strings.ContainsAny(name, "*?["):
-				ok = false
-			default:
+			case !strings.ContainsAny(name, "*?["):
 				next.Name = fspath.TrimDot(name)
 				prereqs, next.Wait = append(prereqs, next), false
 			}
 		}
 	}
-	return prereqs, ok
+	return prereqs
 }
 
 // ReferenceEnd returns the index after the reference whose "$" is at start.

@@ -1,6 +1,7 @@
 package reader
 
 import (
+	"cmp"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -11,7 +12,9 @@ import (
 	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -22,10 +25,14 @@ var alwaysSeen = []string{"VPATH", "GPATH", "MAKEFILES", ".EXTRA_PREREQS", ".DEF
 // inspection works out what shaped a database.
 type inspection struct {
 	Request
-	values invocation
-	dump   *database.Dump
-	seen   *observe.Observer
-	texts  map[string]string // read before make started
+	reader   *Reader
+	values   invocation
+	database *database.Database
+	seen     *observe.Observer
+	texts    map[string]string // read before make started
+	recorded bool              // every command is among the records
+	records  []shellcall.Record
+	answers  []shellcall.Answer // one for each of the reading's calls
 }
 
 func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
@@ -49,31 +56,139 @@ func FileScope(seen *observe.Observer, dir string) expand.Scope {
 	}
 }
 
-func (in *inspection) fill(read *Folder) {
-	senses := in.senses()
-	for _, dir := range in.dump.Listed {
-		in.seen.List(in.path(dir))
+func (in *inspection) fill(read *Folder) *scan.Influences {
+	text := in.influences()
+	in.watchFiles(text)
+	judgeRecipes(in.database, in.Dir)
+
+	read.Set, read.Fingerprint, read.settings = in.database.Set, in.database.Fingerprint(), in.database.Settings
+	read.Opaque, read.Serial, read.HidesFolders = text.Opaque, text.Serial, text.HidesFolders
+	read.SeesGoals, read.SeesFlags = text.Variables["MAKECMDGOALS"], text.Variables["MAKEFLAGS"] || text.Variables["MFLAGS"]
+	read.Searched = searchedEndings(&read.Set)
+	if in.addCalls(read, text); (!in.recorded || !read.Recordable) && len(text.Commands) > 0 {
+		read.Calls, read.Opaque = nil, cmp.Or(read.Opaque, rules.Construct{What: "$(shell)", Position: text.Commands[0].Position})
 	}
-	scope := FileScope(in.seen, in.Dir)
-	scope.Variables, scope.Trusts = in.dump.Variables, senses.Steady
-	for _, query := range senses.FileQueries {
-		if _, ok := scope.Expand(query); !ok && senses.Opaque == "" {
-			senses.Opaque = "a $(wildcard) or $(realpath) whose argument changes"
+	in.addScopes(read, text)
+	in.judgeWatchability(read, text)
+
+	read.Seen, read.Inputs = in.Setting.See(in.seenVariables(read, text), text.AnyVariable), in.seen.Inputs()
+	for i := range read.Calls {
+		in.reader.answers.Remember(read.Calls[i], in.Setting.environment(), in.answers[i])
+		read.Calls[i].Text = in.Setting.mask(read.Calls[i].Text, read.Seen)
+	}
+	if read.ExpandsTwice { // any variable may then decide a prerequisite
+		read.Fingerprint = read.Fingerprint.AddNumber(uint64(in.variablesSum(text)))
+	}
+	if slices.ContainsFunc(read.Patterns, needsVariables) {
+		read.Variables = in.database.Variables
+	}
+	return text
+}
+
+// variablesSum covers the values that a second expansion can see, and the files that it can ask about.
+func (in *inspection) variablesSum(text *scan.Influences) (sum digest.Sum) {
+	for name, value := range in.database.Variables {
+		if (text.Variables[name] || text.AnyVariable) && !transient(name) {
+			sum += digest.Of(name, value)
 		}
 	}
-	judgeRecipes(in.dump, in.Dir)
-
-	read.Set, read.Opaque, read.ScopedExports = in.dump.Set, senses.Opaque, senses.ScopedExports
-	read.Serial, read.SeesGoals = senses.Serial, senses.Variables["MAKECMDGOALS"]
-	read.SeesFlags = senses.Variables["MAKEFLAGS"] || senses.Variables["MFLAGS"]
-	if !in.Setting.nested { // setting a variable of the environment exports it
-		maps.Copy(senses.Variables, senses.Written)
+	for _, s := range in.database.Settings {
+		sum += digest.Of(s.Target, s.Name, s.Operator, s.Value)
 	}
-	read.Seen, read.Inputs = in.Setting.See(senses.Variables, senses.AnyVariable), in.seen.Inputs()
-	if slices.ContainsFunc(read.Patterns, needsVariables) {
-		read.Variables = in.dump.Variables
+	for _, input := range in.seen.Inputs() {
+		if input.Kind != observe.Content {
+			sum += digest.Of(input.Path.String()).AddNumber(uint64(input.Digest))
+		}
+	}
+	return sum
+}
+
+func (in *inspection) seenVariables(read *Folder, text *scan.Influences) map[string]bool {
+	names := maps.Clone(text.Variables)
+	// Setting a variable of the environment exports it.
+	if in.Exports || read.Scoped || len(in.records) > 0 {
+		maps.Copy(names, text.Written)
+	}
+	if len(in.records) > 0 {
+		for _, name := range commandVariables {
+			names[name] = true
+		}
+	}
+	return names
+}
+
+// watchFiles records the listings that make's wildcards saw, and the files that it asked about.
+func (in *inspection) watchFiles(text *scan.Influences) {
+	var only observe.Endings
+	if !text.HiddenGlobs {
+		only = observe.PatternEndings(text.Globs...)
+	}
+	for _, dir := range in.database.Listed {
+		in.seen.ListOnly(in.path(dir), only)
+	}
+	scope := FileScope(in.seen, in.Dir)
+	scope.Variables = in.database.Variables
+	fails := func(expression string) bool {
+		_, ok := scope.Expand(expression)
+		return !ok
+	}
+	for _, query := range text.FileQueries {
+		scope.Trusts = func(name string) bool { return text.Steady(name, query) }
+		if slices.ContainsFunc(query.Calls, fails) && fails(query.Expression) && !text.Opaque.Found() {
+			text.Opaque = rules.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
+		}
+	}
+	for _, makefile := range in.database.Makefiles {
+		if text.FindsItself && !isDepfile(makefile.Name) {
+			scope.Realpath(makefile.Name)
+		}
 	}
 }
+
+// harmlessFlags cannot make a fresh target stale unless the reading shows it.
+var harmlessFlags = slices.Concat(shapingFlags, visibleFlags, []argparse.Name{
+	argparse.Jobs, argparse.PrintDirectory, argparse.PrintDataBase, argparse.Debug, argparse.NoKeepGoing, argparse.AlwaysMake,
+	"no-print-directory", "no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "sync-mutex", "jobserver-style",
+})
+
+// judgeWatchability goes by what is known to be safe.
+func (in *inspection) judgeWatchability(read *Folder, text *scan.Influences) {
+	var flag rules.Construct
+	for _, option := range argparse.ParseFlags(in.database.Variables["MAKEFLAGS"]).Options {
+		if option.Name != "" && !slices.Contains(harmlessFlags, option.Name) {
+			flag = rules.Construct{What: "--" + string(option.Name) + " in MAKEFLAGS", Position: rules.Position{File: in.Makefiles[0]}}
+		}
+	}
+	read.PassesMore, read.Unwatchable = cmp.Or(flag, text.OwnFlags), cmp.Or(flag, text.TestsFlags())
+	if read.ExpandsTwice && !read.Unwatchable.Found() && text.Opaque.Found() {
+		read.Unwatchable = rules.Construct{What: "second expansion and " + text.Opaque.What, Position: text.Opaque.Position}
+	}
+}
+
+// searchedEndings returns how the prerequisites of pattern rules end. The built-in
+// rules that take any name are for archives, ".out" files and SCCS, and are left out.
+func searchedEndings(set *rules.Set) observe.Endings {
+	if len(set.VPaths) > 0 { // make then looks up any name in a listing
+		return ""
+	}
+	var patterns []string
+	for _, p := range set.Patterns {
+		if p.Deferred != "" {
+			return ""
+		}
+		for _, prereq := range p.Prereqs {
+			if p.Recipe.Origin == rules.Written && strings.HasSuffix(prereq.Name, ".out") {
+				return ""
+			}
+			if p.Recipe.Origin == rules.Written || !strings.HasSuffix(prereq.Name, "%") {
+				patterns = append(patterns, strings.ReplaceAll(prereq.Name, "%", "*"))
+			}
+		}
+	}
+	return observe.PatternEndings(patterns...)
+}
+
+func isDepfile(name string) bool { return strings.HasSuffix(name, ".d") }
 
 func needsVariables(p rules.Pattern) bool {
 	if p.Deferred == "" {
@@ -83,50 +198,55 @@ func needsVariables(p rules.Pattern) bool {
 	return !ok
 }
 
-// senses scans every makefile that make read, and notes those it missed.
-func (in *inspection) senses() *scan.Senses {
-	senses, isRecipe := scan.NewSenses(), recipeLines(in.dump)
+// influences scans every makefile that make read, and notes those it missed.
+func (in *inspection) influences() *scan.Influences {
+	found, isRecipe := scan.NewInfluences(), recipeLines(in.database)
 	for _, name := range alwaysSeen {
-		senses.Variables[name] = true
+		found.Variables[name] = true
 	}
 	for _, text := range in.values.command.Values(argparse.Eval) {
-		senses.Add(text, isRecipe)
+		found.Add("--eval", text, isRecipe)
 	}
 	listed := map[string]bool{}
 	var makefiles []rules.Makefile
-	for _, makefile := range in.dump.Makefiles {
+	for _, makefile := range in.database.Makefiles {
 		if listed[makefile.Name] || cache.ProbeFile.Is(makefile.Name) {
 			continue
 		}
 		listed[makefile.Name] = true
-		text, found := in.texts[makefile.Name]
-		if !found {
-			text, found = in.findInclude(&makefile)
+		text, exists := in.texts[makefile.Name]
+		if !exists {
+			text, exists = in.findInclude(&makefile)
 		}
-		makefile.Name, makefile.Missing = fspath.TrimDot(makefile.Name), !found
+		makefile.Name, makefile.Missing = fspath.TrimDot(makefile.Name), !exists
 		makefiles = append(makefiles, makefile)
-		senses.Add(text, isRecipe)
+		found.Add(makefile.Name, text, isRecipe)
 	}
-	in.dump.Makefiles = makefiles
-	in.addGivenValues(senses)
-	return senses
+	in.database.Makefiles = makefiles
+	for _, record := range in.records {
+		if strings.ContainsAny(record.Output, "$*?[") { // make may evaluate it, or take it for a pattern
+			found.AddValue("the output of a command", record.Output)
+		}
+	}
+	in.addGivenValues(found)
+	return found
 }
 
 // addGivenValues scans what the makefiles use of the environment and the command
 // line. Make expands such a value like its own, so it may call functions too.
-func (in *inspection) addGivenValues(senses *scan.Senses) {
+func (in *inspection) addGivenValues(found *scan.Influences) {
 	pending := slices.Clone(in.values.command.Assignments)
 	for _, entry := range in.values.env {
 		if name, value, _ := strings.Cut(entry, "="); strings.ContainsAny(value, "$*?[") && !transient(name) && !strings.HasPrefix(name, "BASH_FUNC_") {
 			pending = append(pending, argparse.Assignment{Name: name, Value: value})
 		}
 	}
-	used := func(a argparse.Assignment) bool { return senses.AnyVariable || senses.Variables[a.Name] }
+	used := func(a argparse.Assignment) bool { return found.AnyVariable || found.Variables[a.Name] }
 	for i := slices.IndexFunc(pending, used); i >= 0; i = slices.IndexFunc(pending, used) {
 		if head, _, _ := strings.Cut(pending[i].Text, "="); strings.HasSuffix(head, "!") {
-			senses.Opaque = "!="
+			found.AddCommand("the command line", pending[i].Value)
 		}
-		senses.AddValue(pending[i].Value)
+		found.AddValue("the value of "+pending[i].Name, pending[i].Value)
 		pending = slices.Delete(pending, i, i+1)
 	}
 }
@@ -137,8 +257,11 @@ func (in *inspection) findInclude(makefile *rules.Makefile) (text string, found 
 		return text, found
 	}
 	dirs := in.values.command.Values(argparse.IncludeDir)
-	if !strings.HasSuffix(makefile.Name, ".d") { // depfiles are many, and never in a system folder
-		dirs = append(dirs, strings.Fields(in.dump.Variables[".INCLUDE_DIRS"])...)
+	for dir := range strings.FieldsSeq(in.database.Variables[".INCLUDE_DIRS"]) {
+		// Depfiles are many, and never in a system folder.
+		if isSystemFolder := strings.HasPrefix(dir, "/usr/") && strings.HasSuffix(dir, "/include"); !isSystemFolder || !isDepfile(makefile.Name) {
+			dirs = append(dirs, dir)
+		}
 	}
 	for _, dir := range dirs {
 		name := fspath.Child(dir, makefile.Name)

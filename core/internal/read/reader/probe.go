@@ -8,26 +8,21 @@ import (
 	"os"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
-	"sync"
-	"time"
 
 	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
 )
 
 // MaxDatabase is the most that make may print for one folder, in bytes.
 const MaxDatabase = 256 << 20
-
-// ReadingVariable is set while make reads for the shim. A make that $(shell)
-// starts then goes straight to the real make.
-const ReadingVariable = "AUTORECURSE_READING"
 
 const environmentMark = "autorecurse-environment"
 
@@ -49,106 +44,159 @@ func parseEnvironment(preamble string) (env environ.List, ok bool) {
 	return env, ok
 }
 
-// probeFiles go before and after the user's makefiles. Make sets out to remake
-// one of them before any other makefile (which one depends on the release),
+// Publish returns the path of a probe file, which many readings share.
+func (r *Reader) Publish(render cache.Render) (string, error) {
+	text, err := render("/")
+	if path, known := r.published.Load(text); known && err == nil {
+		return path.(string), nil
+	}
+	path, err := r.Cache.Publish(cache.ProbeFile, render)
+	if err == nil {
+		r.published.Store(text, path)
+	}
+	return path, err
+}
+
+// firstProbe goes before the user's makefiles.
+func firstProbe(records bool) cache.Render {
+	return func(path string) (string, error) {
+		var f maketext.File
+		if f.Unlist(path); records {
+			f.Line("%s", shellcall.Hook(private.Recorder))
+		}
+		return f.String(), f.Err
+	}
+}
+
+const stopTarget, recordTarget = database.Prefix + "stop", database.Prefix + "environment"
+
+// lastProbe goes after the user's makefiles. Make sets out to remake one of the
+// two probes before any other makefile (which one depends on the release),
 // meets $(error), prints its database and stops.
-type probeFiles struct {
-	once        sync.Once
-	first, last string
-	err         error
-}
-
-func (r *Reader) probeFiles(nested bool) *probeFiles {
-	p := &r.probes[0]
-	if nested {
-		p = &r.probes[1]
-	}
-	p.once.Do(func() {
-		p.first, p.err = r.Cache.Publish(cache.ProbeFile, func(path string) (string, error) {
-			var f maketext.File
-			f.Unlist(path)
-			return f.String(), f.Err
-		})
-		if p.err == nil {
-			p.last, p.err = r.Cache.Publish(cache.ProbeFile, func(path string) (string, error) { return lastProbe(p.first, path, !nested) })
+func (r *Reader) lastProbe(first string, q Request, scopes []string, records bool) cache.Render {
+	return func(last string) (string, error) {
+		const stop = "$(info )$(info " + database.StartMark + ")$(error read)"
+		var f maketext.File
+		f.Unlist(last)
+		f.Line("autorecurse.goal := $(.DEFAULT_GOAL)")
+		f.Line("%s: autorecurse.mark = 1", database.PatternMark)
+		f.Line(".NOTPARALLEL:\n.PHONY: %s %s", stopTarget, recordTarget)
+		f.Exempt(stopTarget, recordTarget)
+		f.Line("%s : %s ;\n%s : %[2]s ;", f.Target(first), stopTarget, f.Target(last))
+		if r.Version >= realmake.V404 { // it starts with what MAKEFILES or --eval had it read before the first probe
+			f.Line("override IFS = $(if $(filter-out %s,$@),%s)", recordTarget, stop)
 		}
-	})
-	return p
-}
-
-func lastProbe(first, last string, recordEnvironment bool) (string, error) {
-	const stop, record = database.Prefix + "stop", database.Prefix + "environment"
-	var f maketext.File
-	f.Unlist(last)
-	f.Line("autorecurse.goal := $(.DEFAULT_GOAL)")
-	f.Line("%s: autorecurse.mark = 1", database.PatternMark)
-	f.Line(".NOTPARALLEL:")
-	f.Line(".PHONY: %s %s", stop, record)
-	f.Exempt(stop, record)
-	f.Line("%s : %s ;", f.Target(first), stop)
-	f.Line("%s : %s ;", f.Target(last), stop)
-	if recordEnvironment {
-		f.Line("autorecurse.self := %s", maketext.Command(realmake.Self()))
-		if runtime.GOOS != "windows" {
-			f.Line("%s: override SHELL := /bin/sh", record)
-			f.Line("%s: override .SHELLFLAGS := -c", record)
+		next := recordTarget
+		for i, scope := range slices.Backward(scopes) {
+			name := fmt.Sprintf("%sscope-%d", database.Prefix, i)
+			f.Line(".PHONY: %s\n%[1]s: %s\n%s", name, next, strings.ReplaceAll(scope, scopeTarget, name))
+			f.Exempt(name)
+			next = name
 		}
-		f.Line("%s: ; -@$(autorecurse.self) %s", record, callback.Environment)
+		if q.Exports {
+			recordEnvironment(&f, records)
+		}
+		f.Line("%s: %s ; %s", stopTarget, next, stop)
+		f.Line(".DEFAULT_GOAL := $(autorecurse.goal)")
+		return f.String(), f.Err
 	}
-	f.Line("%s: %s ; $(info )$(info %s)$(error read)", stop, record, database.StartMark)
-	f.Line(".DEFAULT_GOAL := $(autorecurse.goal)")
-	return f.String(), f.Err
 }
 
-// probe has the real make read the makefiles.
-func (r *Reader) probe(q Request) *Folder {
-	values, seen := q.Setting.values(), observe.New()
-	texts := map[string]string{}
+func recordEnvironment(f *maketext.File, records bool) {
+	f.Line("autorecurse.self := %s", maketext.Command(realmake.Self()))
+	if runtime.GOOS != "windows" {
+		f.Line("%s: override SHELL := /bin/sh", recordTarget)
+		if !records { // an exported value may have a command of its own to record
+			f.Line("%s: override .SHELLFLAGS := -c", recordTarget)
+		}
+	}
+	f.Line("%s: ; -@$(autorecurse.self) %s", recordTarget, private.Environment)
+}
+
+// probe has the real make read the makefiles. Old is an earlier reading, or nil.
+func (r *Reader) probe(q Request, scopes []string, old *Folder) *Folder {
+	read, spoilt := r.probeOnce(q, scopes, old, r.canRecord() && (old == nil || old.Recordable))
+	if spoilt {
+		read, _ = r.probeOnce(q, scopes, old, false)
+	}
+	return read
+}
+
+// probeOnce says that the reading is spoilt if the recorder may have changed a command's answer.
+func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool) (read *Folder, spoilt bool) {
+	in := &inspection{Request: q, reader: r, values: q.Setting.values(), seen: observe.New(), texts: map[string]string{}}
 	for _, name := range q.Makefiles {
-		texts[name], _ = seen.Read(q.path(name))
+		in.texts[name], _ = in.seen.Read(q.path(name))
+		records = records && !strings.Contains(in.texts[name], ".SHELLFLAGS")
 	}
-	seen.StandInFrom(time.Now())
-	out, err := r.capture(q, values)
-	parsed, parseErr := database.Parse(out.Stdout, r.Version, FileScope(seen, q.Dir))
-	read := &Folder{}
+	var expected []observe.Input
+	if old != nil && old.Acts() {
+		expected = old.Inputs
+	}
+	known := len(r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir)))
+	in.seen.StandIn(expected)
+	out, err := r.capture(q, scopes, records)
+	in.records, out.Stderr = shellcall.CutRecords(out.Stderr)
+	in.records = slices.DeleteFunc(in.records, func(r shellcall.Record) bool { return strings.HasSuffix(r.Text, string(private.Environment)) })
+
+	var parseErr error
+	in.database, parseErr = database.Parse(out.Stdout, r.Version, FileScope(in.seen, q.Dir))
+	read, in.recorded = &Folder{}, records && !strings.Contains(in.database.Preamble, shellcall.UnrecordedMark)
 	if err == nil && parseErr != nil && out.Stderr == "" {
 		err = parseErr
 	}
 	switch {
 	case err != nil:
 		read.Problem, read.Detail = GivenUp, err.Error()
-	case !parsed.Complete || parseErr != nil:
+	case !in.database.Complete || parseErr != nil:
 		read.Problem, read.Detail = Broken, lastLine(out.Stderr)
 	}
-	if recorded, ok := parseEnvironment(parsed.Preamble); ok && !q.Setting.nested {
-		down, exports := values.passedDown(recorded)
+	if recorded, ok := parseEnvironment(in.database.Preamble); ok {
+		down, exports := in.values.passedDown(recorded, q.Setting.nested)
 		read.down, read.Exports = &down, exports
 	}
-	(&inspection{q, values, parsed, seen, texts}).fill(read)
+	text := in.fill(read)
 	if read.Problem == GivenUp {
-		read.Opaque = "more time or space than allowed"
+		read.Opaque = rules.Construct{What: "more time or space than allowed"}
 	}
-	return read
+	ranUnderOtherFlags := text.OwnShellFlags && (len(text.Commands) > 0 || q.Exports)
+	gotOthersAnswers := !read.Recordable && len(in.records) > 0 && known > 0
+	return read, records && read.Problem != GivenUp && (ranUnderOtherFlags || gotOthersAnswers)
 }
 
-func (r *Reader) capture(q Request, values invocation) (realmake.Output, error) {
-	files := r.probeFiles(q.Setting.nested)
-	if files.err != nil {
-		return realmake.Output{}, files.err
+func (r *Reader) capture(q Request, scopes []string, records bool) (realmake.Output, error) {
+	first, err := r.Publish(firstProbe(records))
+	if err != nil {
+		return realmake.Output{}, err
 	}
-	args := []string{"-p", "--debug=v", "--no-print-directory", "-f", files.first}
-	for _, name := range q.Makefiles {
+	last, err := r.Publish(r.lastProbe(first, q, scopes, records))
+	if err != nil {
+		return realmake.Output{}, err
+	}
+	args := []string{"-p", "--debug=v", "-f", first}
+	for _, name := range append(slices.Clip(q.Makefiles), last) {
 		args = append(args, "-f", name)
 	}
-	values.command.Goals = slices.DeleteFunc(slices.Clone(q.Goals), func(goal string) bool { return strings.Contains(goal, "=") })
-	args = append(append(args, "-f", files.last), values.command.Args()...)
-	env := values.env.With("LC_ALL", "C").With(ReadingVariable, "1")
-	if q.Setting.nested {
-		env = env.With("MAKELEVEL", strconv.Itoa(env.MakeLevel()+1)).With("PWD", q.Dir).Without("MAKE_RESTARTS")
+	for name := range strings.FieldsSeq(q.Setting.values().env.Get("MAKEFILES")) {
+		args = append(args, "-o", name)
 	}
-	ctx, cancel := context.WithTimeout(r.Context, r.Timeout)
-	defer cancel()
-	out, err := r.Make.Capture(ctx, q.Dir, args, env, MaxDatabase)
+	return r.Capture(q, args, records)
+}
+
+// Capture runs make with args in the request's folder, under its setting and for its goals.
+func (r *Reader) Capture(q Request, args []string, records bool) (realmake.Output, error) {
+	command, env := q.Setting.Invocation(q.Dir)
+	command.Goals = slices.DeleteFunc(slices.Clone(q.Goals), func(goal string) bool { return strings.Contains(goal, "=") })
+	if records {
+		env = r.withRecorder(q, env)
+	}
+	ctx := r.Context
+	if !q.Needed {
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, r.Timeout)
+		defer cancel()
+	}
+	out, err := r.Make.Capture(ctx, q.Dir, slices.Concat([]string{"--no-print-directory"}, args, command.Args()), env, MaxDatabase)
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		err = fmt.Errorf("make took over %v to read it; raise AUTORECURSE_TIMEOUT", r.Timeout)

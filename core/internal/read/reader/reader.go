@@ -3,15 +3,15 @@
 package reader
 
 import (
+	"bytes"
+	"cmp"
 	"context"
-	"slices"
-	"strconv"
+	"fmt"
 	"strings"
 	"sync"
 	"time"
 
-	"autorecurse/core/internal/read/expand"
-	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/codec"
@@ -33,8 +33,10 @@ type Reader struct {
 	// Report gets a line on each makefile, and whether make had to run for it.
 	Report func(line string, ran bool)
 
-	probes      [2]probeFiles
-	afreshByKey sync.Map
+	answers      shellcall.Answers
+	published    sync.Map // the text of a probe file -> its path
+	afreshByKey  sync.Map
+	repositories sync.Map
 }
 
 // Request says which makefiles to read, and how.
@@ -43,74 +45,20 @@ type Request struct {
 	Makefiles []string
 	Goals     []string
 	Setting   *Setting
-	// Glance accepts a cached reading of a makefile that uses $(shell). It is for
-	// a makefile that the build is not known to need.
+	// Exports asks what the makefile passes on to sub-makes: with Chain, to
+	// those that these targets lead to, outermost first.
+	Exports bool
+	Chain   []string
+	// Glance accepts a cached reading without running the makefile's commands.
+	// It is for a makefile that the build is not known to need.
 	Glance bool
-}
-
-// Problem says why a folder's rules are not known in full.
-type Problem uint8
-
-// The problems.
-const (
-	NoProblem Problem = iota
-	Broken            // make stopped at an error
-	GivenUp           // reading passed a limit
-)
-
-// Folder is one reading of a folder's makefiles.
-type Folder struct {
-	rules.Set
-	Problem Problem
-	// Detail is make's message about the problem. It is not cached.
-	Detail string
-	// Opaque names what keeps the reading from being reused, such as "$(shell)".
-	Opaque string
-	// SeesGoals and SeesFlags say that the text looks at MAKECMDGOALS or MAKEFLAGS.
-	SeesGoals, SeesFlags bool
-	ScopedExports        []string
-	Exports              Exports
-	Seen                 Seen
-	Inputs               []observe.Input
-	// Variables is set if pattern rules need them. Such a reading is not cached.
-	Variables expand.Variables
-
-	down *invocation
-}
-
-// meaning is the part of a reading that a graph is built from.
-type meaning Folder
-
-func (m *meaning) Wire(c *codec.Codec) {
-	m.Set.Wire(c)
-	codec.Int(c, &m.Problem)
-	c.Text(&m.Opaque)
-	c.Bools(&m.SeesGoals, &m.SeesFlags)
-	c.Texts(&m.ScopedExports)
-	m.Exports.wire(c)
-}
-
-// Wire lists the fields for the cache.
-func (f *Folder) Wire(c *codec.Codec) {
-	(*meaning)(f).Wire(c)
-	f.Seen.Wire(c)
-	codec.List(c, &f.Inputs, (*observe.Input).Wire)
-}
-
-// Sum is equal for readings that give the same graph.
-func (f *Folder) Sum() digest.Sum {
-	sum := digest.Of(string(codec.Encode((*meaning)(f))))
-	for name, value := range f.Variables {
-		if name != "MAKEFLAGS" && !transient(name) {
-			sum += digest.Of(name, value)
-		}
-	}
-	return sum
+	// Needed waits for make however long it takes, as plain make would.
+	Needed bool
 }
 
 // key leaves out the goals and visible flags unless the text looks at them.
 func (r *Reader) key(q Request, exact bool) cache.Key {
-	parts := []string{q.Dir, strings.Join(q.Makefiles, "\n"), r.MakeSum.String(), q.Setting.flags.String(), strconv.FormatBool(q.Setting.nested)}
+	parts := []string{q.Dir, strings.Join(q.Makefiles, "\n"), r.MakeSum.String(), q.Setting.flags.String(), fmt.Sprint(q.Setting.nested, q.Exports, q.Chain)}
 	if exact {
 		parts = append(parts, q.Setting.visible.Add(q.Goals...).String())
 	}
@@ -119,38 +67,65 @@ func (r *Reader) key(q Request, exact bool) cache.Key {
 
 // Read returns what the makefiles define. It runs no recipe.
 func (r *Reader) Read(q Request) *Folder {
-	if read, ok := r.afreshByKey.Load(r.key(q, true)); ok {
+	if read, ok := r.afreshByKey.Load(r.runKey(q)); ok {
 		return read.(*Folder)
 	}
 	old, why := r.cached(q)
 	if why == "" {
 		return old
 	}
+	scopes := r.restatedScopes(q)
 	// Parsing can write files, so no two makes read one folder at once.
-	defer r.Cache.Lock(r.Context, cache.NewKey("read", q.Dir), r.Timeout, "reading "+q.Dir)()
-	if old == nil || old.Opaque == "" {
+	unlock, waited := r.lock(q)
+	defer unlock()
+	if waited {
 		if old, why = r.cached(q); why == "" {
 			return old
 		}
 	}
-	read := r.run(q, why)
-	unchanged := old != nil && old.Sum() == read.Sum() && slices.Equal(old.Inputs, read.Inputs)
-	if !unchanged && read.Variables == nil && r.Context.Err() == nil {
-		_ = r.Cache.Store(cache.Folders, r.key(q, read.SeesGoals || read.SeesFlags), read)
+	read := r.run(q, scopes, old, why)
+	if old == nil || !bytes.Equal(codec.Encode(old), codec.Encode(read)) {
+		r.store(q, read)
 	}
 	return read
 }
 
-// afresh reads without the cache, for what the cache does not hold.
-func (r *Reader) afresh(q Request, why string) *Folder {
-	defer r.Cache.Lock(r.Context, cache.NewKey("read", q.Dir), r.Timeout, "reading "+q.Dir)()
-	return r.run(q, why)
+// runKey identifies a reading within this run.
+func (r *Reader) runKey(q Request) cache.Key {
+	return cache.NewKey(string(r.key(q, true)), q.Setting.environment().String())
 }
 
-func (r *Reader) run(q Request, why string) *Folder {
+func (r *Reader) lock(q Request) (unlock func(), waited bool) {
+	key := cache.NewKey("read", q.Dir)
+	unlock, held := r.Cache.TryLock(key)
+	if held {
+		return unlock, false
+	}
+	unlock()
+	return r.Cache.Lock(r.Context, key, r.Timeout, "reading "+q.Dir), true
+}
+
+func (r *Reader) store(q Request, read *Folder) {
+	if read.Variables == nil && r.Context.Err() == nil {
+		_ = r.Cache.Store(cache.Folders, r.key(q, read.SeesGoals || read.SeesFlags), read)
+	}
+}
+
+// withValues returns a reading with the values that the cache does not hold.
+func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
+	if read, ok := r.afreshByKey.Load(r.runKey(q)); ok {
+		return read.(*Folder)
+	}
+	scopes := r.restatedScopes(q)
+	unlock, _ := r.lock(q)
+	defer unlock()
+	return r.run(q, scopes, cached, why)
+}
+
+func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folder {
 	r.Report("read "+q.name()+": "+why, true)
-	read := r.probe(q)
-	r.afreshByKey.Store(r.key(q, true), read)
+	read := r.probe(q, scopes, old)
+	r.afreshByKey.Store(r.runKey(q), read)
 	if read.Problem != NoProblem {
 		r.Report("cannot read "+q.name()+": "+read.Detail, false)
 	}
@@ -158,36 +133,50 @@ func (r *Reader) run(q Request, why string) *Folder {
 }
 
 // Forget drops what this run has read, after a recipe may have changed it.
-func (r *Reader) Forget() { r.afreshByKey.Clear() }
+func (r *Reader) Forget() {
+	r.afreshByKey.Clear()
+	r.answers.Forget()
+}
 
 func (q Request) name() string { return fspath.Join(q.Dir, q.Makefiles[0]) }
 
-// cached returns the stored reading if its inputs are unchanged, and why make must run, if it must.
+// cached returns the stored reading, if there is one, and why make must run, if it must.
 func (r *Reader) cached(q Request) (read *Folder, why string) {
 	for _, exact := range []bool{true, false} {
-		read = &Folder{}
-		if err := r.Cache.Load(cache.Folders, r.key(q, exact), read); err != nil {
-			if why == "" {
-				why = err.Error()
-			}
+		entry := &Folder{}
+		if err := r.Cache.Load(cache.Folders, r.key(q, exact), entry); err != nil {
+			why = cmp.Or(why, err.Error())
 			continue
 		}
-		if !q.Setting.Matches(read.Seen) {
-			why = "a variable that it uses changed"
-			continue
+		if read, why = entry, r.outdated(q, entry); why == "" {
+			r.Report("cached "+q.name()+": nothing that shaped it changed", false)
+			break
 		}
-		if changed, _ := observe.Check(read.Inputs); changed != nil {
-			why = changed.Path.String() + " changed"
-			continue
-		}
-		if read.Problem != NoProblem && r.NeedsDetail {
-			return read, "its error is needed"
-		}
-		if read.Opaque != "" && !q.Glance {
-			return read, "it uses " + read.Opaque
-		}
-		r.Report("cached "+q.name()+": nothing that shaped it changed", false)
-		return read, ""
 	}
-	return nil, why
+	return read, why
+}
+
+// outdated says why a stored reading does not hold, cheapest reason first.
+func (r *Reader) outdated(q Request, read *Folder) (why string) {
+	if !q.Setting.Matches(read.Seen) {
+		return "a variable that it uses changed"
+	}
+	if changed, _ := observe.Check(read.Inputs); changed != nil {
+		if !read.addNewDepfiles(q.Dir) {
+			return changed.Path.String() + " changed"
+		}
+		r.store(q, read)
+	}
+	switch {
+	case read.Problem != NoProblem && r.NeedsDetail:
+		return "its error is needed"
+	case q.Glance:
+		return ""
+	case read.Opaque.Found():
+		return "it uses " + read.Opaque.String()
+	}
+	if call := r.ChangedCall(q, read.Calls); call != nil {
+		return fmt.Sprintf("the command at %s answers differently", call.Position)
+	}
+	return ""
 }

@@ -12,11 +12,12 @@ import (
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/sys/fspath"
 )
 
 // recipes yields each written recipe with its target, which is empty for a pattern.
-func recipes(d *database.Dump) iter.Seq2[string, *rules.Recipe] {
+func recipes(d *database.Database) iter.Seq2[string, *rules.Recipe] {
 	return func(yield func(string, *rules.Recipe) bool) {
 		visit := func(target string, r *rules.Recipe) bool { return r.Origin != rules.Written || yield(target, r) }
 		for i := range d.Rules {
@@ -34,7 +35,7 @@ func recipes(d *database.Dump) iter.Seq2[string, *rules.Recipe] {
 }
 
 // recipeLines recognises the lines of text that make took for recipes.
-func recipeLines(d *database.Dump) func(line string) bool {
+func recipeLines(d *database.Database) func(line string) bool {
 	squeeze := strings.NewReplacer("\\\n", "", " ", "", "\t", "", "\r", "")
 	known := sync.OnceValue(func() map[string]bool {
 		written, squeezed := map[string]bool{}, map[string]bool{}
@@ -54,13 +55,14 @@ func recipeLines(d *database.Dump) func(line string) bool {
 const makeWord = "\x00make"
 
 // judgeRecipes finds the hand-written make calls, then drops all recipe text.
-func judgeRecipes(d *database.Dump, dir string) {
+func judgeRecipes(d *database.Database, dir string) {
 	scope := expand.Scope{Variables: d.Variables, Dir: dir}.Bind("MAKE", makeWord)
-	mayCall := map[string]bool{}
+	mayCall, evaluating := map[string]bool{}, evaluatingVariables(d.Variables)
 	for target, recipe := range recipes(d) {
 		text := strings.Join(recipe.Lines, "\n")
 		recipe.Idle = slices.Contains([]string{"", ":", "true"}, strings.Trim(text, "@+- \t\r\n"))
-		recipe.Restores = !recipe.Idle && !slices.ContainsFunc(recipe.Lines, worksOnExistingFile)
+		recipe.Restores = onlyRestores(scope, text)
+		recipe.Evaluates = evaluates(text, evaluating)
 		recipe.Lines = nil
 		if may, judged := mayCall[text]; judged && !may {
 			continue
@@ -72,19 +74,53 @@ func judgeRecipes(d *database.Dump, dir string) {
 	}
 }
 
-// worksOnExistingFile is false for a line that is guarded as in automake's rule
-// for config.h, which is older than its stamp in every built tree.
-func worksOnExistingFile(line string) bool {
-	if !strings.Contains(line, "-f $@") {
-		return strings.TrimSpace(line) != ""
+func hasEval(text string) bool {
+	return strings.Contains(text, "(eval ") || strings.Contains(text, "{eval ")
+}
+
+// evaluatingVariables returns the variables whose expansion may reach an $(eval).
+func evaluatingVariables(variables expand.Variables) map[string]bool {
+	var direct []string
+	for name, value := range variables {
+		if hasEval(value) {
+			direct = append(direct, name)
+		}
 	}
-	line = strings.Join(strings.Fields(strings.ReplaceAll(strings.TrimLeft(line, "@+- \t"), "\\\n", " ")), " ")
+	if len(direct) == 0 {
+		return nil
+	}
+	return usersOf(variables, nil).reach(direct...)
+}
+
+func evaluates(text string, evaluating map[string]bool) bool {
+	if len(evaluating) > 0 {
+		for name := range scan.References(text) {
+			if evaluating[name] || strings.Contains(name, "$") {
+				return true
+			}
+		}
+	}
+	return hasEval(text)
+}
+
+// onlyRestores recognises a recipe that is guarded as in automake's rule for
+// config.h, which is older than its stamp in every built tree.
+func onlyRestores(scope expand.Scope, text string) bool {
+	if !strings.Contains(text, "-f $@") {
+		return false
+	}
+	text, ok := scope.Bind("@", "$@").Expand(text)
+	return ok && !slices.ContainsFunc(strings.Split(strings.ReplaceAll(text, "\\\n", " "), "\n"), worksOnExistingFile)
+}
+
+func worksOnExistingFile(line string) bool {
+	line = strings.Join(strings.Fields(strings.TrimLeft(line, "@+- \t")), " ")
 	if command, ok := strings.CutPrefix(line, "test -f $@ || "); ok {
 		return strings.ContainsAny(command, ";&")
 	}
 	commands, opens := strings.CutPrefix(line, "if test ! -f $@; then ")
 	commands, closes := strings.CutSuffix(commands, "; else :; fi")
-	return !opens || !closes || strings.Contains(commands, "; fi")
+	return line != "" && (!opens || !closes || strings.Contains(commands, "; fi"))
 }
 
 // chores are the commands around a call that build nothing themselves.
@@ -107,7 +143,7 @@ func judgeCommands(recipe *rules.Recipe, text, dir string) {
 		case len(words) == 0:
 		case slices.Contains(words, makeWord), path.Base(words[0]) == "make", path.Base(words[0]) == "gmake":
 			recipe.Calls = true
-			recipe.Tailored = recipe.Tailored || slices.ContainsFunc(strings.Fields(command), func(word string) bool {
+			recipe.SetsVariables = recipe.SetsVariables || slices.ContainsFunc(strings.Fields(command), func(word string) bool {
 				return strings.HasPrefix(word, "-f") || strings.Contains(word, "=") && word[0] != '-'
 			})
 		default:

@@ -3,14 +3,15 @@ package reader
 import (
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
-	"sync"
+	"sync/atomic"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/sys/environ"
-	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Setting is what a makefile is read with: environment, flags and variables.
@@ -18,11 +19,14 @@ import (
 // The cache may hold no value of the environment, so it holds digests. A
 // setting can therefore judge an entry before it knows its own values.
 type Setting struct {
-	sums    map[string]digest.Sum
-	flags   digest.Sum // of those that shape rules
-	visible digest.Sum // of those that a makefile may only look at
-	nested  bool
-	values  func() invocation
+	sums     map[string]digest.Sum
+	flags    digest.Sum // of those that shape rules
+	visible  digest.Sum // of those that a makefile may only look at
+	nested   bool
+	includes bool // it has -I
+	values   func() invocation
+	// total is what environment returns, or zero until that is called.
+	total atomic.Uint64
 }
 
 type invocation struct {
@@ -51,7 +55,7 @@ func NewSetting(env environ.List, command argparse.Command) *Setting {
 	values := invocation{env.Without("MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS"), forReading(command)}
 	return &Setting{
 		sums: values.sums(), flags: flagsSum(command, shapingFlags), visible: flagsSum(command, visibleFlags),
-		values: func() invocation { return values },
+		includes: command.Has(argparse.IncludeDir), values: func() invocation { return values },
 	}
 }
 
@@ -74,13 +78,17 @@ func flagsSum(c argparse.Command, names []argparse.Name) digest.Sum {
 // Sum identifies the flags that shape rules and those that makefiles may test.
 func (s *Setting) Sum() digest.Sum { return s.flags.AddNumber(uint64(s.visible)) }
 
+// indirect marks the sum of a value that may refer to any other.
+const indirect digest.Sum = 1
+
 func (v invocation) sums() map[string]digest.Sum {
 	sums := make(map[string]digest.Sum, len(v.env))
-	var indirect []string
 	add := func(name, text string) {
-		if sums[name] = sums[name].AddNumber(1).Add(text); strings.Contains(text, "$") {
-			indirect = append(indirect, name)
+		mark := sums[name] & indirect
+		if strings.Contains(text, "$") {
+			mark = indirect
 		}
+		sums[name] = sums[name].AddNumber(1).Add(text)&^indirect | mark
 	}
 	for _, entry := range v.env {
 		if name := environ.Name(entry); !transient(name) {
@@ -90,23 +98,72 @@ func (v invocation) sums() map[string]digest.Sum {
 	for _, a := range v.command.Assignments {
 		add(a.Name, a.Text)
 	}
-	all := total(sums)
-	for _, name := range indirect { // its value may refer to any other
-		sums[name] = sums[name].AddNumber(uint64(all))
-	}
 	return sums
 }
 
-func total(sums map[string]digest.Sum) digest.Sum {
-	var all digest.Sum
-	for _, sum := range sums {
-		all += sum
+// all returns the variables of the environment and the command line.
+func (v invocation) all() environ.List { return withAssignments(v.env, v.command.Assignments) }
+
+func isComputed(a argparse.Assignment) bool {
+	return strings.Contains(a.Value, "$") || a.Text != a.Name+"="+a.Value
+}
+
+// withAssignments exports the command line's variables as make does, where that needs no expansion.
+func withAssignments(env environ.List, assignments []argparse.Assignment) environ.List {
+	for _, a := range assignments {
+		if !isComputed(a) {
+			env = env.With(a.Name, a.Value)
+		}
 	}
-	return all
+	return env
+}
+
+// environment identifies all variables.
+func (s *Setting) environment() digest.Sum {
+	if s.total.Load() == 0 {
+		total := digest.Empty
+		for _, sum := range s.sums {
+			total += sum
+		}
+		s.total.Store(uint64(total))
+	}
+	return digest.Sum(s.total.Load())
+}
+
+// Invocation returns the flags, variables and environment for a make that reads in dir.
+// It has the user's locale, which decides what a wildcard matches, but English messages.
+func (s *Setting) Invocation(dir string) (argparse.Command, environ.List) {
+	values := s.values()
+	env := values.env.With("LANGUAGE", "C").With(private.Reading, "1")
+	if s.nested {
+		env = withAssignments(env, values.command.Assignments)
+		env = env.With("MAKELEVEL", strconv.Itoa(env.MakeLevel()+1)).With("PWD", dir).Without("MAKE_RESTARTS")
+	}
+	return values.command, env
 }
 
 // Has reports whether a variable comes with the setting.
 func (s *Setting) Has(name string) bool { return s.sums[name] != 0 }
+
+// Value returns the value of a variable that comes with the setting.
+func (s *Setting) Value(name string) (value string, ok bool) {
+	if !s.Has(name) {
+		return "", false
+	}
+	values := s.values()
+	value = values.env.Get(name)
+	for _, a := range values.command.Assignments {
+		if a.Name == name {
+			value = a.Value
+		}
+	}
+	return value, true
+}
+
+// Evaluates reports whether makefile text comes with the setting.
+func (s *Setting) Evaluates() bool {
+	return s.Has("MAKEFILES") || s.values().command.Has(argparse.Eval, argparse.IncludeDir)
+}
 
 // Seen records the variables that a result depends on.
 type Seen struct {
@@ -137,111 +194,13 @@ func (s *Setting) Matches(seen Seen) bool { return seen.Sum == s.sumOf(seen) }
 
 func (s *Setting) sumOf(seen Seen) digest.Sum {
 	if seen.Any {
-		return total(s.sums)
+		return s.environment()
 	}
 	sum := digest.Empty
 	for _, name := range seen.Names {
-		sum = sum.AddNumber(uint64(s.sums[name]))
+		if sum = sum.AddNumber(uint64(s.sums[name])); s.sums[name]&indirect != 0 {
+			sum = sum.AddNumber(uint64(s.environment()))
+		}
 	}
 	return sum
-}
-
-// Exports is how the top's recipes' setting differs from the top's own.
-type Exports struct {
-	Variables  []Export
-	Flags      digest.Sum // zero unless the makefile changed MAKEFLAGS
-	AlwaysMake bool
-}
-
-// Export is a variable that the top sets for its recipes, or with a zero Sum removes.
-type Export struct {
-	Name string
-	Sum  digest.Sum
-}
-
-func (e *Exports) wire(c *codec.Codec) {
-	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum) })
-	c.Sum(&e.Flags)
-	c.Bools(&e.AlwaysMake)
-}
-
-// passedDown derives the setting of sub-makes from the environment that a recipe got.
-func (v invocation) passedDown(recorded environ.List) (down invocation, exports Exports) {
-	flags := argparse.ParseFlags(recorded.Get("MAKEFLAGS"))
-	down.command = v.command
-	if flagsSum(flags, shapingFlags) != flagsSum(v.command, shapingFlags) {
-		down.command.Options = forReading(flags).Options
-		exports.Flags = flagsSum(flags, shapingFlags)
-	}
-	exports.AlwaysMake = flags.Has(argparse.AlwaysMake)
-
-	// These are the probe's doing, or reach sub-makes as arguments.
-	unchanged := []string{"LC_ALL", "PWD", "MAKELEVEL", "MAKE_RESTARTS"}
-	for _, a := range v.command.Assignments {
-		unchanged = append(unchanged, a.Name)
-	}
-	own := func(entry string) bool {
-		return transient(environ.Name(entry)) || slices.Contains(unchanged, environ.Name(entry))
-	}
-	down.env = slices.DeleteFunc(slices.Clone(recorded), own)
-	for _, entry := range v.env {
-		if own(entry) {
-			down.env = append(down.env, entry)
-		}
-	}
-	for _, a := range flags.Assignments {
-		if !slices.Contains(unchanged, a.Name) {
-			down.command.Assignments = append(slices.Clip(down.command.Assignments), a)
-		}
-	}
-
-	before, after := v.sums(), down.sums()
-	for name := range before {
-		after[name] += 0
-	}
-	for _, name := range slices.Sorted(maps.Keys(after)) {
-		if before[name] != after[name] {
-			exports.Variables = append(exports.Variables, Export{name, after[name]})
-		}
-	}
-	return down, exports
-}
-
-// Below returns the setting of nested makefiles under a top that was read as top.
-func (r *Reader) Below(top Request, read *Folder) *Setting {
-	below := *top.Setting
-	below.nested, below.sums = true, maps.Clone(below.sums)
-	for _, export := range read.Exports.Variables {
-		below.sums[export.Name] = export.Sum
-	}
-	delete(below.sums, "PWD")
-	below.flags += read.Exports.Flags
-	if len(top.Setting.values().command.Values(argparse.IncludeDir)) > 0 {
-		below.flags = below.flags.Add(top.Dir)
-	}
-	below.values = sync.OnceValue(func() invocation {
-		down := read.down
-		if down == nil && (len(read.Exports.Variables) > 0 || read.Exports.Flags != 0) {
-			down = r.afresh(top, "its exports are needed").down
-		}
-		values := top.Setting.values()
-		if down != nil {
-			values = *down
-		}
-		extra, _ := argparse.Parse(IncludeFlags(values.command, top.Dir))
-		values.command.Options = append(slices.Clip(values.command.Options), extra.Options...)
-		return values
-	})
-	return &below
-}
-
-// IncludeFlags restates each relative -I, so that it means the same in another folder.
-func IncludeFlags(command argparse.Command, dir string) []string {
-	var flags []string
-	for _, include := range command.Values(argparse.IncludeDir) {
-		if !fspath.IsAbs(include) && include != "-" && include[0] != '~' {
-			flags = append(flags, "-I", fspath.Join(dir, include))
-		}
-	}
-	return flags
 }

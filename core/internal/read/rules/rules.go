@@ -3,6 +3,7 @@
 package rules
 
 import (
+	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/store/codec"
@@ -16,8 +17,9 @@ type Set struct {
 	Default     Recipe    // of .DEFAULT
 	DefaultGoal string
 	Makefiles   []Makefile
-	// Scoped names the variables that are set for single targets or patterns.
-	Scoped []string
+	// Scoped says that some variable is set for single targets or patterns, and
+	// ScopedForAll that "%" is such a pattern.
+	Scoped, ScopedForAll bool
 
 	AllSecondary bool // .SECONDARY without prerequisites
 	Serial       bool // .NOTPARALLEL
@@ -38,7 +40,6 @@ type Rule struct {
 	DoubleColon  bool
 	Always       bool // a double-colon rule without prerequisites
 	Intermediate bool
-	Unsure       bool // it has prerequisites that could not be worked out
 }
 
 // Prereq is a prerequisite.
@@ -63,15 +64,59 @@ type Recipe struct {
 	Origin Origin
 	// Enters lists the folders, as absolute paths, that a recipe with a make call mentions.
 	Enters []string
+	// Position is where a recipe that calls make, or evaluates makefile text, starts.
+	Position Position
 	// Lines is set only between reading a makefile and judging its recipes.
 	Lines []string
 
-	Calls     bool // some line runs make
-	OnlyCalls bool // and no line does other work
-	Tailored  bool // the call sets variables or names a makefile
-	Cleans    bool // the call is for cleaning
-	Idle      bool // no line does anything
-	Restores  bool // no line does anything while the target exists
+	Calls         bool // some line runs make
+	OnlyCalls     bool // and no line does other work
+	SetsVariables bool // the call sets variables or names a makefile
+	Cleans        bool // the call is for cleaning
+	Evaluates     bool // it may use $(eval)
+	Idle          bool // no line does anything
+	Restores      bool // no line does anything while the target exists
+}
+
+// Position is a line of a makefile, named as make was given it.
+type Position struct {
+	File string
+	Line int
+}
+
+func (p Position) String() string {
+	if p.Line == 0 {
+		return p.File
+	}
+	return p.File + ":" + strconv.Itoa(p.Line)
+}
+
+// Wire lists the fields for the cache.
+func (p *Position) Wire(c *codec.Codec) {
+	c.Text(&p.File)
+	codec.Int(c, &p.Line)
+}
+
+// Construct is something in a makefile that the user may be told about. The zero value is none.
+type Construct struct {
+	What string // such as "$(shell)"
+	Position
+}
+
+// Found reports whether there is such a construct.
+func (c Construct) Found() bool { return c.What != "" }
+
+func (c Construct) String() string {
+	if c.File == "" {
+		return c.What
+	}
+	return c.What + " at " + c.Position.String()
+}
+
+// Wire lists the fields for the cache.
+func (c *Construct) Wire(w *codec.Codec) {
+	w.Text(&c.What)
+	c.Position.Wire(w)
 }
 
 // Pattern is a pattern rule.
@@ -105,8 +150,7 @@ func (s *Set) Wire(c *codec.Codec) {
 	codec.List(c, &s.Makefiles, func(m *Makefile, c *codec.Codec) { c.Text(&m.Name); c.Bools(&m.Optional, &m.Missing) })
 	s.Default.wire(c)
 	c.Text(&s.DefaultGoal)
-	c.Texts(&s.Scoped)
-	c.Bools(&s.AllSecondary, &s.Serial, &s.ExpandsTwice, &s.OwnShell, &s.TunesBuiltin)
+	c.Bools(&s.Scoped, &s.ScopedForAll, &s.AllSecondary, &s.Serial, &s.ExpandsTwice, &s.OwnShell, &s.TunesBuiltin)
 }
 
 func (r *Rule) wire(c *codec.Codec) {
@@ -114,7 +158,7 @@ func (r *Rule) wire(c *codec.Codec) {
 	codec.List(c, &r.Prereqs, (*Prereq).wire)
 	r.Recipe.wire(c)
 	c.Texts(&r.Peers)
-	c.Bools(&r.Declared, &r.Phony, &r.DoubleColon, &r.Always, &r.Intermediate, &r.Unsure)
+	c.Bools(&r.Declared, &r.Phony, &r.DoubleColon, &r.Always, &r.Intermediate)
 }
 
 func (p *Prereq) wire(c *codec.Codec) {
@@ -125,7 +169,10 @@ func (p *Prereq) wire(c *codec.Codec) {
 func (r *Recipe) wire(c *codec.Codec) {
 	codec.Int(c, &r.Origin)
 	c.Texts(&r.Enters)
-	c.Bools(&r.Calls, &r.OnlyCalls, &r.Tailored, &r.Cleans, &r.Idle, &r.Restores)
+	c.Bools(&r.Calls, &r.OnlyCalls, &r.SetsVariables, &r.Cleans, &r.Evaluates, &r.Idle, &r.Restores)
+	if r.Calls || r.Evaluates {
+		r.Position.Wire(c)
+	}
 }
 
 func (p *Pattern) wire(c *codec.Codec) {

@@ -17,6 +17,7 @@ type Line struct {
 	Text     string
 	Comment  string // from the "#" on
 	Offset   int    // where it starts in the text
+	Number   int    // of its first physical line
 	Indented bool   // by a tab, as a recipe line is
 }
 
@@ -24,12 +25,12 @@ type Line struct {
 func Lines(text string) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
 		var joined strings.Builder
-		start, end := 0, 0
+		start, end, first, number := 0, 0, 1, 1
 		for physical := range strings.Lines(text + "\n") {
 			if end += len(physical); end == len(physical) {
 				physical = strings.TrimPrefix(physical, "\ufeff")
 			}
-			physical = strings.TrimRight(physical, "\r\n")
+			physical, number = strings.TrimRight(physical, "\r\n"), number+1
 			if (len(physical)-len(strings.TrimRight(physical, `\`)))%2 == 1 {
 				joined.WriteString(physical[:len(physical)-1] + " ")
 				continue
@@ -39,7 +40,7 @@ func Lines(text string) iter.Seq[Line] {
 				joined.Reset()
 			}
 			line := newLine(physical)
-			if line.Offset, start = start, end; !yield(line) {
+			if line.Offset, line.Number, start, first = start, first, end, number; !yield(line) {
 				return
 			}
 		}
@@ -95,10 +96,17 @@ func (l Line) Nesting() int {
 }
 
 // Variables yields the name of each variable that the line refers to.
-func (l Line) Variables() iter.Seq[string] {
+func (l Line) Variables() iter.Seq[string] { return References(l.Text) }
+
+// References yields the name of each variable that text refers to or calls.
+func References(text string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for body := range references(l.Text) {
-			if name, _, isFunction := splitReference(body); !isFunction && !yield(name) {
+		for body := range references(text) {
+			name, args, isFunction := splitReference(body)
+			if isFunction && name == "call" {
+				name, isFunction = strings.TrimSpace(expand.Split(args, ",")[0]), false
+			}
+			if !isFunction && !yield(name) {
 				return
 			}
 		}

@@ -1,4 +1,5 @@
-// Package callback describes one sub-make, and spells that as a command line.
+// Package callback describes what generated makefiles call the binary back for:
+// a sub-make, spelled as a command line, or a second look at some files.
 //
 // The description travels in the rule file's recipe, which make holds in
 // memory, so a build goes on when the cache is deleted under it.
@@ -31,12 +32,30 @@ type Job struct {
 	Old, New, Held []string
 	// Muted targets have their recipes turned into no-ops. Only the sub-make itself sets it.
 	Muted []string
+	// Pinned holds the forcing prerequisites that the shim's reading saw, as target and name in turn.
+	Pinned []string
+	// Awaited holds missing files whose makefile may arrive, and AwaitedTargets those that may stay missing.
+	Awaited, AwaitedTargets []string
+	// Exports is empty, or holds the name of the exports that the run's environment carries for this job.
+	Exports []string
 	// Since holds each target's time at planning, if a hand-written call may build it first.
 	Since []string
 	// Shared lists what other jobs of the folder may build too, dependents first.
 	Shared []Shared
-	// Siblings says that the run has other jobs in the folder. Step says that the target is phony.
+	// Siblings says that the run has other jobs in the folder. Step says that a target is phony.
 	Siblings, Step bool
+	// Direct has the targets on make's command line. Otherwise one goal of ours
+	// stands for them, which keeps make from reporting each that is up to date.
+	Direct bool
+	// HidesFolders says that the makefile may turn off "Entering directory" for its own sub-makes.
+	HidesFolders bool
+	// Late says that the makefile is yet to be found, and MayStayMissing that finding none is no error.
+	Late, MayStayMissing bool
+}
+
+// LateJob returns the job for a file whose makefile may arrive during the build.
+func LateJob(name string, mayStayMissing bool) *Job {
+	return &Job{Dir: ".", Makefile: "unknown", Targets: []string{name}, Late: true, MayStayMissing: mayStayMissing}
 }
 
 // Shared is a target that must be built once although several jobs need it.
@@ -56,6 +75,8 @@ const (
 	SharedPhony        SharedKind = "--shared-phony"
 	SharedIntermediate SharedKind = "--shared-intermediate"
 	SharedDoubleColon  SharedKind = "--shared-double-colon"
+	// SharedDone has been built before the job starts, by a make elsewhere.
+	SharedDone SharedKind = "--shared-done"
 )
 
 // Time spells a file's time for Since.
@@ -71,7 +92,32 @@ func (j *Job) lists() []list {
 		{"--goals", &j.Goals}, {"--built", &j.Built}, {"--fresh", &j.Fresh}, {"--pending", &j.Pending},
 		{"--added", &j.Added}, {"--added-order", &j.AddedOrder}, {"--forced", &j.Forced}, {"--kept", &j.Kept},
 		{"--old", &j.Old}, {"--new", &j.New}, {"--held", &j.Held}, {"--since", &j.Since},
+		{"--pinned", &j.Pinned}, {"--awaited", &j.Awaited}, {"--awaited-targets", &j.AwaitedTargets}, {"--exports", &j.Exports},
 	}
+}
+
+type toggle struct {
+	flag string
+	on   *bool
+}
+
+func (j *Job) toggles() []toggle {
+	return []toggle{
+		{"--siblings", &j.Siblings}, {"--step", &j.Step}, {"--direct", &j.Direct}, {"--hides-folders", &j.HidesFolders},
+		{"--late", &j.Late}, {"--may-stay-missing", &j.MayStayMissing},
+	}
+}
+
+// FitsCommandLine reports whether make would take the targets for goals.
+func (j *Job) FitsCommandLine() bool {
+	const longest = 20_000 // Windows takes 32,767 characters
+	size := 0
+	for _, target := range j.Targets {
+		if size += len(target) + 1; strings.Contains(target, "=") || target == "-" || target[0] == '~' {
+			return false
+		}
+	}
+	return size > 0 && size <= longest
 }
 
 func word(name string) string {
@@ -99,11 +145,10 @@ func (j *Job) String() string {
 	for _, shared := range j.Shared {
 		add(string(shared.Kind), append([]string{shared.Name}, shared.Dependents...)...)
 	}
-	if j.Siblings {
-		words = append(words, "--siblings")
-	}
-	if j.Step {
-		words = append(words, "--step")
+	for _, t := range j.toggles() {
+		if *t.on {
+			words = append(words, t.flag)
+		}
 	}
 	return strings.Join(words, " ")
 }
@@ -118,6 +163,10 @@ func Parse(words []string) (*Job, error) {
 	for _, l := range j.lists() {
 		flags[l.flag] = l.names
 	}
+	toggles := map[string]*bool{}
+	for _, t := range j.toggles() {
+		toggles[t.flag] = t.on
+	}
 	names := &j.Targets
 	for i := 2; i < len(words); i++ {
 		switch w, kind := words[i], SharedKind(words[i]); {
@@ -125,10 +174,8 @@ func Parse(words []string) (*Job, error) {
 			*names = append(*names, maketext.ParseWord(w))
 		case flags[w] != nil:
 			names = flags[w]
-		case w == "--siblings":
-			j.Siblings = true
-		case w == "--step":
-			j.Step = true
+		case toggles[w] != nil:
+			*toggles[w] = true
 		case strings.HasPrefix(w, string(SharedFile)) && i+1 < len(words):
 			i++
 			j.Shared = append(j.Shared, Shared{Name: maketext.ParseWord(words[i]), Kind: kind})

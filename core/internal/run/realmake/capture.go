@@ -13,7 +13,10 @@ import (
 )
 
 // Output is what a captured make printed.
-type Output struct{ Stdout, Stderr string }
+type Output struct {
+	Stdout, Stderr string
+	Status         int
+}
 
 // ErrTooLarge says that make printed more than the caller allows.
 var ErrTooLarge = errors.New("too much output")
@@ -26,8 +29,9 @@ type sink interface {
 	take(limit int) string
 }
 
-// Capture runs make without input or terminal. When ctx ends or the output
-// passes limit, make is killed with all that it started. Its status is no error.
+// Capture runs make without input or terminal. When ctx is cancelled or the
+// output passes limit, make is killed with all that it started. At ctx's deadline
+// only make is, so that no command is left half done. Its status is no error.
 func (m Make) Capture(ctx context.Context, dir string, args []string, env environ.List, limit int) (Output, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -37,6 +41,13 @@ func (m Make) Capture(ctx context.Context, dir string, args []string, env enviro
 	cmd.Stdout, cmd.Stderr = stdout.writer(), stderr.writer()
 	cmd.WaitDelay = 200 * time.Millisecond // a daemon started by $(shell) may keep the pipes
 	killTreeOnCancel(cmd)
+	killTree := cmd.Cancel
+	cmd.Cancel = func() error {
+		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			return cmd.Process.Kill()
+		}
+		return killTree()
+	}
 	done := make(chan error)
 	go func() { done <- cmd.Run() }()
 	var err error
@@ -51,13 +62,14 @@ func (m Make) Capture(ctx context.Context, dir string, args []string, env enviro
 			limit = 0
 		}
 	}
-	out := Output{stdout.take(limit), stderr.take(limit)}
+	out := Output{Stdout: stdout.take(limit), Stderr: stderr.take(limit)}
 	switch {
 	case ctx.Err() != nil:
 		return out, context.Cause(ctx)
 	case cmd.ProcessState == nil:
 		return out, m.cannotRun(err)
 	}
+	out.Status = exitStatus(cmd.ProcessState)
 	return out, nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/mattn/go-shellwords"
 
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Make is a command that runs the real make.
@@ -59,7 +60,7 @@ func Find(name string, args []string, env environ.List) (m Make, returned bool, 
 	}
 	if returned && last.pid != os.Getpid() && last.repeats < maxRepeats {
 		// No other make exists, so this was a call from a makefile after all.
-		m, _, err = Find(name, args, env.Without(TrailVariable))
+		m, _, err = Find(name, args, env.Without(private.Trail))
 		return m, false, err
 	}
 	return m, returned, fmt.Errorf("no GNU make on PATH besides the shim %s; install GNU make or add its folder to PATH", Self())

@@ -3,11 +3,13 @@ package realmake
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
 	"runtime"
 	"slices"
+	"time"
 
 	"autorecurse/core/internal/sys/environ"
 )
@@ -26,7 +28,13 @@ func (m Make) cannotRun(err error) error {
 // Run runs make in dir as a child with the shim's terminal and jobserver, and
 // returns its status. If a signal ends make, call Die with the status.
 func (m Make) Run(dir string, args []string, env environ.List) (status int, err error) {
-	cmd := &exec.Cmd{Path: m.Path, Args: m.argv(args), Dir: dir, Env: m.withTrail(env, dir, args), Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	return m.RunWithErrors(dir, args, env, os.Stderr)
+}
+
+// RunWithErrors is Run with another standard error.
+func (m Make) RunWithErrors(dir string, args []string, env environ.List, stderr io.Writer) (status int, err error) {
+	cmd := &exec.Cmd{Path: m.Path, Args: m.argv(args), Dir: dir, Env: m.withTrail(env, dir, args), Stdin: os.Stdin, Stdout: os.Stdout, Stderr: stderr}
+	cmd.WaitDelay = time.Second // a daemon that a recipe started may keep a pipe open
 	signals := make(chan os.Signal, 4)
 	notify(signals)
 	defer close(signals)

@@ -10,16 +10,14 @@ import (
 
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
 )
-
-// TrailVariable tells a shim which makes the previous one tried. Another
-// wrapper on PATH may take the shim for the real make, and the two would
-// otherwise call each other for ever.
-const TrailVariable = "AUTORECURSE_VIA"
 
 // maxRepeats ends a loop with a wrapper that forks, where no real make exists.
 const maxRepeats = 8
 
+// trail tells a shim which makes the previous one tried. Another wrapper on PATH
+// may take the shim for the real make, and the two would otherwise call each other for ever.
 type trail struct {
 	pid     int
 	repeats int
@@ -38,7 +36,7 @@ func call(dir string, args []string, count int) string {
 }
 
 func readTrail(env environ.List, args []string) (t trail, returned bool) {
-	fields := strings.Split(env.Get(TrailVariable), ",")
+	fields := strings.Split(env.Get(private.Trail), ",")
 	if len(fields) < 6 || fields[0] != depth(env) {
 		return t, false
 	}
@@ -61,5 +59,11 @@ func (m Make) withTrail(env environ.List, dir string, args []string) environ.Lis
 	}
 	fields := []string{depth(env), strconv.Itoa(os.Getpid()), strconv.Itoa(last.repeats + 1), strconv.Itoa(len(args)), call(dir, args, len(args))}
 	fields = append(append(fields, m.tried...), digest.Of(m.Path).String())
-	return env.With(TrailVariable, strings.Join(fields, ","))
+	return env.With(private.Trail, strings.Join(fields, ","))
+}
+
+// InsideMake reports whether a make is above this process. Before 4.4, only the
+// trail shows that to a make which $(shell) starts.
+func InsideMake(env environ.List) bool {
+	return env.MakeLevel() > 0 || strings.HasPrefix(env.Get(private.Trail)+",", depth(env)+",")
 }

@@ -3,6 +3,7 @@ package realmake
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"strings"
 	"time"
 
@@ -43,5 +44,36 @@ func ParseVersion(banner string) Version {
 	return Version(100*major + minor)
 }
 
+// Identity is what the shim must know of a make.
+type Identity struct {
+	Version Version
+	// Launches says that the program starts the real make under another name, as
+	// Apple's /usr/bin/make does. $(MAKE) and restarts then miss the shim.
+	Launches bool
+}
+
 // Wire lists the fields for the cache.
-func (v *Version) Wire(c *codec.Codec) { codec.Int(c, v) }
+func (id *Identity) Wire(c *codec.Codec) {
+	codec.Int(c, &id.Version)
+	c.Bools(&id.Launches)
+}
+
+// NameProbe is a makefile that prints the name which make runs under.
+const NameProbe = "$(info autorecurse-name=$(MAKE_COMMAND))\nall: ;\n"
+
+// Identify runs make. Probe is the path of a file that holds NameProbe.
+func (m Make) Identify(env environ.List, limit time.Duration, probe string) Identity {
+	id := Identity{Version: ParseVersion(m.Banner(env, limit)), Launches: m.IsWrapped()}
+	if id.Version == 0 || id.Launches || runtime.GOOS == "windows" {
+		return id
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	defer cancel()
+	m.Name = "make"
+	out, err := m.Capture(ctx, "", []string{"-rq", "-f", probe}, env.Without("MAKEFLAGS", "GNUMAKEFLAGS", "MAKEFILES", "MAKE_COMMAND"), 1<<20)
+	id.Launches = err == nil && strings.Contains(out.Stdout, "autorecurse-name=") && !strings.Contains(out.Stdout, "autorecurse-name=make\n")
+	return id
+}
+
+// IsWrapped reports whether the file at Path does not show which make runs.
+func (m Make) IsWrapped() bool { return len(m.Args) > 0 || m.IsScript() }

@@ -24,5 +24,6 @@ func Unchanged(args []string) bool {
 			return false
 		}
 	}
-	return true
+	changed, _ := observe.Check(watch.Inputs)
+	return changed == nil
 }

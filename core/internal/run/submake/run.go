@@ -10,20 +10,18 @@ import (
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/sys/environ"
-)
-
-// The environment carries what differs from run to run, so that the rule file need not.
-const (
-	runVariable    = "AUTORECURSE_RUN"
-	activeVariable = "AUTORECURSE_ACTIVE"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Run is what the sub-makes of one run of make have in common. The makefile
-// may export another PATH or HOME, so they cannot work it out again.
+// may export another PATH or HOME, so they cannot work it out again. The
+// environment carries it, so that the rule file is the same from run to run.
 type Run struct {
 	Make        realmake.Make
 	Root, Cache string
-	id          string
+	// PrintsDirectories says that the user gave -w.
+	PrintsDirectories bool
+	id                string
 }
 
 // Announce starts a run, and tells the coming sub-makes about it.
@@ -33,13 +31,16 @@ func (r Run) Announce(env environ.List) environ.List {
 	for i := range words {
 		words[i] = maketext.Word(words[i])
 	}
-	return env.With(runVariable, strings.Join(words, " "))
+	if r.PrintsDirectories {
+		env = env.With(private.PrintDirectory, "1")
+	}
+	return env.With(private.Run, strings.Join(words, " "))
 }
 
 // currentRun reads what Announce wrote. A rule file that was written by hand
 // passes $(MAKE) instead, and its run is named after that make.
 func currentRun(env environ.List, makeName string) (r Run, err error) {
-	words := strings.Split(env.Get(runVariable), " ")
+	words := strings.Split(env.Get(private.Run), " ")
 	if makeName == "" && len(words) >= 5 {
 		for i := range words {
 			words[i] = maketext.ParseWord(words[i])
@@ -58,7 +59,7 @@ func currentRun(env environ.List, makeName string) (r Run, err error) {
 // InProgress returns the folders and targets that sub-makes above this process are building.
 func InProgress(env environ.List) []digest.Sum {
 	var sums []digest.Sum
-	for word := range strings.FieldsSeq(env.Get(activeVariable)) {
+	for word := range strings.FieldsSeq(env.Get(private.Active)) {
 		sums = append(sums, digest.Parse(word))
 	}
 	return sums
@@ -66,9 +67,9 @@ func InProgress(env environ.List) []digest.Sum {
 
 func withInProgress(env environ.List, paths []string) environ.List {
 	const most = 200 // a loop through the others ends a few levels further down
-	words := strings.Fields(env.Get(activeVariable))
+	words := strings.Fields(env.Get(private.Active))
 	for _, path := range paths[:min(len(paths), most)] {
 		words = append(words, digest.Of(path).String())
 	}
-	return env.With(activeVariable, strings.Join(words, " "))
+	return env.With(private.Active, strings.Join(words, " "))
 }

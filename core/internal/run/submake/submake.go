@@ -13,10 +13,12 @@ import (
 	"time"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
@@ -26,17 +28,6 @@ import (
 
 // FromFile precedes the path of a job that is too long for a command line.
 const FromFile = "--from"
-
-// directoriesVariable is set if the user asked for "Entering directory".
-const directoriesVariable = "AUTORECURSE_PRINT_DIRECTORY"
-
-// PrintDirectories says whether the coming sub-makes announce their folders.
-func PrintDirectories(env environ.List, on bool) environ.List {
-	if on {
-		return env.With(directoriesVariable, "1")
-	}
-	return env
-}
 
 type subMake struct {
 	*callback.Job
@@ -55,6 +46,9 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	if err != nil {
 		return 0, err
 	}
+	if s.Late {
+		return s.runLate()
+	}
 	folderKey := digest.Of(s.dir)
 	if s.Siblings {
 		unlock, _ := s.cache.LockInRun(s.run.id, folderKey.String())
@@ -70,13 +64,19 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	done := ledger{s.cache.Path(cache.Runs, s.run.id+"/"+folderKey.String()+".done")}
 	if len(s.Shared) > 0 {
 		built := done.read()
+		for _, shared := range s.Shared {
+			built[shared.Name] = built[shared.Name] || shared.Kind == callback.SharedDone
+		}
 		// The build is stopping, and nobody knows which shared recipes have run.
 		if built[failure] && !s.flags.Has(argparse.KeepGoing) && !s.dryRun {
 			return statusFailed, nil
 		}
 		s.skip(built)
 	}
-	if status, err = s.runMake(); err == nil && status == 0 {
+	if status, err = s.runMake(); !s.Siblings {
+		return status, err
+	}
+	if err == nil && status == 0 {
 		done.add(s.Shared)
 	} else if len(s.Shared) > 0 {
 		done.add([]callback.Shared{{Name: failure}})
@@ -130,19 +130,16 @@ func (s *subMake) builtByHand() bool {
 }
 
 func (s *subMake) runMake() (status int, err error) {
-	goals, err := s.cache.Scratch(strconv.Itoa(os.Getpid())+"-"+string(cache.GoalsFile), func(path string) (string, error) {
-		return render.Goals(s.Job, s.flags.Has(argparse.JustPrint), s.dryRun, path)
-	})
+	args, cleanUp, err := s.makefileArgs()
+	defer cleanUp()
 	if err != nil {
 		return 0, err
 	}
-	defer os.Remove(goals)
-	args := append([]string{"-f", goals, "-f", s.Makefile}, reader.IncludeFlags(s.flags, s.top)...)
-	if s.env.Get(directoriesVariable) == "" {
-		args = append(args, "--no-print-directory")
-	}
-	if s.flags.Has(argparse.JustPrint) { // it still prints recipes, but not "Nothing to be done"
-		args = append(args, "-s")
+	if s.flags.Has(argparse.JustPrint) {
+		s.New = append(s.New, s.Pending...)
+		if !s.Direct { // it still prints recipes, but not "Nothing to be done"
+			args = append(args, "-s")
+		}
 	}
 	if !slices.ContainsFunc(s.Targets, func(target string) bool { return s.modified(target) == observe.Missing }) {
 		s.Old = append(s.Old, s.Held...)
@@ -153,13 +150,61 @@ func (s *subMake) runMake() (status int, err error) {
 	for _, name := range s.New {
 		args = append(args, "-W", name)
 	}
-	paths := []string{s.dir}
+	goals, paths := []string{render.JobGoal}, []string{s.dir}
+	if s.Direct {
+		goals = s.Targets
+	}
 	for _, target := range s.Targets {
 		paths = append(paths, path.Clean(fspath.Join(s.dir, target)))
 	}
-	env := withInProgress(s.env, paths).With("PWD", filepath.FromSlash(s.dir))
+	return s.start(s.run.Make, slices.Concat(args, []string{"--"}, goals), withInProgress(s.env, paths))
+}
+
+// makefileArgs writes the files that go around the nested makefile.
+func (s *subMake) makefileArgs() (args []string, cleanUp func(), err error) {
+	var written []string
+	write := func(name string, text cache.Render) {
+		if err == nil {
+			name, err = s.cache.Scratch(strconv.Itoa(os.Getpid())+"-"+name+string(cache.GoalsFile), text)
+			written, args = append(written, name), append(args, "-f", name)
+		}
+	}
+	write("first", func(path string) (string, error) {
+		return render.Goals(s.Job, render.Mode{Quiet: s.dryRun, Self: realmake.Self()}, path)
+	})
+	if len(s.Targets) > 0 {
+		args = append(args, "-f", s.Makefile)
+	}
+	if len(s.Pinned) > 0 {
+		write("last", func(path string) (string, error) { return render.Pins(s.Job, path) })
+	}
+	return append(args, reader.IncludeFlags(s.flags, s.top)...), func() {
+		for _, name := range written {
+			_ = os.Remove(name)
+		}
+	}, err
+}
+
+// start runs a make in the job's folder.
+func (s *subMake) start(program realmake.Make, args []string, env environ.List) (status int, err error) {
+	env = takeExports(env, s.Exports).With("PWD", filepath.FromSlash(s.dir))
 	if s.run.Root != "" {
 		env = PassReach(env, s.dir, s.run.Root)
 	}
-	return s.run.Make.Run(s.dir, append(args, render.JobGoal), env)
+	return Announcer{Make: program, Dir: s.dir, Flags: s.flags, HidesFolders: s.HidesFolders}.RunSubMake(args, env)
+}
+
+// runLate builds a file through the shim if a makefile for it has arrived. Otherwise it does as make would.
+func (s *subMake) runLate() (status int, err error) {
+	file := path.Clean(fspath.Join(s.top, s.Targets[0]))
+	for dir := fspath.Parent(file); !fspath.Within(dir, s.top); dir = fspath.Parent(dir) {
+		if project.Makefile(dir) != "" {
+			s.dir = dir
+			return s.start(realmake.Make{Name: "make", Path: realmake.Self()}, []string{"--", fspath.Rel(dir, file)}, s.env)
+		}
+	}
+	if s.MayStayMissing || s.modified(s.Targets[0]) != observe.Missing {
+		return 0, nil
+	}
+	return 0, fmt.Errorf("no rule to make target '%s', and the build has brought no makefile for it; correct the name or add a rule", s.Targets[0])
 }

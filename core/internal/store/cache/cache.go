@@ -23,7 +23,7 @@ import (
 
 // header starts every entry. Its number is the format version: raise it when
 // a Wire method, or the meaning of a stored field, changes.
-const header = "autorecurse 3\n"
+const header = "autorecurse 4\n"
 
 // Area is a subfolder of the cache.
 type Area string
@@ -31,6 +31,7 @@ type Area string
 // The areas.
 const (
 	Folders   Area = "folders"   // what each makefile defines
+	Witnesses Area = "witnesses" // what the real make found in each folder
 	Graphs    Area = "graphs"    // the linked graph of each request
 	Makefiles Area = "makefiles" // generated files that make reads
 	Runs      Area = "runs"      // what the sub-makes of one run share

@@ -35,7 +35,7 @@ type file struct {
 
 func (c *Cache) files() []file {
 	var files []file
-	for _, area := range []Area{Folders, Graphs, Makefiles, Runs} {
+	for _, area := range []Area{Folders, Witnesses, Graphs, Makefiles, Runs} {
 		_ = filepath.WalkDir(c.Path(area, ""), func(path string, entry fs.DirEntry, err error) error {
 			if err != nil || entry.IsDir() {
 				return nil

@@ -27,8 +27,10 @@ const (
 // Input is one thing that shaped a result. An equal Stamp proves it unchanged
 // at the cost of a stat; otherwise the Digest decides.
 type Input struct {
-	Path   fspath.Path
-	Kind   Kind
+	Path fspath.Path
+	Kind Kind
+	// Only narrows Entries to some of the names.
+	Only   Endings
 	Stamp  digest.Sum
 	Digest digest.Sum
 }
@@ -37,6 +39,9 @@ type Input struct {
 func (in *Input) Wire(c *codec.Codec) {
 	c.Path(&in.Path)
 	codec.Int(c, &in.Kind)
+	if in.Kind == Entries {
+		c.Text((*string)(&in.Only))
+	}
 	c.Sum(&in.Stamp)
 	c.Sum(&in.Digest)
 }
@@ -55,9 +60,9 @@ func Check(inputs []Input) (changed *Input, restamped int) {
 			stat := s.stat(in.Path)
 			switch {
 			case in.Kind != Link && stat.Stamp == in.Stamp:
-			case in.Digest != measure(in.Path.String(), in.Kind, stat):
+			case in.Digest != in.measure(stat):
 				first.CompareAndSwap(nil, in)
-			case in.Kind != Link && in.Kind != Presence && stat.settledBy(now):
+			case in.Kind != Link && in.Kind != Presence && stat.SettledBy(now):
 				in.Stamp = stat.Stamp
 				count.Add(1)
 			}
@@ -66,12 +71,18 @@ func Check(inputs []Input) (changed *Input, restamped int) {
 	return first.Load(), int(count.Load())
 }
 
-func measure(path string, kind Kind, stat Stat) digest.Sum {
-	switch kind {
+// WasAbsent reports whether the input is the content of a file that did not exist.
+func (in *Input) WasAbsent() bool { return in.Kind == Content && in.Digest == digest.Empty }
+
+// Trusted is false for a file that may have changed while it was looked at.
+func (in *Input) Trusted() bool { return in.Digest != 0 }
+
+func (in *Input) measure(stat Stat) digest.Sum {
+	switch path := in.Path.String(); in.Kind {
 	case Content:
 		return contentSum(readFile(path, stat))
 	case Entries, Markers:
-		return readListing(path).sum(kind)
+		return readListing(path).sum(in.Kind, in.Only)
 	case Link:
 		target, _ := os.Readlink(path)
 		return digest.Of(target)

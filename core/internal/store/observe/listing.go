@@ -53,16 +53,34 @@ func (l Listing) Folders() []string {
 }
 
 func isMarker(name string) bool {
-	return name == marker.Ignore || slices.Contains(marker.BuildFiles, name)
+	return name == marker.Ignore || name == marker.Project || name == ".gitignore" || slices.Contains(marker.BuildFiles, name)
 }
 
-func (l Listing) sum(kind Kind) digest.Sum {
+// Endings selects the files whose names have certain endings. It always selects
+// what is no regular file, and SCCS's "s." files, which make finds by their start. The zero value selects everything.
+type Endings string
+
+// EndingIn selects the files with any of the endings, which hold no slash.
+func EndingIn(endings ...string) Endings {
+	return Endings("/" + strings.Join(slices.Compact(slices.Sorted(slices.Values(endings))), "/"))
+}
+
+func (e Endings) selects(name string, mode fs.FileMode) bool {
+	for ending := range strings.SplitSeq(string(e), "/") {
+		if ending != "" && strings.HasSuffix(name, ending) {
+			return true
+		}
+	}
+	return e == "" || !mode.IsRegular() || strings.HasPrefix(name, "s.")
+}
+
+func (l Listing) sum(kind Kind, only Endings) digest.Sum {
 	if l == nil {
 		return digest.Of("unreadable")
 	}
 	sum := digest.Empty
 	for name, mode := range l {
-		if kind == Entries || isMarker(name) || mode.IsDir() {
+		if kind == Entries && only.selects(name, mode) || kind == Markers && (isMarker(name) || mode.IsDir()) {
 			sum += digest.Of(name).AddNumber(uint64(mode))
 		}
 	}

@@ -30,7 +30,7 @@ func TestRewritingTheSameTextIsNoChange(t *testing.T) {
 func TestAFileThatMayHaveChangedUnderMakeIsDistrusted(t *testing.T) {
 	path := filepath.ToSlash(filepath.Join(t.TempDir(), "a.d"))
 	o := New()
-	o.StandInFrom(time.Now())
+	o.StandIn(nil)
 	write(t, path, "written while make was reading")
 	o.Read(path)
 	if changed, _ := Check(o.Inputs()); changed == nil {
@@ -41,7 +41,7 @@ func TestAFileThatMayHaveChangedUnderMakeIsDistrusted(t *testing.T) {
 func TestWholeSecondsTakeLongerToSettle(t *testing.T) {
 	at := time.Unix(1000, 0)
 	fine, coarse := Stat{changed: Time(at.UnixNano() + 1)}, Stat{changed: Time(at.UnixNano())}
-	if later := at.Add(time.Second); !fine.settledBy(later) || coarse.settledBy(later) || !coarse.settledBy(at.Add(3*time.Second)) {
+	if later := at.Add(time.Second); !fine.SettledBy(later) || coarse.SettledBy(later) || !coarse.SettledBy(at.Add(3*time.Second)) {
 		t.Error("a time without a fraction must stay in doubt for two seconds")
 	}
 }

@@ -21,12 +21,16 @@ type Observer struct {
 	inputs   map[aspect]Input
 	listings map[string]seenListing
 	since    time.Time
+	before   map[aspect]digest.Sum
 }
 
 type aspect struct {
 	path fspath.Path
 	kind Kind
+	only Endings
 }
+
+func (in *Input) aspect() aspect { return aspect{in.Path, in.Kind, in.Only} }
 
 type seenListing struct {
 	names    Listing
@@ -40,24 +44,31 @@ func New() *Observer {
 	return &Observer{inputs: map[aspect]Input{}, listings: map[string]seenListing{}}
 }
 
-// StandInFrom says that later calls repeat what another program saw at some
-// time after t. A file that may have changed since then counts as changed.
-func (o *Observer) StandInFrom(t time.Time) { o.since = t }
+// StandIn says that later calls repeat what another program is about to see. A
+// file that may have changed from now on counts as changed, unless it is among
+// the expected ones and ends as it began, as a folder with a scratch file does.
+func (o *Observer) StandIn(expected []Input) {
+	o.since, o.before = time.Now(), map[aspect]digest.Sum{}
+	for _, in := range expected {
+		o.before[in.aspect()] = in.measure(StatOf(in.Path.String()))
+	}
+}
 
-func (o *Observer) record(file string, kind Kind, stat Stat, at time.Time, sum digest.Sum) {
-	in := Input{Path: fspath.Of(file), Kind: kind, Stamp: stat.Stamp, Digest: sum}
+func (o *Observer) record(in Input, stat Stat, at time.Time) {
+	in.Stamp = stat.Stamp
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	earlier, seen := o.inputs[aspect{in.Path, kind}]
+	earlier, seen := o.inputs[in.aspect()]
+	inDoubt := !o.since.IsZero() && !stat.SettledBy(o.since) && o.before[in.aspect()] != in.Digest
 	switch {
-	case seen && earlier.Digest == sum:
+	case seen && earlier.Digest == in.Digest:
 		return
-	case seen, !o.since.IsZero() && !stat.settledBy(o.since):
+	case seen, inDoubt:
 		in.Stamp, in.Digest = 0, 0
-	case !stat.settledBy(at):
+	case !stat.SettledBy(at):
 		in.Stamp = 0
 	}
-	o.inputs[aspect{in.Path, kind}] = in
+	o.inputs[in.aspect()] = in
 }
 
 // Adopt makes another result's inputs part of this one.
@@ -65,10 +76,10 @@ func (o *Observer) Adopt(inputs []Input) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, in := range inputs {
-		if earlier, seen := o.inputs[aspect{in.Path, in.Kind}]; seen && earlier.Digest != in.Digest {
+		if earlier, seen := o.inputs[in.aspect()]; seen && earlier.Digest != in.Digest {
 			in.Stamp, in.Digest = 0, 0
 		}
-		o.inputs[aspect{in.Path, in.Kind}] = in
+		o.inputs[in.aspect()] = in
 	}
 }
 
@@ -76,28 +87,32 @@ func (o *Observer) Adopt(inputs []Input) {
 func (o *Observer) Inputs() []Input {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return slices.SortedFunc(maps.Values(o.inputs), func(a, b Input) int {
-		if a.Path.Dir != b.Path.Dir {
-			return strings.Compare(a.Path.Dir, b.Path.Dir)
-		}
-		return cmp.Or(strings.Compare(a.Path.Name, b.Path.Name), cmp.Compare(a.Kind, b.Kind))
-	})
+	return slices.SortedFunc(maps.Values(o.inputs), Compare)
+}
+
+// Compare orders inputs as Inputs does.
+func Compare(a, b Input) int {
+	if a.Path.Dir != b.Path.Dir {
+		return strings.Compare(a.Path.Dir, b.Path.Dir)
+	}
+	return cmp.Or(strings.Compare(a.Path.Name, b.Path.Name), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Only, b.Only))
 }
 
 // Read returns the text of a regular file.
 func (o *Observer) Read(file string) (text string, ok bool) {
 	at, stat := time.Now(), StatOf(file)
 	text, ok = readFile(file, stat)
-	o.record(file, Content, stat, at, contentSum(text, ok))
+	o.record(Input{Path: fspath.Of(file), Kind: Content, Digest: contentSum(text, ok)}, stat, at)
 	return text, ok
 }
 
 // Exists reports whether a file exists.
 func (o *Observer) Exists(file string) bool {
 	stat := StatOf(file)
-	sum := measure(file, Presence, stat)
+	in := Input{Path: fspath.Of(file), Kind: Presence}
+	in.Digest = in.measure(stat)
 	stat.changed = Missing // writing to a file does not change its presence
-	o.record(file, Presence, stat, time.Now(), sum)
+	o.record(in, stat, time.Now())
 	return stat.Modified != Missing
 }
 
@@ -107,18 +122,21 @@ func (o *Observer) Readlink(file string) (target string, ok bool) {
 	if err != nil {
 		return "", false
 	}
-	o.record(file, Link, absent, time.Now(), digest.Of(target))
+	o.record(Input{Path: fspath.Of(file), Kind: Link, Digest: digest.Of(target)}, absent, time.Now())
 	return filepath.ToSlash(target), true
 }
 
 // List returns the names in a folder.
-func (o *Observer) List(dir string) Listing { return o.list(dir, Entries) }
+func (o *Observer) List(dir string) Listing { return o.list(dir, Entries, "") }
+
+// ListOnly returns the names in a folder to a caller that looks only at some.
+func (o *Observer) ListOnly(dir string, only Endings) Listing { return o.list(dir, Entries, only) }
 
 // Markers returns the names in a folder to a caller that looks only at markers
 // and subfolders, so that other files may come and go.
-func (o *Observer) Markers(dir string) Listing { return o.list(dir, Markers) }
+func (o *Observer) Markers(dir string) Listing { return o.list(dir, Markers, "") }
 
-func (o *Observer) list(dir string, kind Kind) Listing {
+func (o *Observer) list(dir string, kind Kind, only Endings) Listing {
 	o.mu.Lock()
 	seen, ok := o.listings[dir]
 	o.mu.Unlock()
@@ -130,8 +148,10 @@ func (o *Observer) list(dir string, kind Kind) Listing {
 			seen.names = readListing(dir)
 		}
 	}
-	o.record(dir, kind, seen.stat, seen.at, seen.names.sum(kind))
-	seen.recorded |= 1 << kind
+	o.record(Input{Path: fspath.Of(dir), Kind: kind, Only: only, Digest: seen.names.sum(kind, only)}, seen.stat, seen.at)
+	if only == "" {
+		seen.recorded |= 1 << kind
+	}
 	o.mu.Lock()
 	o.listings[dir] = seen
 	o.mu.Unlock()
@@ -152,7 +172,7 @@ func (o *Observer) Glob(dir, pattern string) []string {
 	element = strings.ReplaceAll(element, "[!", "[^")
 	base := fspath.Of(fspath.Join(dir, prefix+"x")).Dir
 	var found []string
-	for name, mode := range o.List(base) {
+	for name, mode := range o.ListOnly(base, PatternEndings(element)) {
 		if ok, _ := path.Match(element, name); !ok || name[0] == '.' && element[0] != '.' {
 			continue
 		}
@@ -166,4 +186,15 @@ func (o *Observer) Glob(dir, pattern string) []string {
 	}
 	slices.Sort(found)
 	return found
+}
+
+// PatternEndings selects at least the names that the last parts of shell patterns match.
+func PatternEndings(patterns ...string) Endings {
+	endings := make([]string, len(patterns))
+	for i, pattern := range patterns {
+		if endings[i] = pattern[strings.LastIndexAny(pattern, `*?]\/`)+1:]; endings[i] == "" {
+			return ""
+		}
+	}
+	return EndingIn(endings...)
 }

@@ -36,9 +36,9 @@ func newStat(size, inode uint64, modified, changed int64, regular bool) Stat {
 	return Stat{Modified: Time(modified), Stamp: stamp, changed: Time(changed), size: int32(min(size, 1<<30)), regular: regular}
 }
 
-// settledBy reports whether any write after t must change the stamp. File
+// SettledBy reports whether any write after t must change the stamp. File
 // times lag the clock by a tick, or by two seconds where they have no fraction.
-func (s Stat) settledBy(t time.Time) bool {
+func (s Stat) SettledBy(t time.Time) bool {
 	lag := 20 * time.Millisecond
 	if s.changed%Time(time.Second) == 0 {
 		lag += 2 * time.Second

@@ -49,3 +49,21 @@ func (l List) MakeLevel() int {
 	level, _ := strconv.Atoi(l.Get("MAKELEVEL"))
 	return level
 }
+
+// Changes edits an environment: NAME=value sets a variable, and a bare NAME removes it.
+type Changes []string
+
+// Apply returns the list with the changes made.
+func (l List) Apply(changes Changes) List {
+	names := make([]string, len(changes))
+	for i, change := range changes {
+		names[i] = Name(change)
+	}
+	l = l.Without(names...)
+	for _, change := range changes {
+		if strings.Contains(change, "=") {
+			l = append(l, change)
+		}
+	}
+	return l
+}

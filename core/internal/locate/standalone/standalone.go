@@ -50,13 +50,15 @@ func (h *hints) leadsToMakefile(dir string, subfolders []preinit.Subfolder, dept
 		if first, _ := preinit.Cut(sub.Name, ' '); !h.names[first] || sub.IsLink || sub.Name[0] == '.' || depth > deepest {
 			continue
 		}
-		found, ignored := false, false
-		below, _ := preinit.List(dir+"/"+sub.Name, func(file string) {
+		found, ignored, empty := false, false, true
+		below, isFolder := preinit.List(dir+"/"+sub.Name, func(file string) {
+			empty = false
 			stem, suffix := preinit.Cut(file, '.')
 			found = found || marker.IsMakefile(stem) && (suffix == "" || suffix == "in")
 			ignored = ignored || file == marker.Ignore
 		})
-		if !ignored && (found || h.leadsToMakefile(dir+"/"+sub.Name, below, depth+1)) {
+		mayArrive := isFolder && empty && len(below) == 0 // as in a submodule that the build fetches
+		if !ignored && (found || mayArrive || h.leadsToMakefile(dir+"/"+sub.Name, below, depth+1)) {
 			return true
 		}
 	}

@@ -2,7 +2,8 @@
 //
 // It follows the implicit rule search of the GNU make manual, with the
 // differences between releases. Doing it here rather than in a second make
-// lets the search ask whether another folder builds a prerequisite.
+// lets the search ask whether another folder builds a prerequisite. The result
+// only finds and orders work: a folder is skipped on the real make's word alone.
 package implicit
 
 import (
@@ -15,6 +16,14 @@ import (
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/sys/fspath"
+)
+
+// These bound the search for one name. Past them it finds no rule, and make has the last word.
+const (
+	longestChain = 16
+	mostTries    = 20_000
+	// LongestName is as long as a path can be.
+	LongestName = 4096
 )
 
 // World answers questions about names as one folder spells them.
@@ -47,6 +56,7 @@ type Finder struct {
 	found     map[string]*Found
 	viable    map[string][]option // by the folder part of a name
 	inUse     []bool
+	tries     int // of the search that is under way
 
 	kinds          map[string]*kinds // likewise
 	mentionedKinds *kinds
@@ -100,8 +110,10 @@ func (f *Finder) Find(name string) *Found {
 	if slices.Contains(inUse, true) {
 		f.inUse = make([]bool, len(inUse))
 	}
+	tries := f.tries
+	f.tries = 0
 	m := f.match(name, 0, f.version < realmake.V404)
-	f.inUse = inUse
+	f.inUse, f.tries = inUse, tries
 	if m != nil {
 		f.adopt(found, m)
 	} else if !found.Declared && f.set.Default.Origin != rules.NoRecipe {
@@ -114,7 +126,6 @@ func (f *Finder) adopt(found *Found, m *match) {
 	found.Recipe, found.Implicit = m.pattern.Recipe, true
 	found.CatchAll = m.target == "%" && !m.usesStem()
 	found.Prereqs = append(m.prereqs, found.Prereqs...)
-	found.Unsure = found.Unsure || m.unsure
 	for _, target := range m.pattern.Targets {
 		if target != m.target {
 			found.Peers = append(found.Peers, m.fill(target))
@@ -132,6 +143,26 @@ func (f *Finder) adopt(found *Found, m *match) {
 			f.found[prereq.Name] = &Found{Rule: rules.Rule{Name: prereq.Name}}
 		}
 	}
+}
+
+// Resembles reports whether name matches the target of a pattern rule, whatever
+// its prerequisites. Rules for any name do not count, nor built-in ones unless builtin is set.
+func (f *Finder) Resembles(name string, builtin bool) bool {
+	return slices.ContainsFunc(f.set.Patterns, func(p rules.Pattern) bool {
+		counts := p.Recipe.Origin == rules.Written && !p.Recipe.Calls || builtin && p.Recipe.Origin != rules.NoRecipe
+		return counts && slices.ContainsFunc(p.Targets, func(target string) bool {
+			_, whole := rules.Match(target, name)
+			_, base := rules.Match(target, path.Base(name))
+			return target != "%" && (whole || base)
+		})
+	})
+}
+
+// HasIntricatePatterns reports whether some pattern rule has prerequisites that the search cannot be sure of.
+func (f *Finder) HasIntricatePatterns() bool {
+	return f.set.ExpandsTwice || len(f.set.VPaths) > 0 || slices.ContainsFunc(f.set.Patterns, func(p rules.Pattern) bool {
+		return slices.ContainsFunc(p.Prereqs, func(q rules.Prereq) bool { return strings.ContainsAny(q.Name, `*?[\(~`) })
+	})
 }
 
 // Locations returns the places, besides its own, where make looks for name.
@@ -153,7 +184,6 @@ type match struct {
 	dir, stem string
 	prereqs   []rules.Prereq
 	chain     map[string]*match // how to make the prerequisites that are intermediate
-	unsure    bool
 }
 
 func (m *match) fill(pattern string) string {
@@ -213,6 +243,9 @@ func (f *Finder) mayApply(m *match) bool {
 // match searches first without chains, then with. Lenient counts any mention
 // of a prerequisite as "ought to exist", which 4.4 does only as a last resort.
 func (f *Finder) match(name string, depth int, lenient bool) *match {
+	if f.tries++; depth > longestChain || f.tries > mostTries || len(name) > LongestName {
+		return nil
+	}
 	matches := f.candidates(name, depth)
 	for i := range matches {
 		f.fillPrereqs(&matches[i], name)
@@ -232,18 +265,23 @@ func (f *Finder) match(name string, depth int, lenient bool) *match {
 
 func (f *Finder) fillPrereqs(m *match, name string) {
 	if m.pattern.Deferred == "" {
-		m.prereqs = slices.Clone(m.pattern.Prereqs)
-		for i := range m.prereqs {
-			m.prereqs[i].Name = fspath.TrimDot(m.fill(m.prereqs[i].Name))
+		m.prereqs = make([]rules.Prereq, 0, len(m.pattern.Prereqs))
+		for _, prereq := range m.pattern.Prereqs {
+			names := []string{fspath.TrimDot(m.fill(prereq.Name))}
+			if strings.ContainsAny(prereq.Name, "*?[") && len(f.scope.Glob(names[0])) > 0 {
+				names = f.scope.Glob(names[0])
+			}
+			for _, prereq.Name = range names {
+				m.prereqs = append(m.prereqs, prereq)
+			}
 		}
 		return
 	}
 	scope := f.scope.Bind("@", name).Bind("*", m.dir+m.stem).Bind("stem-", m.stem)
 	orderOnly := false
 	for _, word := range expand.Split(m.pattern.Deferred, " \t") {
-		prereqs, ok := scope.Prereqs(strings.Replace(word, "%", "$(stem-)", 1))
-		m.unsure, orderOnly = m.unsure || !ok, orderOnly || word == "|"
-		for _, prereq := range prereqs {
+		orderOnly = orderOnly || word == "|"
+		for _, prereq := range scope.Prereqs(strings.Replace(word, "%", "$(stem-)", 1)) {
 			if prereq.OrderOnly = prereq.OrderOnly || orderOnly; strings.Contains(word, "%") {
 				prereq.Name = m.dir + prereq.Name
 			}

@@ -5,11 +5,14 @@
 package linker
 
 import (
+	"fmt"
 	"slices"
 
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
@@ -18,7 +21,9 @@ import (
 // Request says what to link.
 type Request struct {
 	Root string
-	Top  reader.Request
+	// Marked says that the project has the marker.
+	Marked bool
+	Top    reader.Request
 	// Source is the path of the file that the user wrote for the top.
 	Source string
 	// Called says that a hand-written $(MAKE) started this make.
@@ -27,6 +32,12 @@ type Request struct {
 	InProgress []digest.Sum
 	// Generate returns the makefile for the tree whose top fragment is source.
 	Generate func(source string, seen *observe.Observer) (path string, err error)
+	// Lessons returns what witnesses have shown of the reading with this sum.
+	Lessons func(dir string, reading digest.Sum) []graph.Lesson
+	// Explain gets a line on each name that another makefile builds. It may be nil.
+	Explain func(line string)
+	// Doubt, if found, keeps every witness from holding.
+	Doubt rules.Construct
 	// OwnIncludes says that the shim, not make, must remake the top's includes.
 	OwnIncludes bool
 	// Inspect keeps a graph that plain make could handle. Everything also links
@@ -41,49 +52,79 @@ type Result struct {
 	Readings map[string]*reader.Folder
 	// Above leads to the needed makefiles that lie outside the project.
 	Above []Way
-	// Unsteady says that the graph must not be cached.
-	Unsteady bool
+	// Requests holds how each was read.
+	Requests map[string]reader.Request
+	// Undeclared lists the files whose builder only a marked project would find.
+	Undeclared []Way
+	// Lasting is the graph for the cache, or nil.
+	Lasting *graph.Graph
 }
+
+// The bounds of a graph, far above real use.
+const (
+	mostNodes = 5_000_000
+	deepest   = 20_000
+)
+
+// TooLarge is the error for a graph that passes a bound.
+type TooLarge struct {
+	What string
+	// Needed says that some nested target had been found by then.
+	Needed bool
+}
+
+func (e TooLarge) Error() string { return e.What + ", so plain make runs; see docs/limits.md" }
 
 type linker struct {
 	Request
-	reader  *reader.Reader
-	below   *reader.Setting
-	seen    *observe.Observer
-	project *project.Project
-	graph   *graph.Graph
+	reader   *reader.Reader
+	settings *exports.Resolver
+	seen     *observe.Observer
+	project  *project.Project
+	graph    *graph.Graph
 
 	top      *folder
 	folders  map[*project.Place]*folder
+	all      []*folder // with the variants
 	enrolled []*folder
 	goalsOf  map[string][]string
 	files    map[string]graph.FileID
-	builders map[graph.FileID]graph.NodeID
+	builders []graph.NodeID  // the nodes with recipes, in the order of a serial build
 	sensed   map[string]bool // variables that outlines asked about
+	readings []usedReading   // that settings were derived from
 	loader   loader
-	survey   *survey
+	survey   survey
 
 	recursion *bool
 
+	scopes   []activeScope // of the targets that lead here
+	depth    int
+	guesses  int      // how many questions about a pattern rule's prerequisite lead here
 	watching int      // how many watching edges lead here
 	callers  []caller // hand-written calls that have run by now, in this goal
-	guessed  bool     // a recipe has run by now that could create any file
+	stepped  bool     // a recipe has run by now that could create any file
 	above    []Way
+	hidden   []Way
 	missing  bool // some name has neither file nor rule
 	err      error
 }
 
 // Link builds the graph of a request.
 func Link(r *reader.Reader, q Request) (Result, error) {
+	if l := newLinker(r, q, nil); !q.Inspect && l.textShowsNothingNested() {
+		l.graph.Folders = []graph.Folder{{Reading: l.top.reading(), Source: q.Source}}
+		return l.record(), nil
+	}
 	// A makefile that looks at MAKECMDGOALS must be read with what it is asked
 	// for, which is known only after linking. A third round settles the rest.
 	const rounds = 3
 	goalsOf := map[string][]string{}
 	for round := 1; ; round++ {
 		l := newLinker(r, q, goalsOf)
+		l.adopt(l.top, r.Read(q.Top))
+		l.enroll(l.top)
 		l.linkGoals()
-		l.loader.wait()
-		if l.err != nil {
+		if l.loader.wait(); l.err != nil {
 			return Result{}, l.err
 		}
 		if round == rounds || q.Everything || !l.updateGoals() {
@@ -95,15 +136,16 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 func newLinker(r *reader.Reader, q Request, goalsOf map[string][]string) *linker {
 	l := &linker{
 		Request: q, reader: r, seen: observe.New(), goalsOf: goalsOf, graph: &graph.Graph{Version: r.Version},
-		folders: map[*project.Place]*folder{}, files: map[string]graph.FileID{},
-		builders: map[graph.FileID]graph.NodeID{}, sensed: map[string]bool{}, loader: newLoader(),
+		folders: map[*project.Place]*folder{}, files: map[string]graph.FileID{}, sensed: map[string]bool{}, loader: newLoader(),
+	}
+	l.settings = exports.NewResolver(r, q.Top, nil)
+	l.settings.Consulted = func(how exports.Reading, read *reader.Folder) {
+		l.readings = append(l.readings, usedReading{how, read, true})
 	}
 	l.project = project.New(q.Root, &project.Place{Dir: q.Top.Dir, Source: q.Source}, l.seen)
+	l.project.Marked = q.Marked
 	l.top = l.folderAt(l.project.Top)
-	l.top.makefile = q.Top.Makefiles[0]
-	l.adopt(l.top, r.Read(q.Top))
-	l.below = r.Below(q.Top, l.top.read)
-	l.enroll(l.top)
+	l.top.makefile, l.top.exporting = q.Top.Makefiles[0], true
 	return l
 }
 
@@ -131,6 +173,9 @@ func (l *linker) linkGoals() {
 	if l.Everything {
 		l.linkEverything()
 	}
+	if l.project.Cut {
+		l.tooLarge("the project has over %d folders", project.MostFolders)
+	}
 }
 
 func (l *linker) linkEverything() {
@@ -146,9 +191,9 @@ func (l *linker) linkEverything() {
 
 // updateGoals reports whether some makefile saw other goals than it will get.
 func (l *linker) updateGoals() (changed bool) {
-	for _, f := range l.folders {
-		if f != l.top && f.read != nil && f.read.SeesGoals && !slices.Equal(f.asked, l.goalsOf[f.Dir]) {
-			l.goalsOf[f.Dir], changed = f.asked, true
+	for _, f := range l.all {
+		if f != l.top && f.read != nil && f.read.SeesGoals && !slices.Equal(f.asked, l.goalsOf[f.key]) {
+			l.goalsOf[f.key], changed = f.asked, true
 		}
 	}
 	return changed
@@ -157,5 +202,11 @@ func (l *linker) updateGoals() (changed bool) {
 func (l *linker) fail(err error) {
 	if l.err == nil {
 		l.err = err
+	}
+}
+
+func (l *linker) tooLarge(format string, limit int) {
+	if l.err == nil {
+		l.err = TooLarge{fmt.Sprintf(format, limit), len(l.enrolled) > 1}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/store/digest"
 )
 
 const (
@@ -25,50 +26,41 @@ const (
 	Prefix = "autorecurse-probe-"
 )
 
-// Dump is a parsed database.
-type Dump struct {
+// Database is a parsed database.
+type Database struct {
 	rules.Set
 	Variables expand.Variables
+	// Settings holds the variables of single targets and patterns.
+	Settings []Setting
 	// Listed holds the folders that make listed for wildcards.
 	Listed []string
 	// Complete is false if make stopped before the end of the makefiles.
 	Complete bool
 	// Preamble is what make printed before the database.
 	Preamble string
+
+	ruleText string
 }
 
 // Parse reads make's standard output. Scope supplies the file functions for second expansion.
-func Parse(output string, version realmake.Version, scope expand.Scope) (*Dump, error) {
-	if first, _, _ := strings.Cut(output, "\n"); strings.HasSuffix(first, "\r") {
-		output = strings.ReplaceAll(output, "\r\n", "\n")
-	}
-	d := &Dump{}
-	var database string
-	if d.Preamble, database, d.Complete = strings.Cut(output, StartMark+"\n"); !d.Complete {
-		d.Preamble, database, _ = strings.Cut(output, "\n# Make data base, printed on ")
+func Parse(output string, version realmake.Version, scope expand.Scope) (*Database, error) {
+	output = withoutCarriageReturns(output)
+	d := &Database{}
+	var printed string
+	if d.Preamble, printed, d.Complete = strings.Cut(output, StartMark+"\n"); !d.Complete {
+		d.Preamble, printed, _ = strings.Cut(output, heading)
 	}
 	d.Makefiles = parseMakefiles(d.Preamble)
+	parts, err := cutSections(printed)
+	d.parseVariables(parts.variables)
+	if err != nil {
+		return d, err
+	}
+	d.Listed, d.ruleText = parseListed(parts.directories), parts.rules
+	d.parseVPaths(parts.vpaths)
+	d.parsePatternVariables(parts.patternVariables)
 
-	end := strings.Index(database, "\n"+PatternMark+" :\n")
-	if end < 0 {
-		end = len(database)
-	}
-	split := strings.LastIndex(database[:end], "\n# Pattern-specific Variable Values\n")
-	if split < 0 {
-		return d, errors.New("make printed no database")
-	}
-	d.parseVariables(database[:split])
-	scoped, rest, _ := strings.Cut(database[split:], "\n# Directories\n")
-	listed, rest, _ := strings.Cut(rest, "\n# Implicit Rules\n")
-	split = strings.LastIndex(rest, "\n# VPATH Search Paths\n")
-	if split < 0 {
-		return d, errors.New("make's database is cut short")
-	}
-	d.parseVPaths(rest[split:])
-	d.parseListed(listed)
-	d.parsePatternVariables(scoped)
-
-	text := &lines{rest: rest[:split]}
+	text := &lines{rest: parts.rules}
 	patterns := parsePatterns(text)
 	entries, all := parseEntries(text)
 	scope.Variables = d.Variables
@@ -76,6 +68,56 @@ func Parse(output string, version realmake.Version, scope expand.Scope) (*Dump, 
 	d.addPatterns(patterns, secondExpansion)
 	d.addRules(entries, all, secondExpansion && version >= realmake.V404, scope)
 	return d, nil
+}
+
+const heading = "\n# Make data base, printed on "
+
+func withoutCarriageReturns(output string) string {
+	if first, _, _ := strings.Cut(output, "\n"); strings.HasSuffix(first, "\r") {
+		return strings.ReplaceAll(output, "\r\n", "\n")
+	}
+	return output
+}
+
+type sections struct{ variables, patternVariables, directories, rules, vpaths string }
+
+func cutSections(printed string) (s sections, err error) {
+	end := strings.Index(printed, "\n"+PatternMark+" :\n")
+	if end < 0 {
+		end = len(printed)
+	}
+	split := strings.LastIndex(printed[:end], "\n# Pattern-specific Variable Values\n")
+	if split < 0 {
+		return s, errors.New("make printed no database")
+	}
+	var rest string
+	s.variables = printed[:split]
+	s.patternVariables, rest, _ = strings.Cut(printed[split:], "\n# Directories\n")
+	s.directories, rest, _ = strings.Cut(rest, "\n# Implicit Rules\n")
+	if split = strings.LastIndex(rest, "\n# VPATH Search Paths\n"); split < 0 {
+		return s, errors.New("make's database is cut short")
+	}
+	s.rules, s.vpaths = rest[:split], rest[split:]
+	return s, nil
+}
+
+// Fingerprint covers all that decides make's verdict on a target, given the
+// files, unless prerequisites are expanded a second time.
+func (d *Database) Fingerprint() digest.Sum {
+	sum := digest.Of(d.Variables["GPATH"], d.Variables["MAKEFLAGS"])
+	for line := range strings.Lines(d.ruleText) {
+		isRule := line[0] != '#' && line[0] != '\t' && !isVariableLine(line)
+		if isRule || atRecipe(line) || strings.HasPrefix(line, "# Not a target") {
+			sum = sum.Add(line)
+		}
+	}
+	return sum
+}
+
+func isVariableLine(line string) bool {
+	_, rest, _, _ := cutHeader(strings.TrimSuffix(line, "\n"))
+	_, assigns := parseAssignment(rest)
+	return assigns
 }
 
 type lines struct{ rest string }
@@ -99,18 +141,19 @@ func parseMakefiles(preamble string) []rules.Makefile {
 	return makefiles
 }
 
-func (d *Dump) parseListed(section string) {
+func parseListed(section string) (dirs []string) {
 	for line := range strings.Lines(section) {
 		for _, after := range []string{": could not be stat'd.", " (device ", " (key "} {
 			if i := strings.LastIndex(line, after); i > 2 {
-				d.Listed = append(d.Listed, line[2:i])
+				dirs = append(dirs, line[2:i])
 				break
 			}
 		}
 	}
+	return dirs
 }
 
-func (d *Dump) parseVPaths(section string) {
+func (d *Database) parseVPaths(section string) {
 	for text := (lines{section}); text.rest != ""; {
 		line := text.next()
 		if directive, ok := strings.CutPrefix(line, "vpath "); ok {

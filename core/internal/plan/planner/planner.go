@@ -1,12 +1,14 @@
 // Package planner turns a verdict into sub-makes. It is pure.
 //
 // Only targets that are asked for across a folder boundary get rules. Those of
-// one folder share a sub-make where that cannot change the order of the build.
+// one folder share a sub-make unless a rule in group.go keeps them apart.
 package planner
 
 import (
+	"cmp"
 	"slices"
 
+	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/run/callback"
@@ -31,6 +33,7 @@ type Plan struct {
 type Batch struct {
 	Index   int
 	Folder  graph.FolderID
+	Setting exports.ID
 	Targets []graph.NodeID
 	Needs   []Need
 	// Job is nil if the folder's own make has nothing to do.
@@ -40,10 +43,14 @@ type Batch struct {
 	// Certain says that a recipe will run, whatever the nested make thinks.
 	Certain bool
 
+	// Own is the name of its one target at the top, if the sub-make must run as that target's recipe.
+	Own string
+
 	moment  moment
 	trails  bool // a recipe runs ahead of it
 	waits   bool // for a recipe in another sub-make
 	closure []graph.NodeID
+	members
 }
 
 // Need is a batch or else a target of the top.
@@ -69,15 +76,21 @@ type Link struct {
 	Needs   []Need
 	Virtual bool // the top has no rule for it
 	Forced  bool // its recipe must run
+	// Pinned are forcing prerequisites that the top's next reading may lack.
+	Pinned []string
+	// Late is the job that builds it if its makefile arrives.
+	Late *callback.Job
+	// Stale says that there is work for it.
+	Stale bool
 }
 
 type planner struct {
 	Plan
-	remade   func(graph.NodeID) bool
-	facts    []facts
-	batchFor map[batchKey]*Batch
-	turn     int32 // the batches with work so far, in a serial build
-	mark     []int // the last batch that visited a node, from 1
+	facts  []facts
+	latest map[latestKey]*Batch
+	turn   int32 // the batches with work so far, in a serial build
+	mark   []int // the last batch that visited a node, from 1
+	walks  int   // numbers the searches for a cycle
 }
 
 // facts are what grouping needs to know about a node.
@@ -85,24 +98,19 @@ type facts struct {
 	batch    *Batch
 	asked    bool // across a boundary
 	promoted bool // given a sub-make of its own, though only its folder asks for it
-	depth    int32
-	epoch    int32 // the latest of those among the foreign nodes that it needs
-	askers   digest.Sum
+	hasStep  bool // its own make runs a phony recipe for it
+	setting  exports.ID
+	// awaitedBy identifies the recipes that cannot start before it is done, and
+	// needs the work of other makes that it cannot start without.
+	awaitedBy, needs digest.Sum
+	walk             int
 }
 
-type batchKey struct {
-	folder                            graph.FolderID
-	goal, depth, barrier, epoch, turn int32
-	alone                             graph.NodeID // from 1
-	runs                              bool
-	company                           digest.Sum
-}
-
-// New plans the build. Remade reports the makefiles that this run has remade already.
-func New(v *stale.Verdict, remade func(graph.NodeID) bool) *Plan {
-	p := &planner{Plan: Plan{Verdict: v}, remade: remade}
+// New plans the build.
+func New(v *stale.Verdict) *Plan {
+	p := &planner{Plan: Plan{Verdict: v}}
 	if slices.ContainsFunc(v.Order, p.active) {
-		p.facts, p.mark, p.batchFor = make([]facts, len(v.Nodes)), make([]int, len(v.Nodes)), map[batchKey]*Batch{}
+		p.facts, p.mark, p.latest = make([]facts, len(v.Nodes)), make([]int, len(v.Nodes)), map[latestKey]*Batch{}
 		if v.KeepGoing {
 			p.splitForKeepGoing()
 		}
@@ -113,6 +121,7 @@ func New(v *stale.Verdict, remade func(graph.NodeID) bool) *Plan {
 			p.describe(b)
 		}
 		p.shareWork()
+		p.putStepsLast()
 		p.addChecks()
 	}
 	p.nameTargets()
@@ -152,72 +161,27 @@ func (p *planner) reached() []graph.NodeID {
 }
 
 func (p *planner) findAsked() {
-	for i, root := range p.Roots {
+	for _, root := range p.Roots {
 		p.facts[root.To].asked = true
-		p.facts[root.To].askers += digest.Of("goal").AddNumber(uint64(i))
 	}
 	for _, id := range p.reached() {
-		for _, e := range p.Nodes[id].Edges {
-			if p.builds(id, e) && p.cut(e) {
-				p.facts[e.To].asked = true
-				p.facts[e.To].askers += digest.Empty.AddNumber(uint64(id))
-			}
+		node, f := &p.Nodes[id], &p.facts[id]
+		f.setting = cmp.Or(node.Setting, f.setting, p.Folders[node.Folder].Setting)
+		waiting := f.awaitedBy
+		if p.States[id].Runs && node.Is(graph.Recipe) {
+			waiting = digest.Empty.AddNumber(uint64(id))
 		}
-	}
-}
-
-// group gives each asked node its batch. Edges between batches lead to a lower
-// depth, so grouping creates no cycle.
-func (p *planner) group() {
-	for _, id := range p.Order {
-		f, node := &p.facts[id], &p.Nodes[id]
 		for _, e := range node.Edges {
-			if !p.builds(id, e) {
-				continue
-			}
-			to := p.facts[e.To]
-			if p.cut(e) && p.active(e.To) {
-				to.depth, to.epoch = to.depth+1, p.States[e.To].Epoch
-			}
-			f.depth, f.epoch = max(f.depth, to.depth), max(f.epoch, to.epoch)
-		}
-		printedByHand := p.DryRun && p.Folders[node.Folder].Led && !node.Is(graph.Phony)
-		if f.asked && node.Folder != graph.Top && p.active(id) && !printedByHand {
-			f.batch = p.batch(p.keyOf(id))
-			f.batch.Targets = append(f.batch.Targets, id)
-			f.batch.moment, f.batch.trails = p.momentOf(id), p.States[id].Trails
-		}
-	}
-}
-
-func (p *planner) keyOf(id graph.NodeID) batchKey {
-	f, s, node := &p.facts[id], &p.States[id], &p.Nodes[id]
-	key := batchKey{folder: node.Folder, goal: s.Goal, depth: f.depth, barrier: s.Barrier, epoch: f.epoch, runs: s.Work}
-	if !s.Work {
-		key.epoch, key.turn = s.Epoch, p.turn
-	}
-	if node.Is(graph.Phony) {
-		key.alone = id + 1
-	}
-	if p.KeepGoing { // a failure must hold back only what needs the failed target
-		key.company = f.askers
-		for _, e := range node.Edges {
-			if p.builds(id, e) && (p.cut(e) && p.active(e.To) || p.facts[e.To].depth > 0) {
-				key.company += digest.Of("need").AddNumber(uint64(e.To))
+			if to := &p.facts[e.To]; p.builds(id, e) {
+				if !e.Is(graph.Crossing) {
+					to.setting = f.setting
+				}
+				if to.asked = to.asked || p.cut(e); p.cut(e) {
+					to.awaitedBy += waiting
+				} else {
+					to.awaitedBy += f.awaitedBy
+				}
 			}
 		}
 	}
-	return key
-}
-
-func (p *planner) batch(key batchKey) *Batch {
-	b := p.batchFor[key]
-	if b == nil {
-		b = &Batch{Index: len(p.Batches), Folder: key.folder, Check: NoCheck}
-		p.batchFor[key], p.Batches = b, append(p.Batches, b)
-		if key.runs && !p.Parallel {
-			p.turn++
-		}
-	}
-	return b
 }

@@ -32,16 +32,16 @@ func TestParse(t *testing.T) {
 	}
 	want := rules.Set{
 		Rules: []rules.Rule{
-			{Name: "late", Prereqs: []rules.Prereq{{Name: "c.h"}, {Name: "late.in"}}, Declared: true, Phony: true, Unsure: true},
+			{Name: "late", Prereqs: []rules.Prereq{{Name: "c.h"}, {Name: "late.in"}}, Declared: true, Phony: true},
 			{
 				Name: "out", Prereqs: []rules.Prereq{{Name: "my src.c"}, {Name: "x:y"}, {Name: "dir", OrderOnly: true}}, Declared: true,
-				Recipe: rules.Recipe{Origin: rules.Written, Lines: []string{"echo \\\nfake: 1"}},
+				Recipe: rules.Recipe{Origin: rules.Written, Position: rules.Position{File: "Makefile", Line: 6}, Lines: []string{"echo \\\nfake: 1"}},
 			},
 		},
 		Patterns:    []rules.Pattern{{Targets: []string{"%.o"}, Prereqs: []rules.Prereq{{Name: "%.c"}, {Name: "dir", OrderOnly: true}}, Recipe: rules.Recipe{Origin: rules.Builtin}}},
 		VPaths:      []rules.VPath{{Pattern: "%.c", Dirs: []string{"src"}}},
 		Makefiles:   []rules.Makefile{{Name: "Makefile"}, {Name: "it's.d", Optional: true}},
-		DefaultGoal: "out", Scoped: []string{"X"}, ExpandsTwice: true,
+		DefaultGoal: "out", Scoped: true, ExpandsTwice: true,
 	}
 	if diff := cmp.Diff(want, d.Set) + cmp.Diff([]string{"src", "gone"}, d.Listed); diff != "" {
 		t.Error(diff)

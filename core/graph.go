@@ -1,0 +1,156 @@
+package core
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"autorecurse/argparse"
+	"autorecurse/core/internal/link/exports"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/shellcall"
+	"autorecurse/core/internal/run/submake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/store/observe"
+)
+
+// linkRequest says what a call needs linked.
+func (t *tools) linkRequest(args arguments, where location) linker.Request {
+	q := linker.Request{
+		Root: where.root, Marked: where.marked, Source: where.source, Called: args.called, OwnIncludes: t.remakesIncludes(),
+		InProgress: submake.InProgress(args.env), Generate: t.generateNested, Lessons: t.examiner.Lessons,
+		Top: reader.Request{
+			Dir: where.dir, Makefiles: where.makefiles, Goals: args.command.Goals,
+			Setting: reader.NewSetting(args.env, args.flags), Exports: true, Needed: true,
+		},
+	}
+	if debugging(args.env) {
+		q.Explain = func(line string) { debugf(args.env, "%s", line) }
+	}
+	if args.flags.Has(argparse.CheckSymlinkTimes) {
+		q.Doubt = rules.Construct{What: "the flag -L"}
+	}
+	return q
+}
+
+func (t *tools) link(q linker.Request) (result linker.Result, err error) {
+	err = t.working(func() (err error) {
+		result, err = linker.Link(t.reader, q)
+		return err
+	})
+	return result, err
+}
+
+// linked is a graph, and what the cache should keep of it.
+type linked struct {
+	*graph.Graph
+	lasting *graph.Graph
+	unsaved bool
+}
+
+func (t *tools) graphKey(q linker.Request, args arguments) cache.Key {
+	variables := digest.Empty
+	for _, a := range args.flags.Assignments {
+		variables = variables.Add(a.Text)
+	}
+	for _, sum := range q.InProgress {
+		variables = variables.AddNumber(uint64(sum))
+	}
+	return cache.NewKey(q.Top.Dir, q.Root, fmt.Sprint(q.Called, q.OwnIncludes, q.Marked, q.Doubt.Found()), strings.Join(q.Top.Makefiles, "\n"),
+		strings.Join(q.Top.Goals, "\n"), t.reader.MakeSum.String(), q.Top.Setting.Sum().String(), variables.String())
+}
+
+// graph returns the graph of a request: from the cache in one read if all that
+// shaped it is unchanged, else linked anew from the folders' own entries.
+func (t *tools) graph(q linker.Request, key cache.Key, outdated error) (linked, error) {
+	g := &graph.Graph{}
+	if outdated == nil {
+		outdated = t.cache.Load(cache.Graphs, key, g)
+	}
+	var restamped bool
+	if outdated == nil {
+		restamped, outdated = t.validate(g, q.Top)
+	}
+	if outdated == nil {
+		t.progress.report(fmt.Sprintf("cached the graph of %d folders: nothing that shaped it changed", len(g.Folders)), false)
+		return linked{g, g, restamped}, nil
+	}
+	t.progress.report("linking the graph: "+outdated.Error(), false)
+	result, err := t.link(q)
+	t.cache.TrimIfDue()
+	if tooLarge := (linker.TooLarge{}); errors.As(err, &tooLarge) {
+		if tooLarge.Needed {
+			complain(err, 0)
+		}
+		err = leaveToMake{err}
+	}
+	return linked{result.Graph, result.Lasting, true}, err
+}
+
+func (t *tools) save(key cache.Key, l linked) {
+	if !l.unsaved || l.lasting == nil {
+		return
+	}
+	unlock, held := t.cache.TryLock(cache.NewKey("graph", l.Folders[graph.Top].Dir))
+	defer unlock()
+	if !held { // another run is storing one, and a miss only costs time
+		return
+	}
+	if err := t.cache.Store(cache.Graphs, key, l.lasting); err != nil {
+		t.progress.report("cannot store the graph: "+err.Error(), false)
+	}
+}
+
+// validate says why a cached graph cannot be used, or whether it is worth storing with its new stamps.
+func (t *tools) validate(g *graph.Graph, top reader.Request) (restamped bool, outdated error) {
+	if !top.Setting.Matches(g.Seen) {
+		return false, errors.New("a variable that a makefile uses changed")
+	}
+	changed, count := observe.Check(g.Inputs)
+	if changed != nil {
+		return false, fmt.Errorf("%s changed", changed.Path)
+	}
+	if len(g.Volatile) > 0 {
+		outdated = t.working(func() error { return t.checkVolatile(g, top) })
+	}
+	// Comparing a few rewritten files again next time is cheaper than storing a large graph.
+	return count > len(g.Inputs)/100, outdated
+}
+
+// checkVolatile runs the commands of each reading, and reads it again if it must.
+func (t *tools) checkVolatile(g *graph.Graph, top reader.Request) error {
+	settings := exports.NewResolver(t.reader, top, g.Settings)
+	check := func(v *graph.Volatile) error {
+		q := settings.Request(v.Reading)
+		if !v.Opaque {
+			call := t.reader.ChangedCall(q, v.Calls)
+			if call == nil {
+				return nil
+			}
+			if call.Reach != shellcall.Folder { // its new answer is likely to stay
+				return fmt.Errorf("the command at %s in %s answers differently", call.Position, v.Dir)
+			}
+		}
+		if q.Needed = true; t.reader.Read(q).Sum() != v.Sum {
+			return fmt.Errorf("the makefile in %s reads differently", v.Dir)
+		}
+		return nil
+	}
+	// Make runs the top's commands before all others.
+	if err := check(&g.Volatile[0]); err != nil {
+		return err
+	}
+	var group errgroup.Group
+	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i := 1; i < len(g.Volatile); i++ {
+		group.Go(func() error { return check(&g.Volatile[i]) })
+	}
+	return group.Wait()
+}

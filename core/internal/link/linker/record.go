@@ -1,0 +1,67 @@
+package linker
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+
+	"autorecurse/core/internal/link/exports"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/store/observe"
+)
+
+// usedReading is a reading that has shaped the graph.
+type usedReading struct {
+	how  exports.Reading
+	read *reader.Folder
+	// relied is false if it was only searched for an outside builder, and had none.
+	relied bool
+}
+
+// record notes all that shaped the graph.
+func (l *linker) record() Result {
+	g := l.graph
+	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Readings: map[string]*reader.Folder{}, Requests: map[string]reader.Request{}}
+	var used []usedReading
+	for _, f := range l.all {
+		read := f.read
+		if r := cmp.Or(f.full, f.glance); read == nil && r != nil {
+			read = r.read
+		}
+		if read != nil {
+			used = append(used, usedReading{f.reading(), read, f.read != nil || l.Marked})
+			result.Readings[f.Dir], result.Requests[f.Dir] = read, l.settings.Request(f.reading())
+		}
+	}
+	for _, u := range l.readings {
+		if !slices.ContainsFunc(used, func(other usedReading) bool { return other.relied && reflect.DeepEqual(other.how, u.how) }) {
+			used = append(used, u)
+		}
+	}
+	// "Nothing nested" is trusted whatever a command says later, as the result is
+	// plain make's; but not if that result is an error, or the project is marked.
+	checksCommands := !g.Plain() || l.missing || l.Marked
+	anyVariable := false
+	for _, u := range used {
+		l.seen.Adopt(u.read.Inputs)
+		anyVariable = anyVariable || u.read.Seen.Any
+		for _, name := range u.read.Seen.Names {
+			l.sensed[name] = true
+		}
+		if u.relied && checksCommands && (u.read.Opaque.Found() || len(u.read.Calls) > 0) {
+			g.Volatile = append(g.Volatile, graph.Volatile{Reading: u.how, Sum: u.read.Sum(), Opaque: u.read.Opaque.Found(), Calls: u.read.Calls})
+		}
+		if u.relied && u.read.Problem == reader.GivenUp && !l.Marked {
+			result.Lasting = nil
+		}
+	}
+	g.Inputs, g.Seen = l.seen.Inputs(), l.Top.Setting.See(l.sensed, anyVariable)
+	for id := 1; id < len(g.Folders); id++ {
+		for _, in := range l.enrolled[id].read.Inputs {
+			at, _ := slices.BinarySearchFunc(g.Inputs, in, observe.Compare)
+			g.Folders[id].Inputs = append(g.Folders[id].Inputs, int32(at))
+		}
+	}
+	return result
+}

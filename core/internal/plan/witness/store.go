@@ -1,0 +1,117 @@
+package witness
+
+import (
+	"cmp"
+	"slices"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/stale"
+	"autorecurse/core/internal/read/database"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/store/observe"
+)
+
+// entry is a witness as the cache keeps it, for any graph that asks the same question.
+type entry struct {
+	graph.Witness
+	listings []observe.Input
+}
+
+func (e *entry) Wire(c *codec.Codec) {
+	e.Witness.Wire(c)
+	codec.List(c, &e.listings, (*observe.Input).Wire)
+}
+
+func (q *question) cacheKey(v *stale.Verdict) cache.Key {
+	goals := digest.Empty
+	for _, id := range q.goals {
+		goals = goals.Add(v.Nodes[id].Name)
+	}
+	return cache.NewKey(v.Folders[q.folder].Dir, goals.String())
+}
+
+// load answers a question from the cache, if the witness there still holds.
+func (e *Examiner) load(v *stale.Verdict, q *question) bool {
+	if e.Reader.Cache.Load(cache.Witnesses, q.cacheKey(v), &q.answer) != nil || !q.isAnsweredBy(&q.answer.Witness) {
+		return false
+	}
+	changed, _ := observe.Check(q.answer.listings)
+	q.lasts = changed == nil
+	return q.lasts
+}
+
+// lessons are the files without a recipe that witnesses named for one reading.
+// Another folder may build them, so the linker looks into each.
+type lessons struct {
+	reading digest.Sum
+	list    []graph.Lesson
+}
+
+func (l *lessons) Wire(c *codec.Codec) {
+	c.Sum(&l.reading)
+	codec.List(c, &l.list, func(lesson *graph.Lesson, c *codec.Codec) { c.Text(&lesson.Goal); c.Text(&lesson.Name) })
+}
+
+func lessonsKey(dir string) cache.Key { return cache.NewKey("lessons", dir) }
+
+// Lessons returns what witnesses have shown of the reading with this sum.
+func (e *Examiner) Lessons(dir string, reading digest.Sum) []graph.Lesson {
+	known := &lessons{}
+	if inRun, ok := e.lessons.Load(dir); ok {
+		known = inRun.(*lessons)
+	} else if e.Reader.Cache.Load(cache.Witnesses, lessonsKey(dir), known) != nil {
+		return nil
+	}
+	if known.reading != reading {
+		return nil
+	}
+	return known.list
+}
+
+// learn adds lessons, and reports whether any is new. A complete inquiry also ends those that no longer hold.
+func (e *Examiner) learn(folder *graph.Folder, found []graph.Lesson, inquiry database.Inquiry, complete bool) (grew bool) {
+	old := e.Lessons(folder.Dir, folder.Sum)
+	list := slices.DeleteFunc(slices.Clone(old), func(lesson graph.Lesson) bool {
+		return complete && !slices.ContainsFunc(inquiry.Considered, func(file database.Considered) bool { return file.Name == lesson.Name })
+	})
+	for _, lesson := range found {
+		if !slices.Contains(old, lesson) {
+			list, grew = append(list, lesson), true
+		}
+	}
+	if grew || len(list) != len(old) {
+		now := &lessons{folder.Sum, list}
+		e.lessons.Store(folder.Dir, now)
+		_ = e.Reader.Cache.Store(cache.Witnesses, lessonsKey(folder.Dir), now)
+	}
+	return grew
+}
+
+// lessonsIn gives each file without a recipe to the first goal that leads to it.
+func lessonsIn(inquiry database.Inquiry, goals []string, others []database.Considered) (found []graph.Lesson) {
+	if len(others) == 0 {
+		return nil
+	}
+	byName, goalOf := map[string]*database.Considered{}, map[string]string{}
+	for i, file := range inquiry.Considered {
+		byName[file.Name] = &inquiry.Considered[i]
+	}
+	for _, goal := range goals {
+		for queue := []string{goal}; len(queue) > 0; queue = queue[1:] {
+			if file := byName[queue[0]]; file != nil && goalOf[file.Name] == "" {
+				goalOf[file.Name] = goal
+				for _, prereq := range file.Prereqs {
+					queue = append(queue, prereq.Name)
+				}
+			}
+		}
+	}
+	for _, other := range others {
+		if !other.HasRecipe {
+			found = append(found, graph.Lesson{Goal: cmp.Or(goalOf[other.Name], goals[0]), Name: other.Name})
+		}
+	}
+	return found
+}

@@ -1,0 +1,167 @@
+package reader
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"autorecurse/argparse"
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// Exports is how the setting of a makefile's recipes differs from its own.
+type Exports struct {
+	Variables  []Export
+	Flags      digest.Sum // zero unless the makefile changed MAKEFLAGS
+	AlwaysMake bool
+}
+
+// Export is a variable that a makefile sets for its recipes, or with a zero Sum removes.
+type Export struct {
+	Name string
+	Sum  digest.Sum
+}
+
+func (e *Exports) wire(c *codec.Codec) {
+	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum) })
+	c.Sum(&e.Flags)
+	c.Bools(&e.AlwaysMake)
+}
+
+// passedDown derives the setting of sub-makes from the environment that a recipe got.
+// The flags of a nested makefile stay in it.
+func (v invocation) passedDown(recorded environ.List, nested bool) (down invocation, exports Exports) {
+	down.command = v.command
+	// These are the probe's doing, or reach sub-makes as arguments.
+	unchanged := []string{"LANGUAGE", "PWD", "MAKELEVEL", "MAKE_RESTARTS"}
+	for _, a := range v.command.Assignments {
+		unchanged = append(unchanged, a.Name)
+	}
+	if flags := argparse.ParseFlags(recorded.Get("MAKEFLAGS")); !nested {
+		if flagsSum(flags, shapingFlags) != flagsSum(v.command, shapingFlags) {
+			down.command.Options, exports.Flags = forReading(flags).Options, flagsSum(flags, shapingFlags)
+		}
+		exports.AlwaysMake = flags.Has(argparse.AlwaysMake)
+		for _, a := range flags.Assignments {
+			if !slices.Contains(unchanged, a.Name) {
+				down.command.Assignments = append(slices.Clip(down.command.Assignments), a)
+			}
+		}
+	}
+	own := func(entry string) bool {
+		return transient(environ.Name(entry)) || slices.Contains(unchanged, environ.Name(entry))
+	}
+	down.env = slices.DeleteFunc(slices.Clone(recorded), own)
+	for _, entry := range v.env {
+		if own(entry) {
+			down.env = append(down.env, entry)
+		}
+	}
+	after := down.sums()
+	for _, name := range differing(v.sums(), after) {
+		exports.Variables = append(exports.Variables, Export{name, after[name]})
+	}
+	return down, exports
+}
+
+func differing(before, after map[string]digest.Sum) (names []string) {
+	for _, sums := range []map[string]digest.Sum{before, after} {
+		for name := range sums {
+			if before[name] != after[name] {
+				names = append(names, name)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (s *Setting) derived(values func() invocation) *Setting {
+	return &Setting{sums: maps.Clone(s.sums), flags: s.flags, visible: s.visible, nested: s.nested, values: sync.OnceValue(values)}
+}
+
+// Nested returns the setting for a sub-make of a make in dir that has this one.
+func (s *Setting) Nested(dir string) *Setting {
+	if s.nested {
+		return s
+	}
+	nested := s.derived(func() invocation {
+		values := s.values()
+		extra, _ := argparse.Parse(IncludeFlags(values.command, dir))
+		values.command.Options = append(slices.Clip(values.command.Options), extra.Options...)
+		return values
+	})
+	nested.nested = true
+	delete(nested.sums, "PWD")
+	if s.includes {
+		nested.flags = nested.flags.Add(dir)
+	}
+	return nested
+}
+
+// Below returns the setting that a makefile gives its sub-makes. Read answers q, which asks for exports.
+func (r *Reader) Below(q Request, read *Folder) *Setting {
+	if len(read.Exports.Variables) == 0 && read.Exports.Flags == 0 {
+		return q.Setting.Nested(q.Dir)
+	}
+	below := q.Setting.derived(func() invocation {
+		if down := r.withValues(q, read, "its exports are needed").down; down != nil {
+			return *down
+		}
+		return q.Setting.values()
+	})
+	for _, export := range read.Exports.Variables {
+		below.sums[export.Name] = export.Sum
+	}
+	below.flags, below.includes = below.flags+read.Exports.Flags, q.Setting.includes
+	return below.Nested(q.Dir)
+}
+
+// With returns the setting with the variables that differ from before to after.
+// If it yields, a variable that it has changed itself keeps its value.
+func (s *Setting) With(before, after *Setting, yields bool) *Setting {
+	names := slices.DeleteFunc(differing(before.sums, after.sums), func(name string) bool { return yields && s.sums[name] != before.sums[name] })
+	if len(names) == 0 {
+		return s
+	}
+	with := s.derived(func() invocation {
+		values := s.values()
+		values.env = values.env.Apply(after.entries(names))
+		return values
+	})
+	for _, name := range names {
+		with.sums[name] = after.sums[name]
+	}
+	return with
+}
+
+// Since returns the changes that turn the environment of before into this one's.
+func (s *Setting) Since(before *Setting) environ.Changes {
+	return s.entries(differing(before.sums, s.sums))
+}
+
+func (s *Setting) entries(names []string) environ.Changes {
+	changes := slices.Clone(names)
+	for i, name := range names {
+		env := s.values().env
+		if at := slices.IndexFunc(env, func(entry string) bool { return strings.HasPrefix(entry, name+"=") }); at >= 0 {
+			changes[i] = env[at]
+		}
+	}
+	return changes
+}
+
+// IncludeFlags restates each relative -I, so that it means the same in another folder.
+func IncludeFlags(command argparse.Command, dir string) []string {
+	var flags []string
+	for _, include := range command.Values(argparse.IncludeDir) {
+		if !fspath.IsAbs(include) && include != "-" && include[0] != '~' {
+			flags = append(flags, "-I", fspath.Join(dir, include))
+		}
+	}
+	return flags
+}

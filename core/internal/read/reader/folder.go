@@ -1,0 +1,111 @@
+package reader
+
+import (
+	"slices"
+
+	"autorecurse/core/internal/read/database"
+	"autorecurse/core/internal/read/expand"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/shellcall"
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/store/observe"
+)
+
+// Problem says why a folder's rules are not known in full.
+type Problem uint8
+
+// The problems.
+const (
+	NoProblem Problem = iota
+	Broken            // make stopped at an error
+	GivenUp           // reading passed a limit
+)
+
+// Folder is one reading of a folder's makefiles.
+type Folder struct {
+	rules.Set
+	Problem Problem
+	// Detail is make's message about the problem. It is not cached.
+	Detail string
+	// Opaque keeps the reading from being reused.
+	Opaque rules.Construct
+	// Unwatchable keeps a witness from holding, so that the folder's make is asked on every run.
+	Unwatchable rules.Construct
+	// PassesMore may give sub-makes flags that their makefiles were not read with.
+	PassesMore rules.Construct
+	// SeesGoals and SeesFlags say that the text looks at MAKECMDGOALS or MAKEFLAGS.
+	SeesGoals, SeesFlags bool
+	// HidesFolders says that the text may turn off "Entering directory".
+	HidesFolders bool
+	// Recordable says that the recorder would leave the makefile's commands as they are.
+	Recordable bool
+	// Searched selects the files that can matter to make's implicit rule search.
+	Searched observe.Endings
+	Exports  Exports
+	// Scopes are the targets that give their prerequisites' recipes another
+	// environment, in which only the variables ScopedNames can differ.
+	Scopes      []Scope
+	ScopedNames []string
+	// Fingerprint is equal for readings in which make has the same rules.
+	Fingerprint digest.Sum
+
+	Seen   Seen
+	Inputs []observe.Input
+	// Calls are the commands whose answers must be unchanged too.
+	Calls []shellcall.Call
+	// Variables is set if pattern rules need them. Such a reading is not cached.
+	Variables expand.Variables
+
+	// These hold values, which the cache must not.
+	down            *invocation
+	settings        []database.Setting
+	exportedByScope []string
+}
+
+// meaning is the part of a reading that a graph is built from.
+type meaning Folder
+
+func (m *meaning) Wire(c *codec.Codec) {
+	m.Set.Wire(c)
+	codec.Int(c, &m.Problem)
+	m.Opaque.Wire(c)
+	m.Unwatchable.Wire(c)
+	m.PassesMore.Wire(c)
+	c.Bools(&m.SeesGoals, &m.SeesFlags, &m.HidesFolders, &m.Recordable)
+	c.Text((*string)(&m.Searched))
+	m.Exports.wire(c)
+	codec.List(c, &m.Scopes, (*Scope).wire)
+	c.Texts(&m.ScopedNames)
+	c.Sum(&m.Fingerprint)
+}
+
+// Wire lists the fields for the cache.
+func (f *Folder) Wire(c *codec.Codec) {
+	(*meaning)(f).Wire(c)
+	f.Seen.Wire(c)
+	codec.List(c, &f.Inputs, (*observe.Input).Wire)
+	codec.List(c, &f.Calls, (*shellcall.Call).Wire)
+}
+
+// Sum is equal for readings that give the same graph, and under which make gives the same verdicts.
+func (f *Folder) Sum() digest.Sum {
+	sum := digest.Of(string(codec.Encode((*meaning)(f))))
+	for name, value := range f.Variables {
+		if name != "MAKEFLAGS" && !transient(name) {
+			sum += digest.Of(name, value)
+		}
+	}
+	return sum
+}
+
+// Acts reports whether reading the makefile may itself change a file.
+func (f *Folder) Acts() bool {
+	return f.Opaque.Found() || slices.ContainsFunc(f.Calls, func(c shellcall.Call) bool { return c.Reach == shellcall.Folder })
+}
+
+// Sees reports whether any of the variables can shape the reading.
+func (f *Folder) Sees(names []string) bool {
+	return len(names) > 0 && (f.Seen.Any || f.Opaque.Found() || len(f.Calls) > 0 ||
+		slices.ContainsFunc(names, func(name string) bool { return slices.Contains(f.Seen.Names, name) }))
+}

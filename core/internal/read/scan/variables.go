@@ -1,0 +1,107 @@
+package scan
+
+import (
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/read/rules"
+)
+
+// history knows how often, and where, a text sets each variable.
+type history struct {
+	assigned map[string][]rules.Position
+	appended map[string]bool
+	bound    map[string]bool // it takes many values
+	computed []string        // names such as $(module)_DIR
+}
+
+func newHistory() history {
+	return history{assigned: map[string][]rules.Position{}, appended: map[string]bool{}, bound: map[string]bool{}}
+}
+
+func (h *history) assign(name, operator string, at rules.Position) {
+	switch {
+	case strings.Contains(name, "$"):
+		h.bind(name)
+	case operator == "+=":
+		h.appended[name] = true
+	default:
+		h.assigned[name] = append(h.assigned[name], at)
+	}
+}
+
+func (h *history) bind(name string) {
+	if strings.Contains(name, "$") && !h.bound[name] {
+		h.computed = append(h.computed, name)
+	}
+	h.bound[name] = true
+}
+
+// mayCompute reports whether a name with references could expand to name.
+func mayCompute(spelled, name string) bool {
+	prefix, _, _ := strings.Cut(spelled, "$")
+	suffix := ""
+	if end := strings.LastIndexAny(spelled, ")}"); end > strings.LastIndexByte(spelled, '$') {
+		suffix = spelled[end+1:]
+	}
+	return strings.HasPrefix(name, prefix) && strings.HasSuffix(name, suffix)
+}
+
+// Steady reports whether a variable's final value covers every value that it had for a query.
+func (s *Influences) Steady(name string, query FileQuery) bool {
+	h := &s.history
+	isParameter := strings.Trim(name, "0123456789") == ""
+	if isParameter || name == "MAKEFILE_LIST" || h.bound[name] || len(h.assigned[name]) > 1 ||
+		slices.ContainsFunc(h.computed, func(spelled string) bool { return mayCompute(spelled, name) }) {
+		return false
+	}
+	setLater := slices.ContainsFunc(h.assigned[name], func(at rules.Position) bool {
+		return query.Immediate && at.File == query.Position.File && at.Line >= query.Position.Line
+	})
+	// A longer list covers a shorter one, but not as a part of a word.
+	return !setLater && (!h.appended[name] || slices.Contains(query.Calls, "$(wildcard $("+name+"))"))
+}
+
+// flow knows which variables can reach a rule or a conditional.
+type flow struct {
+	users map[string][]string // variable -> the variables whose values refer to it; "" is any other line
+	first map[string]rules.Position
+}
+
+func newFlow() flow { return flow{users: map[string][]string{}, first: map[string]rules.Position{}} }
+
+// consulted are the variables that make itself looks at.
+var consulted = []string{"", "VPATH", "GPATH", ".EXTRA_PREREQS", ".DEFAULT_GOAL", ".LIBPATTERNS"}
+
+// silenceTests choose how much a recipe prints, from a flag that makefiles are read with.
+var silenceTests = []string{"findstring s,", "findstring w,", "filter s%", "filter %s"}
+
+func (f *flow) add(user, text string, at rules.Position) {
+	if slices.ContainsFunc(silenceTests, func(test string) bool { return strings.Contains(text, test) }) {
+		return
+	}
+	if strings.Contains(user, "$") || strings.Contains(text, "eval ") {
+		user = ""
+	}
+	for name := range References(text) {
+		if _, seen := f.first[name]; !seen {
+			f.first[name] = at
+		}
+		f.users[name] = append(f.users[name], user)
+	}
+}
+
+func (f *flow) shapesRules(name string) (at rules.Position, ok bool) {
+	seen := map[string]bool{name: true}
+	for queue := []string{name}; len(queue) > 0; queue = queue[1:] {
+		for _, user := range f.users[queue[0]] {
+			if slices.Contains(consulted, user) {
+				return f.first[name], true
+			}
+			if !seen[user] {
+				seen[user], queue = true, append(queue, user)
+			}
+		}
+	}
+	return at, false
+}

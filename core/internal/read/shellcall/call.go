@@ -1,0 +1,53 @@
+// Package shellcall records the commands that a makefile runs while it is read,
+// so that a later run can check their answers instead of reading it again.
+package shellcall
+
+import (
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/digest"
+)
+
+// Reach says how far one answer of a command holds. A smaller reach is safer.
+type Reach uint8
+
+// The reaches.
+const (
+	// Folder is for any command that is not known to be harmless: it runs in each folder that has it.
+	Folder Reach = iota
+	// Repository is for a harmless command that answers alike within a checkout.
+	Repository
+	// Build is for a harmless command that answers alike everywhere.
+	Build
+	// Files is for a command whose answer follows from files that can be watched. It need not run.
+	Files
+)
+
+// Call is a command with the digest of its answer.
+type Call struct {
+	Shell, Text string
+	Reach       Reach
+	// Within is the folder or the repository that the answer holds for.
+	Within   string
+	Answer   digest.Sum
+	Position rules.Position
+}
+
+// Wire lists the fields for the cache.
+func (call *Call) Wire(c *codec.Codec) {
+	c.Text(&call.Shell)
+	c.Text(&call.Text)
+	codec.Int(c, &call.Reach)
+	c.Text(&call.Within)
+	c.Sum(&call.Answer)
+	call.Position.Wire(c)
+}
+
+// Answer is what make gets from a command.
+type Answer struct {
+	Output string
+	Status int
+}
+
+// Sum is what the cache keeps of an answer.
+func (a Answer) Sum() digest.Sum { return digest.Of(a.Output).AddNumber(uint64(a.Status)) }

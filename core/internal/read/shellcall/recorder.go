@@ -1,0 +1,86 @@
+package shellcall
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Shells are the values of SHELL that can run the recorder.
+var Shells = []string{"sh", "bash", "dash", "ksh"}
+
+// IsShell reports whether the program in a value of SHELL can run the recorder.
+func IsShell(value string) bool {
+	words := strings.Fields(value)
+	return len(words) > 0 && slices.Contains(Shells, path.Base(words[len(words)-1]))
+}
+
+// UnrecordedMark is printed when a command runs under a shell that cannot record it.
+const UnrecordedMark = "autorecurse: a command is not recorded"
+
+// Hook returns the makefile line that has every command run through the script in an environment variable.
+func Hook(variable string) string {
+	return fmt.Sprintf(`.SHELLFLAGS = $(if $(filter %s,$(notdir $(lastword $(SHELL)))),-c 'eval "$$%s"' $(lastword $(SHELL)),-c$(info %s))`,
+		strings.Join(Shells, " "), variable, UnrecordedMark)
+}
+
+// Record is a command that ran, or that the recorder answered for.
+type Record struct {
+	Shell, Text string
+	Answer
+}
+
+const recordMark = "\x00autorecurse-call\x00"
+
+// Make starts a simple command itself, so these are programs then and not the shell's own.
+var (
+	alsoPrograms    = []string{"echo", "printf", "pwd"}
+	shellCharacters = "#;\"*?[]&|<>(){}$`^~!"
+)
+
+// asMakeRunsIt returns the text that has a shell do what make would do for a command.
+func asMakeRunsIt(shell, text string) string {
+	program, _, _ := strings.Cut(text, " ")
+	if shell == "/bin/sh" && slices.Contains(alsoPrograms, program) && !strings.ContainsAny(text, shellCharacters) {
+		return "exec " + text
+	}
+	return text
+}
+
+// Script returns the recorder. It gets the shell as $0 and the command as $1,
+// gives the known answers without running anything, and logs to standard error.
+func Script(known []Record) string {
+	const longest = 60_000 // Linux takes 128 KiB in one variable
+	var answers strings.Builder
+	for _, r := range known {
+		if answers.Len()+len(r.Text)+len(r.Output) < longest && !strings.Contains(r.Output, "\x00") {
+			fmt.Fprintf(&answers, "%s) _ar_out=%s _ar_status=%d;;\n", quote(r.Shell+" "+r.Text), quote(r.Output), r.Status)
+		}
+	}
+	return `case "$0 $1" in
+` + answers.String() + `*)
+_ar_run=$1
+case $1 in *[\` + strings.Join(strings.Split(shellCharacters, ""), `\`) + `]*) ;; *) case "$0 $1 " in "/bin/sh ` + strings.Join(alsoPrograms, ` "*|"/bin/sh `) + ` "*) _ar_run="exec $1";; esac;; esac
+_ar_out=$( (set --; eval "$_ar_run"); _ar_status=$?; echo x; exit $_ar_status); _ar_status=$?; _ar_out=${_ar_out%x};;
+esac
+printf '\000autorecurse-call\000%s\000%s\000%s\000%s\000' "$0" "$1" "$_ar_status" "$_ar_out" >&2
+printf %s "$_ar_out"
+exit $_ar_status`
+}
+
+func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
+
+// CutRecords takes the recorder's log out of make's standard error.
+func CutRecords(stderr string) (records []Record, rest string) {
+	parts := strings.Split(stderr, recordMark)
+	rest = parts[0]
+	for _, part := range parts[1:] {
+		if fields := strings.SplitN(part, "\x00", 5); len(fields) == 5 {
+			status, _ := strconv.Atoi(fields[2])
+			records, rest = append(records, Record{fields[0], fields[1], Answer{fields[3], status}}), rest+fields[4]
+		}
+	}
+	return records, rest
+}

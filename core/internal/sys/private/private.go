@@ -1,0 +1,43 @@
+// Package private names all that the shim's processes tell each other: its
+// variables in the environment, and the arguments that generated makefiles call
+// it back with. Users rely on none of them. It imports nothing, for the fast lane.
+package private
+
+// Prefix starts every variable.
+const Prefix = "AUTORECURSE_"
+
+// The variables.
+const (
+	// Trail says at which depth a shim started a make, and which makes it has tried.
+	Trail = Prefix + "VIA"
+	// Reading is set while make reads for the shim. A make that $(shell) starts then goes straight to the real make.
+	Reading = Prefix + "READING"
+	// Recorder holds the script that $(shell) runs through while make reads for the shim.
+	Recorder = Prefix + "RECORDER"
+	// Reach holds a MAKELEVEL, a folder and the project's root, for a make that calls itself.
+	Reach = Prefix + "REACH"
+	// Run holds what the sub-makes of one run have in common.
+	Run = Prefix + "RUN"
+	// Active lists the folders and targets that sub-makes above this process are building.
+	Active = Prefix + "ACTIVE"
+	// Export starts the variables that carry other makefiles' exports to a sub-make.
+	Export = Prefix + "EXPORT_"
+	// PrintDirectory is set if the user gave -w.
+	PrintDirectory = Prefix + "PRINT_DIRECTORY"
+	// Announced holds the folder that the last "Entering directory" on standard error named.
+	Announced = Prefix + "ANNOUNCED"
+)
+
+// Task is the first argument of a call from a generated makefile. Make would
+// refuse each of them, so they work whatever name the binary has.
+type Task string
+
+// The tasks. Files that `autorecurse nestedrules` wrote call SubMake, so it must keep its name and arguments.
+const (
+	SubMake     Task = "--autorecurse-submake"
+	Recheck     Task = "--autorecurse-recheck"
+	Environment Task = "--autorecurse-environment"
+)
+
+// Unchanged is what Recheck prints if no watched file changed.
+const Unchanged = "unchanged"
