@@ -121,6 +121,6 @@ func (t *tools) working(work func() error) error {
 	defer finish()
 	defer t.progress.clear()
 	t.reader.Context = ctx
-	debug.SetGCPercent(150) // make's output is garbage soon, and fresh pages cost more than collecting
+	debug.SetGCPercent(300) // make's output is garbage soon, and fresh pages cost more than collecting
 	return work()
 }

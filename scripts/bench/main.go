@@ -36,7 +36,7 @@ func main() {
 	flag.IntVar(&b.size.libraries, "libraries", 500, "the number of libraries")
 	flag.IntVar(&b.rounds, "rounds", 11, "rounds for each quick run")
 	flag.IntVar(&b.builds, "builds", 3, "rounds for each full build")
-	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, scale, fragments")
+	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, commands, scale, fragments")
 	keep := flag.String("dir", "", "work in this new `folder` and keep it")
 	flag.Parse()
 	os.Exit(b.run(regexp.MustCompile(*only), *keep))
@@ -60,7 +60,7 @@ func (b *bench) run(only *regexp.Regexp, keep string) (status int) {
 	for _, group := range []struct {
 		name string
 		run  func()
-	}{{"builds", b.fullBuilds}, {"idle", b.idle}, {"startup", b.startUp}, {"variants", b.variants}, {"scale", b.scale}, {"fragments", b.fragments}} {
+	}{{"builds", b.fullBuilds}, {"idle", b.idle}, {"startup", b.startUp}, {"variants", b.variants}, {"commands", b.commands}, {"scale", b.scale}, {"fragments", b.fragments}} {
 		if only.MatchString(group.name) {
 			group.run()
 		}
@@ -117,7 +117,7 @@ func (b *bench) tool(p project) tool {
 	switch p.style {
 	case ninja:
 		return tool{dir: p.dir, path: b.ninja, args: []string{"-j2"}, env: []string{"PATH=/usr/bin:/bin"}}
-	case recursive, recursiveFind:
+	case recursive, recursiveFind, recursiveProbes, recursiveScript:
 		return b.make("", p.dir)
 	case nonRecursive:
 		return b.make("", p.dir, "-r")
@@ -152,6 +152,11 @@ func ms(t float64) string {
 
 func (b *bench) ratio(run string, shim float64, name string, other, limit float64) {
 	b.row(run, ms(shim), name+", "+ms(other), fmt.Sprintf("%.2f x", shim/other), fmt.Sprintf("%.1f x", limit), shim <= limit*other)
+}
+
+// cost adds a row without a limit, for what the shim costs where it has nothing to add.
+func (b *bench) cost(run string, shim, plain float64) {
+	fmt.Printf("| %s | %s | plain make, %s | %.2f x | | |\n", run, ms(shim), ms(plain), shim/plain)
 }
 
 func agree(projects ...project) {

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path"
 	"path/filepath"
 	"strings"
@@ -17,16 +18,20 @@ type shape struct{ libraries, sources int }
 type style string
 
 const (
-	nested        style = "nested"         // ordinary makefiles for the shim
-	phonyGoals    style = "phony-goals"    // the same, reached through phony targets
-	shellFind     style = "shell-find"     // the same, with $(shell find) for $(wildcard)
-	recursive     style = "recursive"      // hand-written $(MAKE)
-	recursiveFind style = "recursive-find" // the same, with $(shell find)
-	nonRecursive  style = "non-recursive"  // one makefile, run with -r
-	ninja         style = "ninja"
-	ampersand     style = "ampersand" // Subdir.sd.mk
-	plainRules    style = "rules"     // Rules.mk
-	declared      style = "declared"  // Rules.top
+	nested          style = "nested"           // ordinary makefiles for the shim
+	phonyGoals      style = "phony-goals"      // the same, reached through phony targets
+	shellFind       style = "shell-find"       // the same, with $(shell find) for $(wildcard)
+	recursive       style = "recursive"        // hand-written $(MAKE)
+	recursiveFind   style = "recursive-find"   // the same, with $(shell find)
+	probes          style = "probes"           // $(shell find), and an include that asks about the machine and the checkout
+	recursiveProbes style = "recursive-probes" // the same, with hand-written $(MAKE)
+	script          style = "script"           // each folder runs a script that the shim does not know
+	recursiveScript style = "recursive-script" // the same, with hand-written $(MAKE)
+	nonRecursive    style = "non-recursive"    // one makefile, run with -r
+	ninja           style = "ninja"
+	ampersand       style = "ampersand" // Subdir.sd.mk
+	plainRules      style = "rules"     // Rules.mk
+	declared        style = "declared"  // Rules.top
 )
 
 const librariesPerGroup = 10
@@ -101,16 +106,32 @@ func compile(header, config string) string {
 
 const join = "\t@cat $^ >$@\n"
 
+const findSources = "$(shell find . -name '*.c')"
+
+func (p project) git(args ...string) {
+	must(exec.Command("git", append([]string{"-C", p.dir}, args...)...).Run())
+}
+
 func (p project) writeMakefiles() {
-	sources := "$(wildcard *.c)"
-	if p.style == shellFind || p.style == recursiveFind {
-		sources = "$(shell find . -name '*.c')"
+	sources, settings := "$(wildcard *.c)", ""
+	switch p.style {
+	case shellFind, recursiveFind:
+		sources = findSources
+	case probes, recursiveProbes:
+		sources, settings = findSources, "include ../../config.mk\n"
+		p.write("config.mk", "SYSTEM := $(shell uname -s)\nMACHINE := $(shell $(CC) -dumpmachine)\n"+
+			"ZLIB := $(shell pkg-config --cflags zlib)\nVERSION := $(shell git describe --always)\n")
+		p.git("init", "-q")
+		p.git("-c", "user.name=bench", "-c", "user.email=bench@example.invalid", "commit", "-q", "--allow-empty", "-m", "start")
+	case script, recursiveScript:
+		settings = "VERSION := $(shell sh ../../version.sh)\n"
+		p.write("version.sh", "echo 1.0\n")
 	}
-	library := "OBJS := $(patsubst %.c,%.o,$(sort " + sources + "))\nlib.a: $(OBJS)\n" + join +
+	library := settings + "OBJS := $(patsubst %.c,%.o,$(sort " + sources + "))\nlib.a: $(OBJS)\n" + join +
 		"%.o: %.c | ../../common/config.h\n" + compile("lib.h", "../../common/config.h") + "-include $(OBJS:.o=.d)\n"
 	top := "LIBS :=" + p.each(" %s/lib.a") + "\napp: $(LIBS)\n" + join
 	switch p.style {
-	case recursive, recursiveFind:
+	case recursive, recursiveFind, recursiveProbes, recursiveScript:
 		top += "$(LIBS): FORCE | common/config.h\n\t@$(MAKE) -s -C $(@D)\ncommon/config.h: FORCE\n\t@$(MAKE) -s -C common\nFORCE:\n"
 	case phonyGoals:
 		library += ".PHONY: all\nall: lib.a\n"

@@ -75,8 +75,10 @@ type Folder struct {
 	// RunsCommands says that reading the makefile runs commands that are checked on every run.
 	RunsCommands bool
 	// Restless says that a recipe may change the reading in a way that no file shows.
-	Restless     bool
-	HidesFolders bool
+	Restless bool
+	// PlainDepfiles says that it includes depfiles, and that only a built-in rule could remake one.
+	PlainDepfiles bool
+	HidesFolders  bool
 }
 
 // Volatile is a reading that must be repeated, or whose commands must be, to trust the graph.

@@ -10,8 +10,11 @@ import (
 // Wire lists the fields for the cache.
 func (g *Graph) Wire(c *codec.Codec) {
 	codec.Int(c, &g.Version)
-	codec.List(c, &g.Folders, (*Folder).wire)
-	codec.List(c, &g.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
+	c.Aside(func(c *codec.Codec) {
+		codec.List(c, &g.Folders, (*Folder).wire)
+		codec.List(c, &g.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
+		codec.List(c, &g.Inputs, (*observe.Input).Wire)
+	})
 	codec.List(c, &g.Nodes, (*Node).wire)
 	for _, edges := range []*[]Edge{&g.Includes, &g.Goals, &g.Setup} {
 		codec.List(c, edges, (*Edge).wire)
@@ -19,7 +22,6 @@ func (g *Graph) Wire(c *codec.Codec) {
 	c.Texts(&g.MoreGoals)
 	c.Texts(&g.Notices)
 	c.Bools(&g.Serial, &g.ExpandsTwice, &g.OwnShell, &g.AllSecondary, &g.RemakesAll)
-	codec.List(c, &g.Inputs, (*observe.Input).Wire)
 	g.Seen.Wire(c)
 	codec.List(c, &g.Volatile, func(v *Volatile, c *codec.Codec) {
 		v.Wire(c)
@@ -38,7 +40,7 @@ func (f *Folder) wire(c *codec.Codec) {
 	c.Text((*string)(&f.Searched))
 	f.Doubt.Wire(c)
 	f.Witness.Wire(c)
-	c.Bools(&f.Held, &f.Led, &f.Scoped, &f.NeedsOwnGoals, &f.RunsCommands, &f.Restless, &f.HidesFolders)
+	c.Bools(&f.Held, &f.Led, &f.Scoped, &f.NeedsOwnGoals, &f.RunsCommands, &f.Restless, &f.PlainDepfiles, &f.HidesFolders)
 }
 
 func (n *Node) wire(c *codec.Codec) {

@@ -120,7 +120,7 @@ func (l *linker) enroll(f *folder) graph.FolderID {
 		entry := graph.Folder{
 			Reading: f.reading(), Source: f.Source, Sum: read.Sum(), Searched: read.Searched,
 			Scoped: read.Scoped, NeedsOwnGoals: read.ScopedForAll || read.AllSecondary || read.SeesGoals,
-			RunsCommands: len(read.Calls) > 0, HidesFolders: read.HidesFolders,
+			RunsCommands: len(read.Calls) > 0, HidesFolders: read.HidesFolders, PlainDepfiles: read.HasPlainDepfiles(),
 			Restless: read.Opaque.Found() || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build }),
 		}
 		f.lessons = map[string][]string{}

@@ -18,7 +18,11 @@ import (
 // linkMakefiles returns the edges to those makefiles of f that have a rule.
 func (l *linker) linkMakefiles(f *folder) []graph.Edge {
 	var edges []graph.Edge
+	plainDepfiles := f.read.HasPlainDepfiles() && f.read.Default.Origin == rules.NoRecipe
 	for _, makefile := range f.read.Makefiles {
+		if plainDepfiles && makefile.Optional && strings.HasSuffix(makefile.Name, ".d") && !strings.Contains(makefile.Name, "/") {
+			continue // its compiler writes it
+		}
 		own, path := f.finder.Find(makefile.Name), f.path(makefile.Name)
 		hasRule := own.Recipe.Origin != rules.NoRecipe || len(own.Prereqs) > 0
 		if !hasRule {

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"slices"
+	"strings"
 	"sync"
 
 	"autorecurse/core/internal/link/graph"
@@ -26,8 +27,10 @@ func (p *planner) newWalk(b *Batch) *walk {
 	folder := &p.Folders[b.Folder]
 	w := &walk{planner: p, b: b, named: map[string]bool{}, needed: map[Need]bool{}}
 	w.job = &callback.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals, HidesFolders: folder.HidesFolders}
+	w.job.PlainDepfiles = folder.PlainDepfiles
 	for _, id := range b.Targets {
 		node := &p.Nodes[id]
+		w.job.PlainDepfiles = w.job.PlainDepfiles && !strings.HasSuffix(node.Name, ".d")
 		if !node.Is(graph.Makefiles) {
 			w.job.Targets, w.job.Step = append(w.job.Targets, node.Name), w.job.Step || node.Is(graph.Phony)
 		}

@@ -48,6 +48,9 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 		if !j.Direct {
 			standIn(&f, j, mode)
 		}
+		if j.PlainDepfiles { // ruling out a program "a.d" that is linked from "a.d.c" is half of an idle make's work
+			f.Line("%%.d:")
+		}
 		tellForeign(&f, j, mode)
 		for _, name := range j.Forced {
 			f.Line(".PHONY: %s\n%s : %[1]s", forceTarget, f.Target(name))

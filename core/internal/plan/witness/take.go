@@ -64,7 +64,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	}
 	q.answer.Finding, q.answer.Why = judge(v, inquiry, status, k, slices.Concat(k.idle, job.Built, job.Pending))
 
-	others := othersIn(inquiry, folder.Dir, k, v)
+	others := othersIn(inquiry, folder, k, v)
 	for _, other := range others {
 		q.answer.Others = append(q.answer.Others, fspath.Of(fspath.Join(folder.Dir, other.Name)))
 	}
@@ -135,8 +135,13 @@ func judge(v *stale.Verdict, inquiry database.Inquiry, status int, k known, harm
 }
 
 // othersIn returns the files whose times mattered to make, and that the graph lacks.
-func othersIn(inquiry database.Inquiry, dir string, k known, v *stale.Verdict) (others []database.Considered) {
-	isPrereq := map[string]bool{}
+func othersIn(inquiry database.Inquiry, folder *graph.Folder, k known, v *stale.Verdict) (others []database.Considered) {
+	isPrereq, isRead := map[string]bool{}, map[fspath.Path]bool{}
+	for _, at := range folder.Inputs {
+		if in := v.Inputs[at]; in.Kind == observe.Content {
+			isRead[in.Path] = true
+		}
+	}
 	for _, file := range inquiry.Considered {
 		for _, prereq := range file.Prereqs {
 			isPrereq[prereq.Name] = true
@@ -146,8 +151,8 @@ func othersIn(inquiry database.Inquiry, dir string, k known, v *stale.Verdict) (
 	for _, file := range inquiry.Considered {
 		_, isKnown := k.byName[file.Name]
 		// The time of a makefile without a rule is nothing to make, and the reading watches its text.
-		isInert := !file.HasRecipe && len(file.Prereqs) == 0 && !isPrereq[file.Name]
-		if isKnown || isInert || file.Phony || cache.ProbeFile.Is(file.Name) {
+		hasNoRule := !file.HasRecipe && len(file.Prereqs) == 0 && !isPrereq[file.Name]
+		if isKnown || hasNoRule && isRead[fspath.Of(fspath.Join(folder.Dir, file.Name))] || file.Phony || cache.ProbeFile.Is(file.Name) {
 			continue
 		}
 		if paths == nil {
@@ -156,7 +161,7 @@ func othersIn(inquiry database.Inquiry, dir string, k known, v *stale.Verdict) (
 				paths[v.Path(id)] = true
 			}
 		}
-		if !paths[path.Clean(fspath.Join(dir, file.Name))] {
+		if !paths[path.Clean(fspath.Join(folder.Dir, file.Name))] {
 			others = append(others, file)
 		}
 	}

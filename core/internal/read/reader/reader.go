@@ -35,7 +35,8 @@ type Reader struct {
 
 	answers      shellcall.Answers
 	published    sync.Map // the text of a probe file -> its path
-	afreshByKey  sync.Map
+	afreshByKey  sync.Map // what make has read in this run
+	checkedByKey sync.Map // what the cache has given, and holds
 	repositories sync.Map
 }
 
@@ -67,11 +68,17 @@ func (r *Reader) key(q Request, exact bool) cache.Key {
 
 // Read returns what the makefiles define. It runs no recipe.
 func (r *Reader) Read(q Request) *Folder {
-	if read, ok := r.afreshByKey.Load(r.runKey(q)); ok {
-		return read.(*Folder)
+	key := r.runKey(q)
+	for _, known := range []*sync.Map{&r.afreshByKey, &r.checkedByKey} {
+		if read, ok := known.Load(key); ok {
+			return read.(*Folder)
+		}
 	}
 	old, why := r.cached(q)
 	if why == "" {
+		if !q.Glance {
+			r.checkedByKey.Store(key, old)
+		}
 		return old
 	}
 	scopes := r.restatedScopes(q)
@@ -135,6 +142,7 @@ func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folde
 // Forget drops what this run has read, after a recipe may have changed it.
 func (r *Reader) Forget() {
 	r.afreshByKey.Clear()
+	r.checkedByKey.Clear()
 	r.answers.Forget()
 }
 

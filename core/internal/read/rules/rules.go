@@ -3,6 +3,7 @@
 package rules
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -181,6 +182,21 @@ func (p *Pattern) wire(c *codec.Codec) {
 	p.Recipe.wire(c)
 	c.Bools(&p.Terminal)
 	c.Text(&p.Deferred)
+}
+
+// HasPlainDepfiles reports whether some makefiles end in ".d", and no written rule could apply to such a name.
+func (s *Set) HasPlainDepfiles() bool {
+	isDepfile := func(name string) bool { return strings.HasSuffix(name, ".d") }
+	mayMatch := func(p Pattern) bool {
+		return p.Recipe.Origin == Written && slices.ContainsFunc(p.Targets, func(target string) bool {
+			return strings.HasSuffix(target, "%") || strings.HasSuffix(target, "d")
+		})
+	}
+	mentions := func(r Rule) bool {
+		return isDepfile(r.Name) || slices.ContainsFunc(r.Prereqs, func(p Prereq) bool { return isDepfile(p.Name) })
+	}
+	return slices.ContainsFunc(s.Makefiles, func(m Makefile) bool { return isDepfile(m.Name) }) &&
+		!slices.ContainsFunc(s.Patterns, mayMatch) && !slices.ContainsFunc(s.Rules, mentions)
 }
 
 // Match returns what "%" stands for if pattern matches name.

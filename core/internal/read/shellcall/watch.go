@@ -47,7 +47,7 @@ func watchFor(program string, args []string) watch {
 
 // isMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
 func isMadeUp(path string) bool {
-	return fspath.Within("/proc", path) || fspath.Within("/sys", path) || fspath.Within("/dev", path)
+	return fspath.Within("/proc", path) || fspath.Within("/sys", path) || fspath.Within("/dev", path) && !fspath.Within("/dev/shm", path)
 }
 
 func watchContent(path string, seen *observe.Observer) bool {

@@ -49,6 +49,8 @@ type Job struct {
 	Direct bool
 	// HidesFolders says that the makefile may turn off "Entering directory" for its own sub-makes.
 	HidesFolders bool
+	// PlainDepfiles says that only a built-in rule could remake a file that ends in ".d".
+	PlainDepfiles bool
 	// Late says that the makefile is yet to be found, and MayStayMissing that finding none is no error.
 	Late, MayStayMissing bool
 }
@@ -104,7 +106,7 @@ type toggle struct {
 func (j *Job) toggles() []toggle {
 	return []toggle{
 		{"--siblings", &j.Siblings}, {"--step", &j.Step}, {"--direct", &j.Direct}, {"--hides-folders", &j.HidesFolders},
-		{"--late", &j.Late}, {"--may-stay-missing", &j.MayStayMissing},
+		{"--plain-depfiles", &j.PlainDepfiles}, {"--late", &j.Late}, {"--may-stay-missing", &j.MayStayMissing},
 	}
 }
 

@@ -22,8 +22,23 @@ func SetStdin(file *os.File) error {
 	return nil
 }
 
+// child is a running make.
+type child struct{ cmd *exec.Cmd }
+
+func start(path string, argv []string, dir string, env environ.List, stderr *os.File) (child, error) {
+	cmd := &exec.Cmd{Path: path, Args: argv, Dir: dir, Env: env, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: stderr}
+	return child{cmd}, cmd.Start()
+}
+
+func (c child) wait() (status int, err error) {
+	if err := c.cmd.Wait(); c.cmd.ProcessState == nil {
+		return 0, err
+	}
+	return exitStatus(c.cmd.ProcessState), nil
+}
+
 // forward has nothing to do: the console sends Ctrl-C to make as well.
-func forward(*os.Process, os.Signal) {}
+func (child) forward(os.Signal, <-chan struct{}) {}
 
 func signalStatus(os.Signal) int { return 130 }
 

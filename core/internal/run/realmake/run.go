@@ -3,13 +3,10 @@ package realmake
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"os/signal"
 	"runtime"
 	"slices"
-	"time"
 
 	"autorecurse/core/internal/sys/environ"
 )
@@ -28,46 +25,54 @@ func (m Make) cannotRun(err error) error {
 // Run runs make in dir as a child with the shim's terminal and jobserver, and
 // returns its status. If a signal ends make, call Die with the status.
 func (m Make) Run(dir string, args []string, env environ.List) (status int, err error) {
-	return m.RunWithErrors(dir, args, env, os.Stderr)
+	signals := watchSignals()
+	defer signal.Stop(signals)
+	return m.run(dir, args, env, os.Stderr, signals)
 }
 
-// RunWithErrors is Run with another standard error.
-func (m Make) RunWithErrors(dir string, args []string, env environ.List, stderr io.Writer) (status int, err error) {
-	cmd := &exec.Cmd{Path: m.Path, Args: m.argv(args), Dir: dir, Env: m.withTrail(env, dir, args), Stdin: os.Stdin, Stdout: os.Stdout, Stderr: stderr}
-	cmd.WaitDelay = time.Second // a daemon that a recipe started may keep a pipe open
-	signals := make(chan os.Signal, 4)
-	notify(signals)
-	defer close(signals)
-	defer signal.Stop(signals)
-	if err := cmd.Start(); err != nil {
+// RunLast is Run with another standard error, for a process that ends when make
+// does. It is on the path of every sub-make, so it skips the tidying up.
+func (m Make) RunLast(dir string, args []string, env environ.List, stderr *os.File) (status int, err error) {
+	return m.run(dir, args, env, stderr, watchSignals())
+}
+
+func (m Make) run(dir string, args []string, env environ.List, stderr *os.File, signals <-chan os.Signal) (status int, err error) {
+	child, err := start(m.Path, m.argv(args), dir, m.withTrail(env, dir, args), stderr)
+	if err != nil {
 		return 0, m.cannotRun(err)
 	}
+	ended := make(chan struct{})
+	defer close(ended)
 	go func() {
-		for s := range signals {
-			forward(cmd.Process, s)
+		for {
+			select {
+			case s := <-signals:
+				child.forward(s, ended)
+			case <-ended:
+				return
+			}
 		}
 	}()
-	if err := cmd.Wait(); cmd.ProcessState == nil {
+	if status, err = child.wait(); err != nil {
 		return 0, m.cannotRun(err)
 	}
-	return exitStatus(cmd.ProcessState), nil
+	return status, nil
 }
 
-// notify asks for the signals that end a process, but leaves ignored ones ignored.
-func notify(signals chan<- os.Signal) {
-	for _, s := range endingSignals {
-		if !signal.Ignored(s) {
-			signal.Notify(signals, s)
-		}
+// watchSignals asks for the signals that end a process, but leaves ignored ones ignored.
+func watchSignals() chan os.Signal {
+	signals := make(chan os.Signal, 4)
+	if wanted := slices.DeleteFunc(slices.Clone(endingSignals), signal.Ignored); len(wanted) > 0 {
+		signal.Notify(signals, wanted...)
 	}
+	return signals
 }
 
 // UntilSignal returns a context that a fatal signal cancels. Once the work has
 // stopped, finish ends the process by that signal, if there was one.
 func UntilSignal() (ctx context.Context, finish func()) {
 	ctx, cancel := context.WithCancel(context.Background())
-	signals, done := make(chan os.Signal, 1), make(chan os.Signal, 1)
-	notify(signals)
+	signals, done := watchSignals(), make(chan os.Signal, 1)
 	go func() {
 		s := <-signals
 		cancel()

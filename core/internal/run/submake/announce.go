@@ -1,12 +1,13 @@
 package submake
 
 import (
-	"bytes"
+	"bufio"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+	"time"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/run/realmake"
@@ -41,13 +42,13 @@ func (a Announcer) RunSubMake(args []string, env environ.List) (status int, err 
 	isOurs := env.Get(private.Announced) != ""
 	quiet := a.Flags.Has("silent", argparse.Question) || a.Flags.Has(noDirectories) && !isOurs
 	if env = env.Without(private.Announced); env.Get(private.PrintDirectory) != "" {
-		return a.Make.Run(a.Dir, args, env)
+		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
 	}
 	if !quiet && !isOurs && a.syncsRecipes() && shareAFile(os.Stdout, os.Stderr) { // make's own lines then stay with each recipe
-		return a.Make.Run(a.Dir, args, env)
+		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
 	}
 	if args = slices.Insert(args, 0, "--"+noDirectories); quiet {
-		return a.Make.Run(a.Dir, args, env)
+		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
 	}
 	return a.Run(a.Dir, args, env)
 }
@@ -60,13 +61,16 @@ func (a Announcer) Run(workDir string, args []string, env environ.List) (status 
 	prefix := fmt.Sprintf("%s[%d]: ", realmake.ProgramName(a.Make.Name), max(env.MakeLevel(), 1))
 	entering, leaving := prefix+"Entering directory '"+filepath.FromSlash(a.Dir)+"'\n", prefix+"Leaving directory '"+filepath.FromSlash(a.Dir)+"'\n"
 	if a.syncsRecipes() {
-		framed := &framer{out: os.Stderr, before: entering, after: leaving}
-		defer framed.flush()
-		return a.Make.RunWithErrors(workDir, args, env, framed)
+		stderr, finish, err := frame(entering, leaving)
+		if err != nil {
+			return 0, err
+		}
+		defer finish()
+		return a.Make.RunLast(workDir, args, env, stderr)
 	}
 	fmt.Fprint(os.Stderr, entering)
 	defer fmt.Fprint(os.Stderr, leaving)
-	return a.Make.Run(workDir, args, env)
+	return a.Make.RunLast(workDir, args, env, os.Stderr)
 }
 
 // syncsRecipes reports whether -O has make print each recipe's output in one piece.
@@ -81,24 +85,35 @@ func shareAFile(a, b *os.File) bool {
 	return err == nil && otherErr == nil && os.SameFile(first, second)
 }
 
-// framer puts the lines around each piece of output, and writes all three at once.
-type framer struct {
-	out           io.Writer
-	before, after string
-	pending       []byte
-}
-
-func (f *framer) Write(data []byte) (int, error) {
-	f.pending = append(f.pending, data...)
-	if end := bytes.LastIndexByte(f.pending, '\n') + 1; end > 0 {
-		_, _ = io.WriteString(f.out, f.before+string(f.pending[:end])+f.after)
-		f.pending = f.pending[end:]
+// frame returns a pipe to standard error that puts the lines around each piece of output, in one write.
+func frame(before, after string) (pipe *os.File, finish func(), err error) {
+	pieces, pipe, err := os.Pipe()
+	if err != nil {
+		return nil, nil, fmt.Errorf("cannot collect a sub-make's errors: %w; run make without -O", err)
 	}
-	return len(data), nil
-}
-
-func (f *framer) flush() {
-	if len(f.pending) > 0 {
-		_, _ = f.Write([]byte("\n"))
-	}
+	drained := make(chan struct{})
+	go func() {
+		defer close(drained)
+		for lines := bufio.NewReaderSize(pieces, 1<<16); ; {
+			piece, err := lines.ReadBytes('\n')
+			for err == nil && lines.Buffered() > 0 {
+				var line []byte
+				line, err = lines.ReadBytes('\n')
+				piece = append(piece, line...)
+			}
+			if len(piece) > 0 {
+				fmt.Fprint(os.Stderr, before+strings.TrimSuffix(string(piece), "\n")+"\n"+after)
+			}
+			if err != nil {
+				return
+			}
+		}
+	}()
+	return pipe, func() {
+		_ = pipe.Close()
+		select {
+		case <-drained:
+		case <-time.After(time.Second): // a daemon that a recipe started keeps the pipe open
+		}
+	}, nil
 }

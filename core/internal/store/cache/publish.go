@@ -2,6 +2,7 @@ package cache
 
 import (
 	"context"
+	"os"
 	"strings"
 	"time"
 
@@ -80,7 +81,7 @@ func (c *Cache) PublishText(role Role, text string) (string, error) {
 
 // Scratch writes a file that one process of a run needs, and that the caller removes.
 func (c *Cache) Scratch(name string, render Render) (string, error) {
-	return c.write(Runs, name, render, func(path, text string) error { return WriteFile(path, []byte(text), 0o600) })
+	return c.write(Runs, name, render, func(path, text string) error { return writeInPlace(path, text, os.O_TRUNC) })
 }
 
 // write moves the cache to a spare folder if this one is full or read-only.

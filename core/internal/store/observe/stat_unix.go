@@ -25,7 +25,7 @@ func (s *statter) stat(p fspath.Path) Stat {
 		*s = statter{dir: p.Dir}
 	}
 	if s.seen++; s.seen == 2 {
-		fd, err := unix.Open(p.Dir, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
+		fd, err := unix.Open(p.Dir, lookOnly|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
 		s.fd, s.open = fd, err == nil
 	}
 	if s.open && p.Name != "" {

@@ -1,0 +1,6 @@
+package observe
+
+import "golang.org/x/sys/unix"
+
+// lookOnly opens a folder only to look up names in it, which costs the kernel less.
+const lookOnly = unix.O_PATH
