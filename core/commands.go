@@ -6,12 +6,14 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/explain/doctor"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
@@ -44,13 +46,21 @@ func (q Query) Doctor() (findings []Finding, broken bool) {
 func (q Query) checkProject(env environ.List) []Finding {
 	in, err := q.inspect()
 	if err == nil {
-		return append([]Finding{doctor.Direnv(env, in.Root)}, doctor.Project(in.View, in.linked)...)
+		return append([]Finding{doctor.Direnv(env, in.Root)}, doctor.Project(in.View, in.linked, in.timeCall)...)
 	}
 	finding := Finding{Level: doctor.Error, Topic: "project"}
 	if finding.Message, finding.Remedy, _ = strings.Cut(err.Error(), "; "); errors.As(err, &noMakefile{}) {
 		finding.Level = doctor.Note
 	}
 	return []Finding{finding}
+}
+
+func (in *inspection) timeCall(dir string, call shellcall.Call) (command string, took time.Duration) {
+	_ = in.working(func() error {
+		command, took = in.reader.TimeCall(in.linked.Requests[dir], call)
+		return nil
+	})
+	return command, took
 }
 
 // WriteTargetListing writes the target listing file of the query's makefile.

@@ -1,9 +1,12 @@
 package install
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -16,68 +19,92 @@ const envrcLine = `if _ar=$(PATH="$PATH:${XDG_DATA_HOME:-$HOME/.local/share}/aut
 	`then eval "$("$_ar" env --shell bash)"; ` +
 	`else echo "This project builds with autorecurse, which is not installed. Unpack a release archive and run './autorecurse install', or run 'make install' in its source." >&2; fi ` + envrcMark
 
-func isOurs(line string) bool { return strings.HasSuffix(strings.TrimSpace(line), envrcMark) }
+// inheritLine keeps the .envrc of a folder above in force, since direnv loads only the nearest.
+const inheritLine = "source_up_if_exists " + envrcMark
 
-// AddToEnvrc appends the line that turns the shim on, unless the file has it.
-func AddToEnvrc(path string) (changed bool, err error) {
-	data, err := os.ReadFile(path)
-	if err != nil && !os.IsNotExist(err) {
-		return false, envrcError(path, err)
-	}
-	for line := range strings.Lines(string(data)) {
-		if isOurs(line) {
-			return false, nil
+// isOurs goes by both ends of the line, whose middle differs between releases.
+func isOurs(line string) bool {
+	line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff"))
+	return strings.HasPrefix(line, "if _ar=$(") && strings.HasSuffix(line, envrcMark)
+}
+
+// NearestEnvrc returns the .envrc that direnv loads in dir, which is absolute, or "".
+func NearestEnvrc(dir string) string {
+	for ; ; dir = filepath.Dir(dir) {
+		if _, err := os.Lstat(filepath.Join(dir, ".envrc")); err == nil {
+			return filepath.Join(dir, ".envrc")
+		}
+		if dir == filepath.Dir(dir) {
+			return ""
 		}
 	}
+}
+
+func readEnvrc(path string) (text string, exists bool, err error) {
+	data, err := os.ReadFile(path)
+	switch {
+	case os.IsNotExist(err):
+		return "", false, nil
+	case err != nil:
+		return "", false, envrcError(path, err)
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), bytes.HasPrefix(data, []byte{0xfe, 0xff}), bytes.IndexByte(data, 0) >= 0:
+		return "", true, fmt.Errorf("%s is in UTF-16, which direnv cannot load; save it as UTF-8", path)
+	}
+	return string(data), true, nil
+}
+
+// AddToEnvrc appends the line that turns the shim on, unless the file has it.
+// A new file also loads the one that it hides.
+func AddToEnvrc(path string) (changed bool, err error) {
+	text, exists, err := readEnvrc(path)
+	if err != nil || slices.ContainsFunc(slices.Collect(strings.Lines(text)), isOurs) {
+		return false, err
+	}
 	addition := envrcLine + "\n"
-	if len(data) > 0 && data[len(data)-1] != '\n' {
+	if dir, err := filepath.Abs(filepath.Dir(path)); err == nil && !exists && NearestEnvrc(dir) != "" {
+		addition = inheritLine + "\n" + addition
+	} else if text != "" && !strings.HasSuffix(text, "\n") {
 		addition = "\n" + addition
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644)
 	if err != nil {
 		return false, envrcError(path, err)
 	}
-	if _, err := file.WriteString(addition); err != nil {
-		_ = file.Close()
-		return false, envrcError(path, err)
+	if _, err = file.WriteString(addition); err != nil {
+		_ = file.Truncate(int64(len(text)))
 	}
-	return true, envrcError(path, file.Close())
+	return err == nil, envrcError(path, cmp.Or(err, file.Close()))
 }
 
 // RemoveFromEnvrc takes the line out again, and the file too if that was all it held.
 func RemoveFromEnvrc(path string) (changed bool, err error) {
-	data, err := os.ReadFile(path)
-	if os.IsNotExist(err) {
-		return false, nil
-	} else if err != nil {
+	text, _, err := readEnvrc(path)
+	kept := strings.Join(slices.DeleteFunc(slices.Collect(strings.Lines(text)), isOurs), "")
+	if err != nil || kept == text {
+		return false, err
+	}
+	if kept == inheritLine+"\n" {
+		kept = ""
+	}
+	if err := shorten(path, kept); err != nil {
 		return false, envrcError(path, err)
 	}
-	var kept strings.Builder
-	for line := range strings.Lines(string(data)) {
-		if !isOurs(line) {
-			kept.WriteString(line)
-		}
-	}
-	if kept.Len() == len(data) {
-		return false, nil
-	}
-	if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && kept.Len() == 0 {
+	if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && kept == "" && !hasOtherNames(info) {
 		return true, envrcError(path, os.Remove(path))
 	}
-	return true, envrcError(path, replace(path, kept.String()))
+	return true, nil
 }
 
-// replace writes by rename, through a link and with the old mode, so that a full disk loses nothing.
-func replace(path, text string) error {
-	path, err := filepath.EvalSymlinks(path)
+// shorten writes in place, which keeps the file's owner and links and needs no further space.
+func shorten(path, text string) error {
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
+	if _, err = file.WriteString(text); err == nil {
+		err = file.Truncate(int64(len(text)))
 	}
-	return writeByRename(path, []byte(text), info.Mode().Perm())
+	return cmp.Or(err, file.Close())
 }
 
 func envrcError(path string, err error) error {

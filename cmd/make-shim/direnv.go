@@ -23,13 +23,19 @@ func direnvCommand() command {
 }
 
 func editEnvrc(dir string, remove bool) error {
-	// Direnv loads only the nearest .envrc, so one in this folder comes first.
-	envrc := filepath.Join(dir, ".envrc")
-	if !isFile(envrc) {
-		root, err := core.ProjectRoot(dir)
-		if err != nil {
-			return fmt.Errorf("%w; name the project's folder with -C", err)
-		}
+	root, err := core.ProjectRoot(dir)
+	if err == nil {
+		dir, err = filepath.Abs(dir)
+	}
+	if err == nil {
+		dir, err = filepath.EvalSymlinks(dir)
+	}
+	if err != nil {
+		return fmt.Errorf("%w; name the project's folder with -C", err)
+	}
+	// Direnv loads only the nearest .envrc. One above the project is not the project's to change.
+	envrc := install.NearestEnvrc(dir)
+	if len(filepath.Dir(envrc)) < len(root) {
 		envrc = filepath.Join(root, ".envrc")
 	}
 	edit, done, already := install.AddToEnvrc, "Added a line to %s. Run `direnv allow` to load it.\n", "%s has the line already.\n"

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/link/graph"
@@ -13,6 +14,7 @@ import (
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -23,14 +25,18 @@ type checkup struct {
 	findings []Finding
 }
 
+// Timer runs a command of the makefile in dir, and returns its text and the time that it took.
+type Timer func(dir string, call shellcall.Call) (command string, took time.Duration)
+
 // Project checks a graph that was linked with every target of every folder.
-func Project(view report.View, linked linker.Result) []Finding {
+func Project(view report.View, linked linker.Result, timer Timer) []Finding {
 	c := &checkup{View: view, readings: linked.Readings}
 	c.checkReach(c.Root, nil)
 	for _, way := range linked.Above {
 		c.addLost(way)
 	}
 	c.checkReadings()
+	c.checkSpeed(timer)
 	c.checkCycles()
 	c.checkBuilders()
 	if len(c.findings) == 0 {
@@ -98,9 +104,6 @@ func (c *checkup) checkReadings() {
 			c.add(Error, "unreadable", "correct the makefile", "%s is needed but cannot be read: %s", name, read.Detail)
 		case read.Problem != reader.NoProblem:
 			c.add(Warning, "unreadable", "correct it, or put "+marker.Ignore+" beside it", "%s cannot be read: %s", name, read.Detail)
-		case read.Opaque.Found():
-			c.add(Note, "uncached", "use $(wildcard) for lists of files, and move other commands into recipes",
-				"%s uses %s, so it is read on every run that needs it", name, read.Opaque)
 		}
 		c.checkCalls(dir, read)
 	}

@@ -180,6 +180,9 @@ func (l *linker) linkGoals() {
 
 func (l *linker) linkEverything() {
 	for _, f := range l.owners(l.Root) {
+		if f != l.top {
+			l.doubt(f, f, f.read.Unwatchable)
+		}
 		for _, rule := range f.read.Rules {
 			if rule.Declared && f.read.Problem == reader.NoProblem {
 				l.callers = nil

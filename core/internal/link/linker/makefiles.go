@@ -50,7 +50,8 @@ func (l *linker) activate(f *folder) {
 		return
 	}
 	f.active = true
-	entry := &l.graph.Folders[l.enroll(f)]
+	id := l.enroll(f)
+	entry := &l.graph.Folders[id]
 	entry.Led = l.earlierCallInto(f.Dir) != nil
 	entry.Held = entry.Led || l.Called && l.top.callsInto(f.Dir)
 	l.doubt(f, f, f.read.Unwatchable)

@@ -153,7 +153,11 @@ func (l *linker) noteSetting(f *folder, id graph.NodeID) {
 
 // doubt has f's make asked on every run, because of a construct in the makefile of by.
 func (l *linker) doubt(f, by *folder, cause rules.Construct) {
-	if entry := &l.graph.Folders[l.enroll(f)]; cause.Found() && !entry.Doubt.Found() {
+	if !cause.Found() {
+		return
+	}
+	id := l.enroll(f)
+	if entry := &l.graph.Folders[id]; !entry.Doubt.Found() {
 		if entry.Doubt = cause; cause.Line > 0 || cause.File == by.makefile {
 			entry.Doubt.File = l.literal(fspath.Join(by.Dir, cause.File))
 		}

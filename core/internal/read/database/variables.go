@@ -30,7 +30,9 @@ type Setting struct {
 	Assignment
 	Target             string
 	IsPattern, Private bool
-	Position           rules.Position
+	// Exported is for the reader to fill in, as make does not print it.
+	Exported bool
+	Position rules.Position
 }
 
 func newSetting(origin string, a Assignment) Setting {

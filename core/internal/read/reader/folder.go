@@ -58,9 +58,8 @@ type Folder struct {
 	Variables expand.Variables
 
 	// These hold values, which the cache must not.
-	down            *invocation
-	settings        []database.Setting
-	exportedByScope []string
+	down     *invocation
+	settings []database.Setting
 }
 
 // meaning is the part of a reading that a graph is built from.

@@ -106,9 +106,11 @@ func recordEnvironment(f *maketext.File, records bool) {
 	f.Line("autorecurse.self := %s", maketext.Command(realmake.Self()))
 	if runtime.GOOS != "windows" {
 		f.Line("%s: override SHELL := /bin/sh", recordTarget)
-		if !records { // an exported value may have a command of its own to record
-			f.Line("%s: override .SHELLFLAGS := -c", recordTarget)
+		flags := "-c"
+		if records { // a shell would alter the environment, but an exported value that make expands next may have a command to record
+			flags = "$(if $(autorecurse.started)," + shellcall.Flags(private.Recorder) + ",$(eval autorecurse.started := 1)-c)"
 		}
+		f.Line("autorecurse.started :=\n%s: override .SHELLFLAGS = %s", recordTarget, flags)
 	}
 	f.Line("%s: ; -@$(autorecurse.self) %s", recordTarget, private.Environment)
 }
@@ -137,7 +139,6 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	in.seen.StandIn(expected)
 	out, err := r.capture(q, scopes, records)
 	in.records, out.Stderr = shellcall.CutRecords(out.Stderr)
-	in.records = slices.DeleteFunc(in.records, func(r shellcall.Record) bool { return strings.HasSuffix(r.Text, string(private.Environment)) })
 
 	var parseErr error
 	in.database, parseErr = database.Parse(out.Stdout, r.Version, FileScope(in.seen, q.Dir))

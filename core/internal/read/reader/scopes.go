@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/read/database"
@@ -80,6 +81,10 @@ func (in *inspection) addScopes(read *Folder, text *scan.Influences) {
 	if len(read.settings) == 0 {
 		return
 	}
+	read.settings = slices.Clone(read.settings)
+	for i := range read.settings {
+		completeSetting(&read.settings[i], text)
+	}
 	exported := func(name string) bool {
 		return name != "SHELL" && !strings.HasPrefix(name, ".") && (text.Exports.All || text.Written[name] && in.Setting.Has(name) ||
 			slices.Contains(text.Exports.Names, name) || slices.Contains(text.Exports.Scoped, name))
@@ -97,15 +102,26 @@ func (in *inspection) addScopes(read *Folder, text *scan.Influences) {
 			}
 		}
 	}
-	read.settings = slices.DeleteFunc(slices.Clone(read.settings), func(s database.Setting) bool { return !matters[s.Name] })
-	read.exportedByScope, read.ScopedNames = text.Exports.Scoped, slices.Sorted(maps.Keys(changed))
+	read.settings = slices.DeleteFunc(read.settings, func(s database.Setting) bool { return !matters[s.Name] })
+	read.ScopedNames = slices.Sorted(maps.Keys(changed))
 	for _, s := range read.settings {
 		if last := len(read.Scopes) - 1; last < 0 || read.Scopes[last].Target != s.Target {
 			read.Scopes = append(read.Scopes, Scope{Target: s.Target, IsPattern: s.IsPattern, Position: s.Position})
 		}
 		scope := &read.Scopes[len(read.Scopes)-1]
-		scope.Sum += digest.Of(s.Name, s.Operator, s.Value)
+		scope.Sum += digest.Of(s.Name, s.Operator, s.Value, strconv.FormatBool(s.Exported))
 		scope.Personal = scope.Personal || s.Private || personal[s.Name] && strings.Contains(s.Value, "$")
+	}
+}
+
+// completeSetting adds what only the text shows. Make prints a pattern's variables as if all were simple.
+func completeSetting(s *database.Setting, text *scan.Influences) {
+	line, isWritten := text.ScopedLines[s.Position]
+	if !isWritten { // it comes from $(eval)
+		line = scan.ScopedLine{Operator: "=", Exports: slices.Contains(text.Exports.Scoped, s.Name)}
+	}
+	if s.Exported = line.Exports; s.IsPattern && s.Operator == ":=" && !strings.HasPrefix(line.Operator, ":") && line.Operator != "!=" {
+		s.Operator, s.Value = line.Operator, strings.ReplaceAll(s.Value, "$$", "$")
 	}
 }
 
@@ -128,7 +144,7 @@ func (r *Reader) restatedScopes(q Request) (scopes []string) {
 		for _, s := range read.settings {
 			if (&Scope{Target: s.Target, IsPattern: s.IsPattern}).Covers(target) && (!s.Private || target == last) {
 				export := ""
-				if slices.Contains(read.exportedByScope, s.Name) {
+				if s.Exported {
 					export = "export "
 				}
 				fmt.Fprintf(&lines, "%s: %s%s %s %s\n", scopeTarget, export, s.Name, s.Operator, automatic.Replace(s.Value))

@@ -28,6 +28,8 @@ type Influences struct {
 	// FindsItself says that the text asks for the real path of a makefile.
 	FindsItself bool
 	Exports     Exports
+	// ScopedLines holds how each line that sets a variable for targets does so.
+	ScopedLines map[rules.Position]ScopedLine
 	// Written holds every name that the text sets, exports or unexports.
 	Written map[string]bool
 	// OwnFlags is the first line that replaces what sub-makes inherit in MAKEFLAGS.
@@ -52,6 +54,12 @@ type FileQuery struct {
 	Position   rules.Position
 	// Immediate says that make expands it where it stands.
 	Immediate bool
+}
+
+// ScopedLine is what make's database does not show of a target-specific variable.
+type ScopedLine struct {
+	Operator string
+	Exports  bool
 }
 
 // Exports is what a text says about the environment of its recipes.
@@ -86,7 +94,7 @@ func (e *Exports) add(line Line) {
 
 // NewInfluences returns the influences of an empty makefile.
 func NewInfluences() *Influences {
-	return &Influences{Variables: map[string]bool{}, Written: map[string]bool{}, history: newHistory(), flow: newFlow()}
+	return &Influences{Variables: map[string]bool{}, Written: map[string]bool{}, ScopedLines: map[rules.Position]ScopedLine{}, history: newHistory(), flow: newFlow()}
 }
 
 // Add scans one makefile. IsRecipe recognises the lines that make took for recipes.
@@ -118,7 +126,9 @@ func (s *Influences) addLine(line Line, isRecipe func(string) bool) {
 		if i := expand.Index(line.Text, ";"); i >= 0 && isRecipe(line.Text[i+1:]+line.Comment) {
 			line.Text, rest = line.Text[:i], ""
 		}
-		if scoped, _, _, ok := (Line{Text: rest}).Assignment(); ok {
+		if scoped, how, _, ok := (Line{Text: rest}).Assignment(); ok {
+			before, _, _ := strings.Cut(rest, "=")
+			s.ScopedLines[s.at] = ScopedLine{how, strings.Contains(before, "export ")}
 			s.history.bind(scoped)
 			s.Written[scoped] = true
 		}

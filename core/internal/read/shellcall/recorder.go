@@ -21,8 +21,11 @@ func IsShell(value string) bool {
 const UnrecordedMark = "autorecurse: a command is not recorded"
 
 // Hook returns the makefile line that has every command run through the script in an environment variable.
-func Hook(variable string) string {
-	return fmt.Sprintf(`.SHELLFLAGS = $(if $(filter %s,$(notdir $(lastword $(SHELL)))),-c 'eval "$$%s"' $(lastword $(SHELL)),-c$(info %s))`,
+func Hook(variable string) string { return ".SHELLFLAGS = " + Flags(variable) }
+
+// Flags returns the value that Hook assigns.
+func Flags(variable string) string {
+	return fmt.Sprintf(`$(if $(filter %s,$(notdir $(lastword $(SHELL)))),-c 'eval "$$%s"' $(lastword $(SHELL)),-c$(info %s))`,
 		strings.Join(Shells, " "), variable, UnrecordedMark)
 }
 

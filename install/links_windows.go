@@ -1,0 +1,5 @@
+package install
+
+import "os"
+
+func hasOtherNames(os.FileInfo) bool { return false }
