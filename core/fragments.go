@@ -6,11 +6,13 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/fragments"
+	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/preinit"
 )
 
 func findTree(args arguments, dir string) (fragments.Tree, error) {
@@ -54,7 +56,17 @@ func enterTree(args arguments, where location) (arguments, location, error) {
 	return args, where, nil
 }
 
-// reenterTree serves a make that restarts, perhaps after remaking a fragment or config.status.
+// namesAbsentMain recognises `make -f main.mk` at the top of a tree whose framework would have written that file.
+func namesAbsentMain(where location) bool {
+	has := func(name string) bool { return preinit.Exists(fspath.Child(where.dir, name)) }
+	if !slices.Equal(where.makefiles, []string{fragments.MainMakefile}) || has(fragments.MainMakefile) {
+		return false
+	}
+	tree, ok := fragments.Find(where.dir, "")
+	return ok && tree.Top == where.dir && (tree.Marker == marker.ModernFragment || tree.Marker == marker.ClassicFragment)
+}
+
+// reenterTree serves that call, and a make that restarts, perhaps after remaking a fragment or config.status.
 func reenterTree(args arguments, where location) (arguments, location, error) {
 	tree, err := findTree(args, where.dir)
 	if err != nil {

@@ -51,7 +51,7 @@ func locate(args arguments) (_ arguments, where location, err error) {
 		where.makefiles = append(where.makefiles, args.expandHome(name))
 	}
 	restartsInTree := len(where.makefiles) == 1 && cache.FragmentFile.Is(where.makefiles[0]) && args.env.Get("MAKE_RESTARTS") != ""
-	if restartsInTree {
+	if restartsInTree || namesAbsentMain(where) {
 		args, where, err = reenterTree(args, where)
 	} else if len(where.makefiles) == 0 {
 		args, where, err = findMakefile(args, where)

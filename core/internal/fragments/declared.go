@@ -27,11 +27,14 @@ func (g *generator) declared() error {
 	g.Line("TOP := %s\nMK := %s", g.Top, path.Join(g.Top, settings))
 	ownRules, _ := g.read(path.Join(settings, "def_rules.mk"))
 	g.addOwnRules(ownRules)
-	if err := g.noteFragments(".", marker.DeclaredTop, map[string]bool{}); err != nil {
+	if err := g.noteFragments(".", marker.DeclaredTop, map[string]bool{}, nil); err != nil {
 		return err
 	}
 	for _, name := range []string{path.Join(settings, "config.mk"), path.Join(settings, "def_rules.mk"), "final.mk"} {
-		if _, ok := g.read(name); ok {
+		if text, ok := g.read(name); ok {
+			if path.Base(name) != "def_rules.mk" {
+				g.noteObjectRecipes(".", text)
+			}
 			g.Line("ar.%s := %s", path.Base(name), path.Join(g.Top, name))
 		}
 	}
@@ -41,14 +44,20 @@ func (g *generator) declared() error {
 
 // noteFragments records where each fragment sets SUBDIRS, for messages, and
 // whether it has no recipes, which allows faster rules for its objects.
-func (g *generator) noteFragments(dir, name string, seen map[string]bool) error {
+// above holds the physical folders on the way here, since a link can lead back up.
+func (g *generator) noteFragments(dir, name string, seen map[string]bool, above []string) error {
 	text, ok := g.read(path.Join(dir, name))
-	const deepest = 64 // a link can lead back up
-	if !ok || seen[dir] || checkFolder(dir) != nil || strings.Count(dir, "/") > deepest {
+	folder, children := path.Join(g.Top, dir), []string(nil)
+	physical, _ := observe.PhysicalDir(folder)
+	if !ok || seen[dir] || checkFolder(dir) != nil || slices.Contains(above, physical) {
 		return nil
 	}
 	seen[dir], text = true, strings.TrimPrefix(text, "\ufeff")
-	folder, children := path.Join(g.Top, dir), []string(nil)
+	if trimmed := g.withoutFramework(text); trimmed != text {
+		text = trimmed
+		g.Line("ar.copy.%s := %s", folder, strings.TrimPrefix(g.includeCopy(path.Join(dir, name), text), "include "))
+	}
+	g.noteObjectRecipes(dir, text)
 	if !strings.ContainsAny(text, ";") && !strings.Contains(text, "\n\t") && !strings.Contains(text, "include") && !strings.Contains(text, "eval") {
 		g.Line("ar.simple.%s := 1", folder)
 	}
@@ -65,11 +74,52 @@ func (g *generator) noteFragments(dir, name string, seen map[string]bool) error 
 		}
 	}
 	for _, child := range children {
-		if err := g.noteFragments(path.Join(dir, child), marker.RulesFragment, seen); err != nil {
+		if err := g.noteFragments(path.Join(dir, child), marker.RulesFragment, seen, append(slices.Clip(above), physical)); err != nil {
 			return err
 		}
 	}
 	return g.checkIncludes(dir, path.Join(dir, name), text)
+}
+
+// withoutFramework blanks the lines by which older fragments include the framework's header and footer.
+func (g *generator) withoutFramework(text string) string {
+	if !strings.Contains(text, "header.mk") && !strings.Contains(text, "footer.mk") {
+		return text
+	}
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		file, _ := scan.Line{Text: strings.TrimSpace(line)}.Included()
+		folder, name := path.Split(file)
+		inFramework := folder == "$(MK)/" || strings.HasSuffix(folder, "mk/")
+		if inFramework && (name == "header.mk" || name == "footer.mk") && !g.seen.Exists(path.Join(g.Top, "mk", name)) {
+			lines[i] = ""
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// noteObjectRecipes records the project's own recipes for objects. They rule out the
+// faster rules, which would beat them, and show that the build makes those objects.
+func (g *generator) noteObjectRecipes(dir, text string) {
+	for _, text := range g.withIncluded(dir, text, map[string]bool{}) {
+		var objects []string
+		for line := range scan.Lines(text) {
+			targets, rest, isRule := line.Rule()
+			if isRule && !line.Indented {
+				objects = slices.DeleteFunc(strings.Fields(targets), func(name string) bool { return !strings.HasSuffix(name, ".o") })
+			}
+			if hasRecipe := line.Indented || strings.Contains(rest, ";"); !hasRecipe {
+				continue
+			}
+			for _, object := range objects {
+				g.Line("ar.object-recipes := 1")
+				if name := path.Base(object); checkFolder(name) == nil {
+					g.Line("ar.ruled.%s += %s", path.Join(g.Top, dir), name)
+				}
+			}
+			objects = nil
+		}
+	}
 }
 
 // noteLines records the line of an assignment to SUBDIRS: for each folder that it names, and as the default.

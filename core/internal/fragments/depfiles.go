@@ -1,18 +1,18 @@
 package fragments
 
 import (
+	"os"
 	"path"
 	"slices"
 	"strings"
 
 	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/store/observe"
 )
 
 // addDepfiles includes those of a tree of plain fragments, less any that a fragment
 // has included. Make copies MAKEFILE_LIST for each include, so it is kept short meanwhile.
 func (g *generator) addDepfiles(top *rulesFile, includes bool) {
-	g.Line("ar.makefiles := $(MAKEFILE_LIST)")
+	g.Line("ar.depfiles :=\nar.makefiles := $(MAKEFILE_LIST)")
 	if includes {
 		g.Line("$(foreach f,$(filter %%.d,$(MAKEFILE_LIST:./%%=%%)),$(eval ar.included.$$f := 1))")
 	}
@@ -21,6 +21,7 @@ func (g *generator) addDepfiles(top *rulesFile, includes bool) {
 		if files == "" {
 			continue
 		}
+		g.Line("ar.depfiles += %s", files)
 		if includes {
 			files = "$(foreach f," + files + ",$(if $(ar.included.$f),,$f))"
 		}
@@ -29,33 +30,45 @@ func (g *generator) addDepfiles(top *rulesFile, includes bool) {
 	g.Line("MAKEFILE_LIST := $(ar.makefiles)")
 }
 
-// depfiles finds what compilers wrote in a fragment's folder and in its
-// subfolders without fragments. A name must match a C file or an output, since
-// D sources and configuration folders end in ".d" too.
+// depfiles finds what compilers wrote in a fragment's folder and, at any depth, in its subfolders without fragments.
 func (g *generator) depfiles(dir string) []string {
 	var found []string
-	own := g.seen.List(path.Join(g.Sources, dir))
-	add := func(dir string, names observe.Listing) {
-		for name, mode := range names {
-			stem, ok := strings.CutSuffix(name, ".d")
-			if !ok || !mode.IsRegular() {
-				continue
-			}
-			stem = strings.TrimPrefix(stem, ".")
-			matches := strings.HasSuffix(stem, ".o") || names.Has(stem) || slices.ContainsFunc([]string{".c", ".cc", ".cpp", ".cxx", ".S"}, func(suffix string) bool {
-				return names.Has(stem+suffix) || own.Has(stem+suffix)
-			})
-			if file := path.Join(dir, name); matches && checkFolder(file) == nil {
-				found = append(found, file)
-			}
+	names := g.seen.List(path.Join(g.Sources, dir))
+	for name, mode := range names {
+		file := path.Join(dir, name)
+		if strings.HasSuffix(name, ".d") && mode.IsRegular() && checkFolder(file) == nil && isDepfile(path.Join(g.Sources, file)) {
+			found = append(found, file)
 		}
 	}
-	add(dir, own)
-	for _, name := range own.Folders() {
-		if sub := path.Join(dir, name); name != ".git" && !slices.ContainsFunc(marker.BuildFiles, g.list(sub).Has) {
-			add(sub, g.seen.List(path.Join(g.Sources, sub)))
+	for _, name := range names.Folders() {
+		sub := path.Join(dir, name)
+		if name != "node_modules" && !slices.Contains(marker.Repositories, name) && !slices.ContainsFunc(marker.BuildFiles, g.list(sub).Has) {
+			found = append(found, g.depfiles(sub)...)
 		}
 	}
 	slices.Sort(found)
 	return found
+}
+
+// isDepfile tells a compiler's output from a D or DTrace source: it starts with a
+// rule for a file of its own name. A depfile stays one, so the look is not recorded.
+func isDepfile(file string) bool {
+	stem := strings.TrimPrefix(strings.TrimSuffix(path.Base(file), ".d"), ".")
+	if strings.HasSuffix(stem, ".o") {
+		return true
+	}
+	opened, err := os.Open(file)
+	if err != nil {
+		return false
+	}
+	defer opened.Close()
+	head := make([]byte, 1024)
+	n, _ := opened.Read(head)
+	targets, _, isRule := strings.Cut(strings.ReplaceAll(string(head[:n]), "\\\n", ""), ":")
+	words := strings.Fields(targets)
+	if !isRule || len(words) == 0 || strings.Contains(targets, "\n") {
+		return false
+	}
+	first := path.Base(words[0])
+	return first == stem || strings.TrimSuffix(first, path.Ext(first)) == stem
 }

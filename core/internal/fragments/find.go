@@ -42,12 +42,14 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	holds := func(top, name string) bool { return has(top, name) && project.Trusts(dir, fspath.Child(top, name)) }
 	if has(dir, marker.DeclaredTop) || has(dir, marker.RulesFragment) {
 		if i := slices.IndexFunc(dirs, func(top string) bool { return holds(top, marker.DeclaredTop) }); i >= 0 {
-			return Tree{Top: dirs[i], Sources: dirs[i], Marker: marker.DeclaredTop}, true
+			carried := slices.ContainsFunc(dirs, func(top string) bool { return has(top, marker.DeclaredTop) && readsDeclaredTop(top) })
+			return Tree{Top: dirs[i], Sources: dirs[i], Marker: marker.DeclaredTop}, !carried
 		}
 	}
 	for _, fragment := range ampersandMarkers {
 		if has(dir, fragment) {
-			return findAmpersand(dirs, fragment, holds), true
+			t = findAmpersand(dirs, fragment, holds)
+			return t, !t.carriesSubdirmk()
 		}
 	}
 	if has(dir, marker.RulesFragment) {
@@ -57,10 +59,21 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	for _, top := range dirs {
 		if holds(top, configStatus) {
 			t, ok = outOfTree(top, parseConfigStatus(readText(top, configStatus))["top_srcdir"])
-			return t, ok && (top == dir || has(path.Join(t.Sources, fspath.Rel(top, dir)), t.Marker))
+			return t, ok && !t.carriesSubdirmk() && (top == dir || has(path.Join(t.Sources, fspath.Rel(top, dir)), t.Marker))
 		}
 	}
 	return t, false
+}
+
+// readsDeclaredTop reports whether a folder's makefile builds its fragments, as the framework's does.
+func readsDeclaredTop(dir string) bool {
+	makefile := project.Makefile(dir)
+	return makefile != "" && (has(dir, "mk/skel.mk") || strings.Contains(readText(dir, makefile), marker.DeclaredTop))
+}
+
+// carriesSubdirmk reports whether the project builds by its own copy of the framework.
+func (t Tree) carriesSubdirmk() bool {
+	return has(t.Sources, "subdirmk/generate") || has(t.Top, MainMakefile)
 }
 
 // Nearest returns the fragment that is nearest to dir, in the tree whose top fragment is source.

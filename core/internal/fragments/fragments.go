@@ -6,6 +6,7 @@
 package fragments
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -55,7 +56,7 @@ type generator struct {
 // Generate returns the tree's makefile. It records the files that it depends on in seen.
 func (t Tree) Generate(seen *observe.Observer, publish Publish) (string, error) {
 	g := &generator{Tree: t, seen: seen, publish: publish}
-	g.Line("%s", preludeText)
+	g.Line("%s", builtin("prelude.mk"))
 	var err error
 	switch t.Marker {
 	case marker.DeclaredTop:
@@ -65,23 +66,8 @@ func (t Tree) Generate(seen *observe.Observer, publish Publish) (string, error) 
 	default:
 		err = g.ampersand()
 	}
-	if err == nil {
-		err = g.Err
-	}
-	return g.String(), err
+	return g.String(), cmp.Or(g.Err, err)
 }
-
-// preludeText drops the built-in rules that cost most and serve nobody: those
-// for RCS and SCCS, and every attempt to remake a depfile.
-const preludeText = `%:: %,v
-%:: RCS/%,v
-%:: RCS/%
-%:: s.%
-%:: SCCS/s.%
-%.c: %.w
-%.c: %.w %.ch
-%.d:
-%.mk:`
 
 // Goals translates what the user typed in the folder here into goals for the top.
 func (t Tree) Goals(here string, typed []string) []string {
@@ -146,9 +132,34 @@ func checkFolder(dir string) error {
 func holdsNoSources(name string) bool { return name[0] == '.' || name == "node_modules" }
 
 func (g *generator) read(name string) (string, bool) {
-	return g.seen.Read(fspath.Join(g.Sources, name))
+	text, ok := g.seen.Read(fspath.Join(g.Sources, name))
+	if problem := unreadable(text); problem != "" {
+		g.fail(Mistake{name, 1, problem})
+		return "", ok
+	}
+	return text, ok
 }
 
+// unreadable says why make would misread a text without a word, if it would.
+func unreadable(text string) string {
+	const remedy = ", which make cannot read; save it as UTF-8 with LF or CRLF line ends"
+	switch lineFeeds := strings.Count(text, "\n"); {
+	case strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff"):
+		return "the file is in UTF-16" + remedy
+	case strings.Contains(text, "\x00"):
+		return "the file has NUL bytes" + remedy
+	case strings.Count(text, "\r")-strings.Count(text, "\r\n") > lineFeeds:
+		return "the file has bare CR line ends" + remedy
+	}
+	return ""
+}
+
+// fail keeps the first error.
+func (g *generator) fail(err error) {
+	if g.Err == nil {
+		g.Err = err
+	}
+}
 func (g *generator) list(rel string) observe.Listing {
 	return g.seen.Markers(path.Join(g.Sources, rel))
 }
@@ -156,8 +167,6 @@ func (g *generator) list(rel string) observe.Listing {
 // includeCopy adds a generated file, which make's messages will call by the fragment's name.
 func (g *generator) includeCopy(name, text string) (directive string) {
 	file, err := g.publish(name, text)
-	if err != nil && g.Err == nil {
-		g.Err = err
-	}
+	g.fail(err)
 	return "include " + g.Prereq(file)
 }

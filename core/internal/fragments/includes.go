@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -49,4 +50,53 @@ func (g *generator) checkIncludes(dir, name, text string) error {
 		return nil
 	}
 	return check([]string{name}, text)
+}
+
+// maxIncludeDepth bounds chains of includes that we expand ourselves.
+const maxIncludeDepth = 50
+
+func includesTooDeep(name string) error {
+	return fmt.Errorf("cannot include %s: includes are nested more than %d deep, which is the limit; flatten the chain", name, maxIncludeDepth)
+}
+
+// withIncluded returns the text of a fragment of the folder dir, and the texts of all
+// files that it may include. A variable in a name stands for any part of one name.
+func (g *generator) withIncluded(dir, text string, read map[string]bool) []string {
+	texts := []string{text}
+	if !strings.Contains(text, "include") {
+		return texts
+	}
+	folder := strings.NewReplacer("$(d)", dir, "${d}", dir, "$(TOP)", ".", "${TOP}", ".", "$(CURDIR)", ".")
+	for line := range scan.Lines(text) {
+		files, includes := line.Included()
+		if !includes || line.Indented {
+			continue
+		}
+		for _, pattern := range strings.Fields(folder.Replace(files)) {
+			if pattern = starVariables(pattern); strings.HasSuffix(pattern, "*") || path.Ext(pattern) == ".d" {
+				continue
+			}
+			for _, file := range g.seen.Glob(g.Sources, pattern) {
+				if file = path.Clean(file); !read[file] && !slices.Contains(marker.BuildFiles, path.Base(file)) {
+					read[file] = true
+					included, _ := g.read(file)
+					texts = append(texts, g.withIncluded(dir, included, read)...)
+				}
+			}
+		}
+	}
+	return texts
+}
+
+func starVariables(name string) string {
+	for {
+		start, end := strings.LastIndex(name, "$"), 0
+		if start < 0 {
+			return name
+		}
+		if end = strings.IndexAny(name[start:], ")}"); end < 0 {
+			return "*"
+		}
+		name = name[:start] + "*" + name[start+end+1:]
+	}
 }

@@ -34,9 +34,9 @@ func (g *generator) plain() error {
 		return err
 	}
 	var texts []string
-	includes := false
+	includes, included := false, map[string]bool{}
 	for _, r := range top.all() {
-		texts = append(texts, r.text)
+		texts = append(texts, g.withIncluded(r.dir, r.text, included)...)
 		includes = includes || strings.Contains(r.text, "include")
 		if defines("$(d)/clean", r.text) {
 			g.Line("ar.own-clean += %s", r.dir)
@@ -76,7 +76,7 @@ func listsOfNames(texts []string) []string {
 }
 
 // replaceable are the targets that have a default rule unless the project has its own.
-var replaceable = []string{"all", "targets", "install", "clean", "%.o"}
+var replaceable = []string{"all", "targets", "install", "clean", ".c.o", ".c", ".o"}
 
 func (g *generator) readRules(dir string) (r *rulesFile, err error) {
 	r = &rulesFile{dir: dir}

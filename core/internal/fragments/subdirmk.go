@@ -13,7 +13,6 @@ import (
 	"autorecurse/core/internal/fragments/ampersand"
 	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -32,6 +31,8 @@ type subdirmk struct {
 	values  map[string]string // of config.status; nil without one
 	texts   map[string]*string
 	goals   map[string][]string // by folder
+	// templates are the included files that were read from NAME.in.
+	templates []string
 }
 
 func (g *generator) ampersand() error {
@@ -56,6 +57,7 @@ func (g *generator) ampersand() error {
 		return err
 	}
 	g.Line("override top_srcdir := %s\nabs_top_srcdir := %s\n.DEFAULT_GOAL := all", maketext.Value(sources), maketext.Value(g.Sources))
+	g.Line("SUBDIRMK_MAKEFILES := $(patsubst ./%%,%%,$(addsuffix /%s,%s))", s.generatedFragment(), strings.Join(folders, " "))
 	if g.Top != g.Sources {
 		g.Line("VPATH = $(top_srcdir)")
 	}
@@ -68,6 +70,8 @@ func (g *generator) ampersand() error {
 		return err
 	}
 	s.addGoals(folders)
+	s.addGeneratedNames(folders, slices.Concat(before, after, final))
+	g.Line("%s", builtin("regen-templates.mk"))
 	return nil
 }
 
@@ -161,7 +165,6 @@ func (s *subdirmk) addFolder(dir string, files []string) error {
 }
 
 func (f *folderExpansion) include(name string, optional, inline bool) (string, error) {
-	const deepest = 50
 	name = path.Clean(strings.TrimPrefix(name, "$(top_srcdir)/"))
 	text, found := f.source(name)
 	if !found && path.Dir(name) == "subdirmk" {
@@ -173,8 +176,10 @@ func (f *folderExpansion) include(name string, optional, inline bool) (string, e
 		return "", nil
 	case !found:
 		return "", fmt.Errorf("cannot include %s: there is no such file below the top; create it, or use -include", name)
-	case slices.Contains(f.stack, name) || len(f.stack) > deepest:
+	case slices.Contains(f.stack, name):
 		return "", includeLoop(f.stack, name)
+	case len(f.stack) > maxIncludeDepth:
+		return "", includesTooDeep(name)
 	}
 	f.stack = append(f.stack, name)
 	expanded, err := f.Expand(text)
@@ -190,45 +195,11 @@ func (f *folderExpansion) include(name string, optional, inline bool) (string, e
 	if err := f.checkIncludes(f.dir, name, expanded); err != nil {
 		return "", err
 	}
-	expanded = f.withTemplates(substitute(expanded, f.values), deepest)
+	expanded = f.withTemplates(substitute(expanded, f.values), nil)
 	if inline || strings.HasPrefix(expanded, "\t") { // it continues a define or a recipe
 		return expanded, nil
 	}
 	return f.includeCopy(name, expanded), nil
-}
-
-// withTemplates redirects `include x.mk` to what configure would make of
-// x.mk.in, and subdirmk's own two files to built-in equivalents.
-func (s *subdirmk) withTemplates(text string, depth int) string {
-	if !strings.Contains(text, "include") || depth == 0 {
-		return text
-	}
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		name, ok := scan.Line{Text: strings.TrimSpace(line)}.Included()
-		if !ok || line[0] == '\t' || !strings.HasSuffix(name, ".mk") || strings.ContainsAny(name, " $") {
-			continue
-		}
-		template, found := s.source(name + ".in")
-		if name == "subdirmk/regen.mk" || name == "subdirmk/usual.mk" && (!found || s.values == nil) {
-			template, found = s.builtinTemplate(path.Base(name)), true
-		}
-		if found {
-			lines[i] = s.includeCopy(name+".in", s.withTemplates(substitute(template, s.values), depth-1))
-		}
-	}
-	return strings.Join(lines, "\n")
-}
-
-// builtinTemplate leaves out each line that needs a value which configure did not give.
-func (s *subdirmk) builtinTemplate(name string) string {
-	var kept strings.Builder
-	for line := range strings.Lines(builtin(name)) {
-		if line = substitute(line, s.values); !strings.HasSuffix(line, "@\n") || strings.HasSuffix(line, "$@\n") {
-			kept.WriteString(line)
-		}
-	}
-	return kept.String()
 }
 
 // addGoals gives each folder its recursive goals: "all", and those declared at or below it.

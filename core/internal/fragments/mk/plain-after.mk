@@ -1,7 +1,7 @@
 # Defaults for plain fragments. Names that start with "ar." are private to this file.
-COMP ?= $(CC) $(CPPFLAGS) $(CFLAGS) $(CF_ALL) $(CF_TGT) -MMD -MP -o $@ -c $<
+COMP ?= $(CC) $(CPPFLAGS) $(CFLAGS) $(CF_ALL) $(CF_TGT) -MMD -MP -MF $@.d -o $@ -c $<
 LINK ?= $(CC) $(LDFLAGS) $(LF_ALL) $(LF_TGT) -o $@ $^ $(LL_TGT) $(LL_ALL) $(LDLIBS)
-COMPLINK ?= $(CC) $(CPPFLAGS) $(CFLAGS) $(CF_ALL) $(CF_TGT) $(LDFLAGS) $(LF_ALL) $(LF_TGT) -MMD -MP -o $@ $< $(LL_TGT) $(LL_ALL) $(LDLIBS)
+COMPLINK ?= $(CC) $(CPPFLAGS) $(CFLAGS) $(CF_ALL) $(CF_TGT) $(LDFLAGS) $(LF_ALL) $(LF_TGT) -MMD -MP -MF $@.d -o $@ $< $(LL_TGT) $(LL_ALL) $(LDLIBS)
 ARCH ?= rm -f $@ && $(AR) rcs $@ $^
 prefix ?= /usr/local
 DIR_BIN ?= $(prefix)/bin
@@ -9,13 +9,29 @@ DIR_SBIN ?= $(prefix)/sbin
 DIR_LIB ?= $(prefix)/lib
 DIR_ETC ?= $(prefix)/etc
 
-ifndef ar.own.%.o
-%.o: %.c
+# These come last, so the project's own rules win. Naming the source twice keeps them from replacing one.
+ifeq ($(ar.own..c.o)$(filter file,$(origin COMPILE.c)),)
+%.o: %.c %.c
 	$(COMP)
+else
+OUTPUT_OPTION := $(value OUTPUT_OPTION)
+$(eval OUTPUT_OPTION = $(if $(findstring -M,$(value COMPILE.c) $(OUTPUT_OPTION)),,-MMD -MP -MF $$@.d) $(OUTPUT_OPTION))
+endif
+ifeq ($(ar.own..o)$(ar.own..c)$(filter file,$(origin LINK.o) $(origin LINK.c)),)
+%: %.o %.o
+	$(LINK)
+%: %.c %.c
+	$(COMPLINK) $(filter %.o,$^)
+endif
+ifneq ($(strip $(CLEAN)),)
+.SECONDARY: $(filter %.o,$(CLEAN)) .ar.none
 endif
 
 ar.targets = $(patsubst ./%,%,$(TGT_BIN) $(TGT_SBIN) $(TGT_ETC) $(TGT_LIB))
-ar.products = $(patsubst ./%,%,$(CLEAN) $(patsubst %.o,%.d,$(filter %.o,$(CLEAN))))
+ar.products = $(patsubst ./%,%,$(call ar.files,$(CLEAN)) $(ar.their-depfiles))
+# Only a file that was seen to be a depfile goes: D sources end in ".d" too.
+ar.cleaned = $(patsubst ./%,%,$(wildcard $(CLEAN)))
+ar.their-depfiles = $(filter-out $(CLEAN),$(filter $(addsuffix .d,$(ar.cleaned) $(basename $(filter %.o,$(ar.cleaned)))),$(ar.depfiles)))
 .DEFAULT_GOAL := $(if $(ar.own.all),all,$(if $(strip $(ar.targets)),targets,$(or $(ar.first..),targets)))
 
 ifndef ar.own.targets
@@ -34,7 +50,10 @@ clean:
 	rm -f $(ar.products)
 endif
 
-ar.install = $(if $(strip $1),mkdir -p "$(DESTDIR)$2" && install -m $3 $1 "$(DESTDIR)$2")
+ar.own-inst := $(value INST)
+# Takes FILES -m MODE -d FOLDER.
+INST ?= sh -c 'f=; m=755; while [ -n "$$1" ]; do case $$1 in -m) m=$$2; shift;; -d) d=$$2; shift;; *) f="$$f $$1";; esac; shift; done; [ -z "$$f" ] || { mkdir -p "$$d" && install -m "$$m" $$f "$$d"; }' install
+ar.install = $(if $(strip $1),$(if $(ar.own-inst),$(INST) $1 -m $3 -d "$(DESTDIR)$2",mkdir -p "$(DESTDIR)$2" && install -m $3 $1 "$(DESTDIR)$2"))
 ifndef ar.own.install
 .PHONY: install
 install: targets

@@ -2,6 +2,7 @@
 # generated makefile has make restart, and autorecurse then writes a new one.
 ifeq ($(MAKE_RESTARTS)$(filter clean %/clean realclean distclean,$(MAKECMDGOALS)),)
 ifneq ($(wildcard config.status),)
+ar.regenerates := 1
 $(autorecurse.makefile): config.status
 	@touch "$@"
 config.status: $(top_srcdir)/configure
