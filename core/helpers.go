@@ -19,6 +19,8 @@ func Dispatch(argv []string) (status int, handled bool) {
 		switch private.Task(argv[1]) {
 		case private.SubMake:
 			return runSubMake(argv[2:]), true
+		case private.AsMake:
+			return Make("make", argv[2:]), true
 		case private.Recheck:
 			if submake.Unchanged(argv[2:]) {
 				fmt.Println(private.Unchanged)

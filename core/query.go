@@ -8,7 +8,6 @@ import (
 	"os"
 	"path"
 	"slices"
-	"strings"
 
 	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/fragments"
@@ -45,6 +44,8 @@ type inspection struct {
 	where  location
 	pathOf func(dir, name string) string
 	linked linker.Result
+	// everything says that every target of every folder was linked.
+	everything bool
 }
 
 // open goes through a build's first stages, up to the request for the linker.
@@ -91,7 +92,7 @@ func (q Query) inspect(goals ...string) (*inspection, error) {
 	}
 	verdict := judge{result.Graph, observe.StatAll(result.Files), judgeOptions(result.Graph, args, where)}.from(result.Goals)
 	view := report.View{Verdict: verdict, Here: where.here, Root: where.root, SourceOf: sourceOf}
-	return &inspection{view, t, where, where.pathFinder(args), result}, nil
+	return &inspection{view, t, where, where.pathFinder(args), result, request.Everything}, nil
 }
 
 // sourceOf returns the file that the user wrote for a target: its folder's makefile, or the nearest fragment.
@@ -102,8 +103,8 @@ func sourceOf(folder *graph.Folder, target string) string {
 	return fragments.Nearest(folder.Source, fspath.Parent(target))
 }
 
-// inspectSound is inspect for answers that need the top makefile. It warns of others that are unreadable.
-func (q Query) inspectSound(goals ...string) (*inspection, error) {
+// inspectTop is inspect for answers that need the top makefile.
+func (q Query) inspectTop(goals ...string) (*inspection, error) {
 	in, err := q.inspect(goals...)
 	if err != nil {
 		return nil, err
@@ -111,12 +112,32 @@ func (q Query) inspectSound(goals ...string) (*inspection, error) {
 	if top := in.linked.Readings[in.where.dir]; top.Problem != reader.NoProblem {
 		return nil, fmt.Errorf("cannot read %s: %s", in.where.source, top.Detail)
 	}
-	for _, folder := range in.Folders {
-		if read := in.linked.Readings[folder.Dir]; read.Problem != reader.NoProblem {
-			complain(fmt.Errorf("cannot read %s, so the answer is incomplete: %s", folder.Source, read.Detail), 0)
+	return in, nil
+}
+
+// inspectSound also warns of other makefiles that are unreadable.
+func (q Query) inspectSound(goals ...string) (*inspection, error) {
+	in, err := q.inspectTop(goals...)
+	if err == nil {
+		warn(in.unreadable())
+	}
+	return in, err
+}
+
+func (in *inspection) unreadable() (warnings []string) {
+	for _, dir := range slices.Sorted(maps.Keys(in.linked.Readings)) {
+		needed := slices.ContainsFunc(in.Folders, func(f graph.Folder) bool { return f.Dir == dir })
+		if read := in.linked.Readings[dir]; read.Problem != reader.NoProblem && (needed || in.everything) {
+			warnings = append(warnings, fmt.Sprintf("cannot read %s, so the answer is incomplete: %s", fspath.Child(dir, project.Makefile(dir)), read.Detail))
 		}
 	}
-	return in, nil
+	return warnings
+}
+
+func warn(warnings []string) {
+	for _, warning := range warnings {
+		complain(errors.New(warning), 0)
+	}
 }
 
 // Targets lists every target of the project.
@@ -164,7 +185,12 @@ func (q Query) Why(target string) (Explanation, error) {
 	if err != nil {
 		return Explanation{}, err
 	}
-	return in.Why(in.Goals[0].To), nil
+	goal := in.Goals[0].To
+	explanation := in.Why(goal)
+	if !explanation.Stale && explanation.Makefile == "" {
+		explanation.Unknown = true
+	}
+	return explanation, nil
 }
 
 // Graph returns what the targets reach, or without any, the whole project.
@@ -177,38 +203,4 @@ func (q Query) Graph(targets []string) (Picture, error) {
 		return Picture{}, err
 	}
 	return in.Picture(), nil
-}
-
-// Affected lists the targets that changed files reach. With goals, it keeps
-// only the targets of those names.
-func (q Query) Affected(files, goals []string) ([]string, error) {
-	in, err := q.inspectSound()
-	if err != nil {
-		return nil, err
-	}
-	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}}
-	emptied := map[string]bool{} // folders that a wildcard may have lost a file from
-	for _, name := range files {
-		path := in.pathOf(in.Here, name)
-		change.Files[path] = true
-		if info, err := os.Stat(path); err != nil {
-			emptied[fspath.Parent(path)] = true
-		} else if info.IsDir() { // as git names a submodule
-			change.Trees = append(change.Trees, path)
-		}
-	}
-	for dir, read := range in.linked.Readings {
-		change.Folders[dir] = slices.ContainsFunc(read.Inputs, func(input observe.Input) bool {
-			path := in.pathOf(dir, input.Path.String())
-			return input.Kind == observe.Entries && emptied[path] || input.Kind != observe.Entries && change.Has(path)
-		})
-	}
-	for _, folder := range in.Folders {
-		if cache.FragmentFile.Is(folder.Makefile) && slices.ContainsFunc(files, func(name string) bool {
-			return strings.HasSuffix(name, ".mk") && fspath.Within(fspath.Parent(folder.Source), in.pathOf(in.Here, name))
-		}) {
-			change.Folders[folder.Dir] = true
-		}
-	}
-	return in.Affected(change, goals), nil
 }

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -17,7 +18,8 @@ func affectedCommand() command {
 		func(c *call) func([]string) error {
 			c.asksProject()
 			c.offersJSON()
-			since := c.String("since", "", "take the files that differ from `GIT-REF`, and untracked ones")
+			since := c.String("since", "", "take the files that differ from `GIT-REF`, and untracked ones; main... means the merge base")
+			strict := c.Bool("strict", false, "give status 1 if a file is outside the graph or a makefile cannot be read")
 			var goals []string
 			c.Func("goal", "keep only the targets called `NAME`; may be repeated", func(goal string) error {
 				goals = append(goals, goal)
@@ -31,11 +33,14 @@ func affectedCommand() command {
 				if err != nil {
 					return err
 				}
-				targets, err := c.query.Affected(files, goals)
+				targets, complete, err := c.query.AffectedChecked(files, goals)
 				if err != nil {
 					return err
 				}
-				return show(c, targets, func() { printForXargs(targets) })
+				if err = show(c, targets, func() { printForXargs(targets) }); err == nil && *strict && !complete {
+					return errReported
+				}
+				return err
 			}
 		}}
 }
@@ -57,7 +62,9 @@ func changedFiles(makeArgs, operands []string, since string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, splitNames(strings.TrimPrefix(string(text), "\ufeff"), "\x00\r\n")...)
+		for _, name := range splitNames(strings.TrimPrefix(string(text), "\ufeff"), "\x00\r\n") {
+			files = append(files, unquote(name))
+		}
 	}
 	if since == "" {
 		return files, nil
@@ -73,6 +80,14 @@ func changedFiles(makeArgs, operands []string, since string) ([]string, error) {
 	}
 	changed, err := gitChanges(dirs, since)
 	return append(files, changed...), err
+}
+
+// unquote reads a name as git prints it if it has unusual bytes.
+func unquote(name string) string {
+	if plain, err := strconv.Unquote(name); err == nil && name[0] == '"' && !isFile(name) {
+		return plain
+	}
+	return name
 }
 
 func splitNames(text, separators string) []string {
@@ -96,7 +111,11 @@ func gitChanges(dirs []string, since string) (files []string, err error) {
 	}
 	top := strings.TrimRight(git("rev-parse", "--show-toplevel"), "\r\n")
 	dirs = []string{"-C", top}
-	for _, name := range splitNames(git("diff", "--name-only", "--no-renames", "-z", since, "--")+git("ls-files", "--others", "--exclude-standard", "-z"), "\x00") {
+	revision := since
+	if branch, ok := strings.CutSuffix(since, "..."); ok { // git itself would leave out what is not committed
+		revision = strings.TrimSpace(git("merge-base", branch, "HEAD"))
+	}
+	for _, name := range splitNames(git("diff", "--name-only", "--no-renames", "--ignore-submodules=none", "-z", revision, "--")+git("ls-files", "--others", "--exclude-standard", "-z"), "\x00") {
 		files = append(files, filepath.Join(top, name))
 	}
 	return files, err

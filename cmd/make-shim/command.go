@@ -24,7 +24,7 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		targetsCommand(), whyCommand(), affectedCommand(), graphCommand(), doctorCommand(),
+		targetsCommand(), whyCommand(), affectedCommand(), graphCommand(), doctorCommand(), adoptCommand(),
 		installCommand(), uninstallCommand(), direnvCommand(), envCommand(), completionCommand(), cacheCommand(),
 		gnumakeCommand(), targetListingCommand(), nestedRulesCommand(), versionCommand(), helpCommand(),
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"autorecurse/core"
 )
@@ -12,6 +13,7 @@ func targetsCommand() command {
 			c.asksProject()
 			c.offersJSON()
 			namesOnly := c.Bool("names", false, "print names only")
+			goalsOnly := c.Bool("goals", false, "list only phony and described targets")
 			return func(operands []string) error {
 				if err := noOperands(operands); err != nil {
 					return err
@@ -19,6 +21,9 @@ func targetsCommand() command {
 				targets, err := c.query.Targets()
 				if err != nil {
 					return err
+				}
+				if *goalsOnly {
+					targets = slices.DeleteFunc(targets, func(t core.Target) bool { return !t.Phony && t.Description == "" })
 				}
 				return show(c, targets, func() { printTargets(targets, *namesOnly) })
 			}

@@ -31,6 +31,10 @@ func printExplanation(e core.Explanation) {
 		}
 		return dim.paint("  (" + printable(makefile) + ")")
 	}
+	if e.Unknown {
+		fmt.Fprintf(stdout, "%s has no rule in sight: it is a source, or something else builds it\n", bold.paint(printable(e.Target)))
+		return
+	}
 	if !e.Stale {
 		fmt.Fprintf(stdout, "%s is %s%s\n", bold.paint(printable(e.Target)), green.paint("up to date"), builder(e.Makefile))
 		return

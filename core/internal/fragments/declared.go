@@ -18,12 +18,7 @@ func (g *generator) declared() error {
 	if err := checkFolder(g.Top); err != nil {
 		return err
 	}
-	settings := "."
-	if _, ok := g.read("mk/config.mk"); ok {
-		settings = "mk"
-	} else if _, ok := g.read("mk/def_rules.mk"); ok {
-		settings = "mk"
-	}
+	settings := g.settingsFolder()
 	g.Line("TOP := %s\nMK := %s", g.Top, path.Join(g.Top, settings))
 	ownRules, _ := g.read(path.Join(settings, "def_rules.mk"))
 	g.addOwnRules(ownRules)
@@ -40,6 +35,16 @@ func (g *generator) declared() error {
 	}
 	g.Line("%s", builtin("declared.mk"))
 	return nil
+}
+
+// settingsFolder is where config.mk and def_rules.mk are: where the framework was, or else at the top.
+func (g *generator) settingsFolder() string {
+	for _, dir := range []string{"mk", "make"} {
+		if g.seen.Exists(path.Join(g.Top, dir, "config.mk")) || g.seen.Exists(path.Join(g.Top, dir, "def_rules.mk")) {
+			return dir
+		}
+	}
+	return "."
 }
 
 // noteFragments records where each fragment sets SUBDIRS, for messages, and
@@ -91,7 +96,7 @@ func (g *generator) withoutFramework(text string) string {
 		file, _ := scan.Line{Text: strings.TrimSpace(line)}.Included()
 		folder, name := path.Split(file)
 		inFramework := folder == "$(MK)/" || strings.HasSuffix(folder, "mk/")
-		if inFramework && (name == "header.mk" || name == "footer.mk") && !g.seen.Exists(path.Join(g.Top, "mk", name)) {
+		if inFramework && (name == "header.mk" || name == "footer.mk") && !g.seen.Exists(path.Join(g.Top, g.settingsFolder(), name)) {
 			lines[i] = ""
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
@@ -39,6 +38,8 @@ func Project(view report.View, linked linker.Result, timer Timer) []Finding {
 	c.checkSpeed(timer)
 	c.checkCycles()
 	c.checkBuilders()
+	c.checkUndeclared(linked.Undeclared)
+	c.checkHiddenPrereqs()
 	if len(c.findings) == 0 {
 		c.add(OK, "project", "", "%d makefiles read, and nothing is amiss", len(c.readings))
 	}
@@ -61,7 +62,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 	switch {
 	case names.Has(marker.Ignore):
 		return
-	case makefile == "" && dir != c.Folders[graph.Top].Dir:
+	case makefile == "" && dir != c.Folders[graph.Top].Dir && project.Marked(c.Root) == "":
 		gaps = append(slices.Clip(gaps), fspath.Child(dir, "Makefile"))
 	case len(gaps) > 0:
 		if way := (linker.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
@@ -109,24 +110,6 @@ func (c *checkup) checkReadings() {
 	}
 }
 
-// checkCalls finds rules that do nothing but run make in a folder that the shim covers.
-func (c *checkup) checkCalls(dir string, read *reader.Folder) {
-	for _, rule := range read.Rules {
-		covered := slices.IndexFunc(rule.Recipe.Enters, func(entered string) bool {
-			return !fspath.Within(entered, dir) && c.readings[entered] != nil && c.readings[entered].Problem == reader.NoProblem
-		})
-		if rule.Recipe.Origin != rules.Written || !rule.Recipe.OnlyCalls || rule.Recipe.SetsVariables || covered < 0 {
-			continue
-		}
-		folder := fspath.Rel(dir, rule.Recipe.Enters[covered])
-		remedy := "delete the rule"
-		if !fspath.Within(folder, rule.Name) || rule.Name == folder {
-			remedy = fmt.Sprintf("replace the recipe with prerequisites, such as %s/TARGET or .../TARGET", folder)
-		}
-		c.add(Note, "recursion", remedy, "the rule for %s in %s only calls make in %s", rule.Name, c.spell(dir), folder)
-	}
-}
-
 func (c *checkup) checkCycles() {
 	for _, notice := range c.Notices {
 		if strings.HasPrefix(notice, linker.CyclePrefix) {
@@ -137,7 +120,8 @@ func (c *checkup) checkCycles() {
 }
 
 func (c *checkup) checkBuilders() {
-	first := map[graph.FileID]graph.FolderID{}
+	type pair struct{ first, second graph.FolderID }
+	first, shared, order := map[graph.FileID]graph.FolderID{}, map[pair][]string{}, []pair(nil)
 	for _, id := range c.Order {
 		node := &c.Nodes[id]
 		if !node.Is(graph.Recipe) || node.Is(graph.Phony|graph.Calls|graph.Idle) {
@@ -145,9 +129,15 @@ func (c *checkup) checkBuilders() {
 		}
 		if folder, known := first[node.File]; !known {
 			first[node.File] = node.Folder
-		} else if folder != node.Folder {
-			c.add(Warning, "builders", "keep one recipe, and let the other makefile only name the file", "%s is built by both %s and %s",
-				c.spell(c.Path(id)), c.spell(c.Folders[folder].Source), c.spell(c.Folders[node.Folder].Source))
+		} else if key := (pair{folder, node.Folder}); c.Folders[folder].Dir != c.Folders[node.Folder].Dir {
+			if shared[key] == nil {
+				order = append(order, key)
+			}
+			shared[key] = append(shared[key], c.spell(c.Path(id)))
 		}
+	}
+	for _, key := range order {
+		c.add(Warning, "builders", "keep one recipe, and let the other makefile only name the file", "%s is built by both %s and %s",
+			some(shared[key]), c.spell(c.Folders[key.first].Source), c.spell(c.Folders[key.second].Source))
 	}
 }

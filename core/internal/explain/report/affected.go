@@ -5,21 +5,13 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/sys/fspath"
 )
 
 // Change is a set of changed files.
 type Change struct {
 	Files map[string]bool
-	// Trees holds the folders in which any file may have changed.
-	Trees []string
 	// Folders holds the folders whose rules may have changed with them.
 	Folders map[string]bool
-}
-
-// Has reports whether the file at path is among the changed ones.
-func (c Change) Has(path string) bool {
-	return c.Files[path] || slices.ContainsFunc(c.Trees, func(dir string) bool { return fspath.Within(dir, path) })
 }
 
 // Affected lists the targets that a change reaches, prerequisites first. With
@@ -34,7 +26,7 @@ func (v View) Affected(change Change, goals []string) []string {
 		reached := slices.ContainsFunc(node.Edges, func(e graph.Edge) bool {
 			return hit[e.To] && (!e.Is(graph.OrderOnly) || node.Is(graph.Phony))
 		})
-		hit[id] = reruled || reached || change.Has(v.Path(id))
+		hit[id] = reruled || reached || change.Files[v.Path(id)] && !node.Is(graph.Phony)
 		if (reruled || reached) && v.isTarget(id) && (len(goals) == 0 || wanted) && !listed[node.File] {
 			listed[node.File], names = true, append(names, v.name(id))
 		}

@@ -5,6 +5,7 @@ import (
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/stale"
+	"autorecurse/core/internal/store/observe"
 )
 
 // Explanation says why make would work on a target.
@@ -12,6 +13,8 @@ type Explanation struct {
 	Target   string `json:"target"`
 	Makefile string `json:"makefile"`
 	Stale    bool   `json:"stale"`
+	// Unknown says that no rule in sight builds the file, so it is a source or the graph cannot judge it.
+	Unknown bool `json:"unknown"`
 	// Chain leads from the first cause to the target.
 	Chain []Step `json:"chain"`
 }
@@ -47,22 +50,69 @@ var reasons = map[stale.Reason]Reason{
 func (v View) Why(target graph.NodeID) Explanation {
 	e := Explanation{Target: v.name(target), Makefile: v.makefile(target), Chain: []Step{}}
 	if e.Stale = v.States[target].Work; !e.Stale {
+		if v.isMissingFile(target) {
+			e.Stale, e.Chain = true, []Step{{e.Target, Missing, e.Makefile}}
+		}
 		return e
 	}
+	edits := map[graph.NodeID]bool{}
 	for id, more := target, true; more; {
 		s := &v.States[id]
-		e.Chain = append(e.Chain, Step{v.name(id), reasons[s.Reason], v.makefile(id)})
-		switch s.Reason {
+		reason, cause := s.Reason, s.Cause
+		if reason == stale.Follows {
+			reason, cause = v.preferEdit(id, edits)
+		}
+		e.Chain = append(e.Chain, Step{v.name(id), reasons[reason], v.makefile(id)})
+		switch reason {
 		case stale.Newer:
-			e.Chain, more = append(e.Chain, Step{v.name(s.Cause), Changed, v.makefile(s.Cause)}), false
+			e.Chain, more = append(e.Chain, Step{v.name(cause), Changed, v.makefile(cause)}), false
 		case stale.Follows:
-			id = s.Cause
+			id = cause
 		default:
 			id, more = v.busyPrereq(id)
 		}
 	}
 	slices.Reverse(e.Chain)
 	return e
+}
+
+// isMissingFile finds the intermediate file that make would leave alone unless it is asked for.
+func (v View) isMissingFile(id graph.NodeID) bool {
+	node := &v.Nodes[id]
+	return node.Is(graph.Recipe) && !node.Is(graph.Phony) && v.Stats[node.File].Modified == observe.Missing
+}
+
+// preferEdit picks the cause of a node that follows a prerequisite: one that leads to an edited file, if any does.
+// Explored holds the nodes that are known to lead to one, or not to.
+func (v View) preferEdit(id graph.NodeID, explored map[graph.NodeID]bool) (stale.Reason, graph.NodeID) {
+	if reason, cause := v.wayToEdit(id, explored); reason != stale.Fresh {
+		return reason, cause
+	}
+	return stale.Follows, v.States[id].Cause
+}
+
+func (v View) wayToEdit(id graph.NodeID, explored map[graph.NodeID]bool) (stale.Reason, graph.NodeID) {
+	made := v.Stats[v.Nodes[id].File].Modified
+	for _, e := range v.Nodes[id].Edges {
+		if !v.Follows(id, e) || e.Is(graph.OrderOnly) {
+			continue
+		}
+		if !v.States[e.To].Changes() {
+			if made != observe.Missing && !v.Nodes[id].Is(graph.Phony) && v.Stats[v.Nodes[e.To].File].Modified > made {
+				return stale.Newer, e.To
+			}
+			continue
+		}
+		if _, known := explored[e.To]; !known {
+			explored[e.To] = false
+			reason, _ := v.wayToEdit(e.To, explored)
+			explored[e.To] = reason != stale.Fresh
+		}
+		if explored[e.To] {
+			return stale.Follows, e.To
+		}
+	}
+	return stale.Fresh, id
 }
 
 func (v View) busyPrereq(id graph.NodeID) (graph.NodeID, bool) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/cache"
@@ -63,6 +64,10 @@ func (l *linker) everywhere(asker *folder, name, dir, target string) graph.Edge 
 		l.noteAsked(l.enrolled[l.graph.Nodes[member.To].Folder], member.To)
 		member.Kind |= graph.Added
 		l.addEdge(e.To, member)
+	}
+	if passed := l.project.OutOfReach(asker.path(dir)); len(passed) > 0 {
+		l.notice(fmt.Sprintf("%s passes over %d makefile(s) out of reach, such as %s; put an empty file %s at the project's root to include them",
+			name, len(passed), l.literal(passed[0]), marker.Project))
 	}
 	if len(members) == 0 && !l.Everything {
 		l.fail(NoMatch{name, asker.path(dir), target})

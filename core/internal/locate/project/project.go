@@ -235,3 +235,28 @@ func (p *Project) step(dir, name string, links int) string {
 	p.resolved[key] = next
 	return next
 }
+
+// OutOfReach returns the makefiles below dir that only the marker would make part of the project.
+func (p *Project) OutOfReach(dir string) (makefiles []string) {
+	if p.Marked {
+		return nil
+	}
+	visited := 0
+	var walk func(dir string)
+	walk = func(dir string) {
+		names := p.seen.Markers(dir)
+		if visited++; visited > MostFolders || names.Has(marker.Ignore) {
+			return
+		}
+		if i := slices.IndexFunc(marker.Makefiles, names.Has); i >= 0 && p.At(dir) == nil {
+			makefiles = append(makefiles, fspath.Child(dir, marker.Makefiles[i]))
+		}
+		for _, name := range names.Folders() {
+			if sub := fspath.Child(dir, name); name[0] != '.' && name != "node_modules" && !IsRepository(sub) && !p.gitIgnores(sub) {
+				walk(sub)
+			}
+		}
+	}
+	walk(dir)
+	return makefiles
+}

@@ -21,9 +21,15 @@ type Line struct {
 	Indented bool   // by a tab, as a recipe line is
 }
 
-// Lines yields the logical lines of a makefile.
+// PortableHeader starts the file of `nestedrules --portable`. Projects commit that file, so the line must not change.
+const PortableHeader = "# Written by `autorecurse nestedrules --portable`. Do not edit."
+
+// Lines yields the logical lines of a makefile. Portable rules have none, since they do nothing under the shim.
 func Lines(text string) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
+		if strings.HasPrefix(text, PortableHeader) {
+			return
+		}
 		var joined strings.Builder
 		start, end, first, number := 0, 0, 1, 1
 		for physical := range strings.Lines(text + "\n") {

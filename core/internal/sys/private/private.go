@@ -6,7 +6,7 @@ package private
 // Prefix starts every variable.
 const Prefix = "AUTORECURSE_"
 
-// The variables.
+// The variables. Files that `nestedrules --portable` wrote test Reading, and the first field of Trail, so those must stay.
 const (
 	// Trail says at which depth a shim started a make, and which makes it has tried.
 	Trail = Prefix + "VIA"
@@ -36,6 +36,7 @@ type Task string
 const (
 	SubMake     Task = "--autorecurse-submake"
 	Recheck     Task = "--autorecurse-recheck"
+	AsMake      Task = "--autorecurse-make"
 	Environment Task = "--autorecurse-environment"
 )
 

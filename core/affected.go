@@ -1,0 +1,133 @@
+package core
+
+import (
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"autorecurse/core/internal/explain/report"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/preinit"
+)
+
+// Affected lists the targets that changed files reach. With goals, it keeps
+// only the targets of those names. It warns if the answer may be incomplete.
+func (q Query) Affected(files, goals []string) ([]string, error) {
+	targets, _, err := q.AffectedChecked(files, goals)
+	return targets, err
+}
+
+// AffectedChecked is Affected, and also reports whether there was no warning.
+func (q Query) AffectedChecked(files, goals []string) (targets []string, complete bool, err error) {
+	in, err := q.inspectTop()
+	if err != nil {
+		return nil, false, err
+	}
+	warnings, uses := in.unreadable(), in.uses()
+	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}}
+	for _, name := range files {
+		if file := in.pathOf(in.Here, name); !uses.add(&change, file) {
+			warnings = append(warnings, fspath.Rel(in.Here, file)+" is outside the graph, so no target is listed for it; name it as a prerequisite if a recipe reads it")
+		}
+	}
+	warn(warnings)
+	return in.Affected(change, goals), len(warnings) == 0, nil
+}
+
+// uses says what each path means to the graph.
+type uses struct {
+	// nodes holds the paths of the nodes that are a path, or lead to it by links.
+	nodes map[string][]string
+	// readers and listers hold the folders whose makefiles read a file, or list a folder.
+	readers, listers map[string][]string
+	// trees holds the tops of trees of fragments, each with the folder of its sources.
+	trees map[string]string
+}
+
+func (in *inspection) uses() uses {
+	u := uses{map[string][]string{}, map[string][]string{}, map[string][]string{}, map[string]string{}}
+	for _, file := range in.Files {
+		for _, alias := range aliases(file.String()) {
+			u.nodes[alias] = append(u.nodes[alias], file.String())
+		}
+	}
+	for dir, read := range in.linked.Readings {
+		for _, input := range read.Inputs {
+			users := u.readers
+			if input.Kind == observe.Entries {
+				users = u.listers
+			}
+			for _, alias := range aliases(in.pathOf(dir, input.Path.String())) {
+				users[alias] = append(users[alias], dir)
+			}
+		}
+	}
+	for _, folder := range in.Folders {
+		if cache.FragmentFile.Is(folder.Makefile) {
+			u.trees[folder.Dir] = fspath.Parent(folder.Source)
+		}
+	}
+	return u
+}
+
+// aliases returns a path and each that its links lead to, even if the last is gone.
+func aliases(file string) []string {
+	const mostLinks = 40
+	paths := []string{file}
+	for len(paths) < mostLinks {
+		target, err := os.Readlink(file)
+		if err != nil {
+			break
+		}
+		file = path.Clean(fspath.Join(fspath.Parent(file), filepath.ToSlash(target)))
+		if dir, err := observe.PhysicalDir(fspath.Parent(file)); err == nil {
+			file = fspath.Child(dir, path.Base(file))
+		}
+		paths = append(paths, file)
+	}
+	return paths
+}
+
+// add puts a changed file into change, and reports whether the graph has any use for it.
+func (u uses) add(change *report.Change, file string) (used bool) {
+	mark := func(set map[string]bool, keys []string) {
+		for _, key := range keys {
+			set[key], used = true, true
+		}
+	}
+	info, err := os.Stat(file)
+	mark(change.Files, u.nodes[file])
+	mark(change.Folders, u.readers[file])
+	if err != nil || info.IsDir() { // git names a submodule as a whole, and so may a user a deleted folder
+		for below := range u.nodes {
+			if fspath.Within(file, below) {
+				mark(change.Files, u.nodes[below])
+			}
+		}
+		for below := range u.readers {
+			if fspath.Within(file, below) {
+				mark(change.Folders, u.readers[below])
+			}
+		}
+	}
+	// A folder that is a prerequisite changes with its entries. A wildcard may have lost a file, with its folders.
+	for dir, gone := fspath.Parent(file), err != nil; ; dir = fspath.Parent(dir) {
+		mark(change.Files, u.nodes[dir])
+		if gone {
+			mark(change.Folders, u.listers[dir])
+		}
+		if preinit.Exists(dir) || dir == fspath.Parent(dir) {
+			break
+		}
+	}
+	for top, sources := range u.trees {
+		if (strings.HasSuffix(file, ".mk") || path.Base(file) == marker.DeclaredTop) && fspath.Within(sources, file) {
+			mark(change.Folders, []string{top})
+		}
+	}
+	return used
+}

@@ -1,0 +1,253 @@
+// Package adopt replaces hand-written make calls with prerequisites.
+//
+// It works in a copy of the project. It proposes a change for each recipe, and keeps
+// the change if dry runs show the same commands as before, with the shim and without.
+package adopt
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/preinit"
+)
+
+// PortableFile is where the rules for plain make go.
+const PortableFile = "nested.mk"
+
+// Tools are what adopting needs from the shim.
+type Tools struct {
+	// Plain and Shim are the commands that run each make.
+	Plain, Shim []string
+	// Link returns the graph of every target of the project at dir.
+	Link func(dir string) (linker.Result, error)
+}
+
+// Call is a recipe line that calls make and stays.
+type Call struct {
+	File   string
+	Line   int
+	Reason string
+}
+
+// Result is what adopting a project would do.
+type Result struct {
+	Files    []File
+	Replaced int // lines
+	Left     []Call
+	// Orders are the new lines that only keep an order, each after its file's name.
+	Orders []string
+}
+
+type adoption struct {
+	Tools
+	top, copy string
+	original  linker.Result
+	// builds holds the files of the copy that some recipe makes.
+	builds    map[string]bool
+	makefiles []*makefile // the top's first
+	baselines map[string]commands
+}
+
+// Project works out the changes for the project whose top makefile is in top. It changes nothing there.
+func Project(top string, tools Tools) (result Result, err error) {
+	scratch, err := os.MkdirTemp("", "autorecurse-adopt")
+	if err != nil {
+		return result, err
+	}
+	defer os.RemoveAll(scratch)
+	physical, err := observe.PhysicalDir(scratch)
+	a := &adoption{Tools: tools, top: top, copy: path.Join(physical, cmp.Or(strings.Trim(path.Base(top), "/"), "top")), baselines: map[string]commands{}}
+	if err := cmp.Or(err, a.prepare()); err != nil {
+		return result, err
+	}
+	unseen := map[*makefile]error{}
+	for _, m := range a.makefiles {
+		if unseen[m] = a.mayEdit(m); unseen[m] == nil {
+			if err := a.convert(m); err != nil {
+				return result, err
+			}
+			unseen[m] = refusal("it stands in a pattern rule, a define or a conditional part")
+		}
+	}
+	if _, err := a.apply(); err != nil {
+		return result, err
+	}
+	for _, m := range a.makefiles {
+		result.add(m, unseen[m])
+	}
+	result.Files, err = a.changedFiles()
+	return result, err
+}
+
+func (result *Result) add(m *makefile, unseen error) {
+	result.Left = append(result.Left, m.leftCalls(unseen)...)
+	for _, r := range m.recipes {
+		if r.change == nil {
+			continue
+		}
+		for _, i := range r.body[:r.change.replaced] {
+			if callWord.MatchString(m.lines[i].Text) {
+				result.Replaced++
+			}
+		}
+		for _, o := range r.change.orders {
+			result.Orders = append(result.Orders, fmt.Sprintf("%s: %s: | %s", m.name, strings.Join(o.targets, " "), o.text))
+		}
+	}
+}
+
+// prepare copies the project, marks the copy and reads its makefiles.
+func (a *adoption) prepare() (err error) {
+	if text, err := os.ReadFile(path.Join(a.top, PortableFile)); err == nil && !strings.HasPrefix(string(text), scan.PortableHeader) {
+		return fmt.Errorf("%s exists, and autorecurse did not write it; rename it", PortableFile)
+	}
+	if err := copyTree(a.top, a.copy); err != nil {
+		return err
+	}
+	if file := path.Join(a.copy, marker.Project); !preinit.Exists(file) {
+		err = os.WriteFile(file, []byte("# This project is written for autorecurse. Plain make builds it through "+PortableFile+".\n"), 0o666)
+	}
+	if err == nil {
+		a.original, err = a.Link(a.copy)
+	}
+	if err != nil {
+		return err
+	}
+	g := a.original.Graph
+	a.builds = map[string]bool{}
+	for i := range g.Nodes {
+		if g.Nodes[i].Is(graph.Recipe) && !g.Nodes[i].Is(graph.Phony) {
+			a.builds[g.Path(graph.NodeID(i))] = true
+		}
+	}
+	for _, dir := range slices.Sorted(maps.Keys(a.original.Readings)) {
+		rel, name := fspath.Rel(a.copy, dir), project.Makefile(dir)
+		text, err := os.ReadFile(path.Join(a.top, rel, name))
+		if err == nil && fspath.Within(a.copy, dir) {
+			m := &makefile{name: path.Join(rel, name), dir: rel, text: string(text), lines: slices.Collect(scan.Lines(string(text)))}
+			m.findRecipes(a.original.Readings[dir].Rules)
+			a.makefiles = append(a.makefiles, m)
+		}
+	}
+	if len(a.makefiles) == 0 || a.makefiles[0].dir != "." {
+		return fmt.Errorf("%s has no makefile of its own; run this at the top of a project with makefiles", a.top)
+	}
+	return a.mayEdit(a.makefiles[0])
+}
+
+var exportLine = regexp.MustCompile(`(?m)^\s*(export\b|\.EXPORT_ALL_VARIABLES)|:\s*export\s`)
+
+// mayEdit refuses a makefile whose calls must all stay.
+func (a *adoption) mayEdit(m *makefile) error {
+	info, err := os.Lstat(path.Join(a.top, m.name))
+	switch {
+	case m.isGenerated(a.top):
+		return refusal(m.name + " is generated; change what it is made from")
+	case err != nil || !info.Mode().IsRegular():
+		return refusal(m.name + " is a link; change the file that it leads to")
+	case m.dir != "." && exportLine.MatchString(m.text):
+		return refusal("its makefile exports variables, which plain make would not pass down from the top")
+	}
+	return nil
+}
+
+// convert tries each recipe of a makefile, that of the default goal first.
+func (a *adoption) convert(m *makefile) error {
+	if len(m.recipes) == 0 {
+		return nil
+	}
+	expanded, err := a.expand(m)
+	if err != nil {
+		return err
+	}
+	isDefault := func(t rules.Rule) bool { return t.Name == a.original.Readings[path.Join(a.copy, m.dir)].DefaultGoal }
+	recipes := slices.Clone(m.recipes)
+	if i := slices.IndexFunc(recipes, func(r *recipe) bool { return slices.ContainsFunc(r.targets, isDefault) }); i > 0 {
+		recipes = slices.Insert(slices.Delete(recipes, i, i+1), 0, m.recipes[i])
+	}
+	for _, r := range recipes {
+		if r.change, err = a.propose(r, expanded); err == nil {
+			err = a.verify(r)
+		}
+		if err != nil {
+			r.change, r.stays = nil, err
+			a.forgetDeeperOrders()
+		}
+	}
+	return nil
+}
+
+// apply writes the changes that are in force to the copy, and returns its graph.
+func (a *adoption) apply() (linker.Result, error) {
+	if err := a.writeMakefiles((*makefile).rewritten); err != nil {
+		return linker.Result{}, err
+	}
+	linked, err := a.Link(a.copy)
+	if err == nil && a.deepenOrders(linked.Graph) {
+		return a.apply()
+	}
+	if err != nil {
+		return linked, err
+	}
+	text, err := render.Portable(linked.Graph)
+	return linked, cmp.Or(err, os.WriteFile(path.Join(a.copy, PortableFile), []byte(text), 0o666))
+}
+
+func (a *adoption) writeMakefiles(textOf func(*makefile) string) error {
+	for _, m := range a.makefiles {
+		text, file := textOf(m), path.Join(a.copy, m.name)
+		if m.dir == "." && !slices.ContainsFunc(m.lines, includesPortable) {
+			if !strings.HasSuffix(text, "\n") {
+				text += m.spell("")
+			}
+			text += m.spell("", "-include "+PortableFile)
+		}
+		if old, _ := os.ReadFile(file); string(old) != text && (len(m.recipes) > 0 || m.dir == ".") && a.mayEdit(m) == nil {
+			if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func includesPortable(line scan.Line) bool {
+	files, ok := line.Included()
+	return ok && strings.Contains(files, PortableFile)
+}
+
+func (a *adoption) changedFiles() (files []File, err error) {
+	names := []string{marker.Project, PortableFile}
+	for _, m := range a.makefiles {
+		if m.dir == "." || m.rewritten() != m.text {
+			names = append(names, m.name)
+		}
+	}
+	for _, name := range names {
+		before, absent := os.ReadFile(path.Join(a.top, name))
+		after, err := os.ReadFile(path.Join(a.copy, name))
+		if err != nil {
+			return nil, err
+		}
+		if absent != nil || !bytes.Equal(before, after) {
+			files = append(files, File{name, string(before), string(after), absent != nil})
+		}
+	}
+	return files, nil
+}

@@ -1,0 +1,250 @@
+package adopt
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/preinit"
+)
+
+// change turns the leading calls of a recipe into prerequisites.
+type change struct {
+	replaced int      // how many lines
+	rules    []string // the new lines, before those for order
+	orders   []order
+	chatter  []string
+}
+
+// order keeps a call behind what ran before it.
+type order struct {
+	goals   []string
+	targets []string // the goals, then what they build in further folders
+	waits   []string // as names
+	text    string   // the same, as the makefile will say it
+}
+
+func (c *change) lines() []string {
+	lines := slices.Clone(c.rules)
+	if len(c.orders) > 0 {
+		lines = append(lines, "# The order of the former calls. Delete a line that is not needed to gain parallelism.")
+	}
+	for _, o := range c.orders {
+		lines = append(lines, strings.Join(o.targets, " ")+": | "+o.text)
+	}
+	return lines
+}
+
+var (
+	plainName      = regexp.MustCompile(`^[\w.+@][\w.+@/-]*$`)
+	usesPrereqs    = regexp.MustCompile(`\$[({]?[\^+?<|]`)
+	errNotAnAction = refusal("its target is a file, which a prerequisite would rebuild at other times")
+)
+
+// propose works out a recipe's change. It sets r.stays if a call must remain.
+func (a *adoption) propose(r *recipe, expanded expansions) (*change, error) {
+	lines := map[string][]callLine{}
+	c := &change{replaced: len(r.body)}
+	for _, target := range r.targets {
+		if err := a.checkTarget(r, target); err != nil {
+			return nil, err
+		}
+		for at, i := range r.body {
+			line, err := parseLine(r.file.lines[i].Text, expanded[lineFor{i, target.Name}])
+			if err != nil {
+				if r.stays = err; !callWord.MatchString(r.file.lines[i].Text) {
+					r.stays = refusal("other commands run before it")
+				}
+				c.replaced = min(c.replaced, at)
+				break
+			}
+			lines[target.Name] = append(lines[target.Name], line)
+		}
+	}
+	for _, target := range r.targets {
+		own := lines[target.Name][:c.replaced]
+		for len(own) > 0 && len(own[len(own)-1].calls) == 0 { // a last message stays
+			own = own[:len(own)-1]
+		}
+		c.replaced = len(own)
+	}
+	if c.replaced == 0 {
+		return nil, cmp.Or(r.stays, error(doesMore))
+	}
+	if slices.ContainsFunc(r.body[c.replaced:], func(i int) bool { return usesPrereqs.MatchString(r.file.lines[i].Text) }) {
+		return nil, refusal("the rest of the recipe uses its list of prerequisites")
+	}
+	texts := map[string]string{}
+	for _, target := range r.targets {
+		var err error
+		if texts[target.Name], err = a.addTarget(c, r, target, lines[target.Name][:c.replaced], expanded); err != nil {
+			return nil, err
+		}
+	}
+	return c, c.addRules(r, texts)
+}
+
+func (a *adoption) checkTarget(r *recipe, target rules.Rule) error {
+	switch mayBeFile := strings.ContainsAny(target.Name, "./") || preinit.Exists(path.Join(a.copy, r.file.dir, target.Name)); {
+	case target.DoubleColon:
+		return refusal("its rule has a double colon")
+	case !plainName.MatchString(target.Name) || !target.Phony && mayBeFile:
+		return errNotAnAction
+	}
+	return nil
+}
+
+// addTarget adds the order for one target's calls, and returns the text of its new prerequisites.
+func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []callLine, expanded expansions) (string, error) {
+	before := ownPrereqs(r, target, expanded)
+	var texts, dirs []string
+	for _, line := range lines {
+		c.chatter = append(c.chatter, line.chatter...)
+		goals := make([][]string, len(line.calls))
+		for i, call := range line.calls {
+			if slices.Contains(dirs, call.dir) {
+				return "", refusal("the recipe calls one folder twice")
+			}
+			var err error
+			if goals[i], err = a.goalsOf(r.file.dir, call); err != nil {
+				return "", err
+			}
+			dirs = append(dirs, call.dir)
+		}
+		text := lineText(line, goals)
+		if len(line.calls) == 1 && line.list != "" || line.list == "" {
+			for _, names := range goals {
+				c.addOrder(names, before)
+				before = order{waits: names, text: strings.Join(names, " ")}
+			}
+		} else { // the list may differ on another run, so each waits for those that are on it then
+			var earlier []string
+			for i, names := range goals {
+				o := before
+				if i > 0 {
+					o = order{waits: slices.Concat(before.waits, earlier), text: strings.TrimSpace(before.text + " " + lineText(line.upTo(i), goals[:i]))}
+				}
+				c.addOrder(names, o)
+				earlier = append(earlier, names...)
+			}
+			before = order{waits: earlier, text: text}
+		}
+		texts = append(texts, text)
+	}
+	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), " "), nil
+}
+
+func (c *change) addOrder(targets []string, before order) {
+	if len(before.waits) > 0 {
+		before.goals, before.targets = targets, targets
+		c.orders = append(c.orders, before)
+	}
+}
+
+// ownPrereqs returns what a target waited for before its recipe began, in the rule's own words where it has them.
+func ownPrereqs(r *recipe, target rules.Rule, expanded expansions) (o order) {
+	_, written, _ := r.file.lines[r.header].Rule()
+	if strings.ContainsAny(written, "%") || strings.Contains(written, "$$") {
+		written = ""
+	}
+	words := strings.Fields(strings.ReplaceAll(written, "|", " "))
+	for _, p := range target.Prereqs {
+		if o.waits = append(o.waits, p.Name); written == "" || !slices.Contains(strings.Fields(expanded[lineFor{r.header, target.Name}]), p.Name) {
+			words = append(words, p.Name)
+		}
+	}
+	o.text = strings.Join(words, " ")
+	return o
+}
+
+// goalsOf names a call's goals as the calling folder would.
+func (a *adoption) goalsOf(from string, c call) (names []string, err error) {
+	read := a.original.Readings[path.Join(a.copy, from, c.dir)]
+	if read == nil || read.Problem != reader.NoProblem || fspath.IsAbs(c.dir) {
+		return nil, refusal(c.dir + " has no makefile that the shim can read")
+	}
+	goals := c.goals
+	if len(goals) == 0 {
+		goals = []string{read.DefaultGoal}
+	}
+	for _, goal := range goals {
+		name := path.Join(c.dir, goal)
+		if !plainName.MatchString(name) || goal == "" || fspath.IsAbs(goal) {
+			return nil, refusal("its goal in " + c.dir + " has no plain name")
+		}
+		names = append(names, name)
+	}
+	return names, nil
+}
+
+// lineText spells a line's goals, by its variable if it has one, so that the set of folders can still change.
+func lineText(line callLine, goals [][]string) string {
+	if line.list == "" || len(goals) == 0 {
+		return strings.Join(slices.Concat(goals...), " ")
+	}
+	counts, usual := map[string]int{}, ""
+	for i, call := range line.calls {
+		goal, inside := strings.CutPrefix(goals[i][0], call.dir+"/")
+		if counts[goal]++; inside && len(goals[i]) == 1 && (usual == "" || counts[goal] > counts[usual]) {
+			usual = goal
+		}
+	}
+	if usual == "" {
+		return strings.Join(slices.Concat(goals...), " ")
+	}
+	text := fmt.Sprintf("$(addsuffix /%s,%s)", usual, line.list)
+	if !line.loops {
+		text = line.list + "/" + usual
+	}
+	for i, call := range line.calls {
+		if own := strings.Join(goals[i], " "); own != call.dir+"/"+usual {
+			text = fmt.Sprintf("$(patsubst %s/%s,%s,%s)", call.dir, usual, own, text)
+		}
+	}
+	return text
+}
+
+// addRules gives each target its prerequisites. Targets that a variable names stay with that variable.
+func (c *change) addRules(r *recipe, texts map[string]string) error {
+	header, _, _ := r.file.lines[r.header].Rule()
+	first := r.targets[0].Name
+	same := !slices.ContainsFunc(r.targets, func(t rules.Rule) bool { return texts[t.Name] != texts[first] })
+	callsOwnName := !slices.ContainsFunc(r.targets, func(t rules.Rule) bool {
+		return !strings.HasPrefix(texts[t.Name], t.Name+"/") || strings.Contains(texts[t.Name], " ")
+	})
+	switch {
+	case strings.Contains(header, "$") && callsOwnName:
+		goal, others := strings.TrimPrefix(texts[first], first+"/"), header
+		var exceptions []string
+		for _, t := range r.targets {
+			if texts[t.Name] != t.Name+"/"+goal {
+				exceptions = append(exceptions, t.Name)
+			}
+		}
+		if len(exceptions) > 0 {
+			others = fmt.Sprintf("$(filter-out %s,%s)", strings.Join(exceptions, " "), header)
+		}
+		c.rules = append(c.rules, fmt.Sprintf("%s: %%: %%/%s", others, goal))
+		for _, name := range exceptions {
+			c.rules = append(c.rules, name+": "+texts[name])
+		}
+	case same:
+		c.rules = append(c.rules, header+": "+texts[first])
+	case strings.Contains(header, "$"):
+		return refusal("a variable names its targets, and each has other calls")
+	default:
+		for _, name := range strings.Fields(header) {
+			c.rules = append(c.rules, name+": "+texts[name])
+		}
+	}
+	if slices.ContainsFunc(r.targets, func(t rules.Rule) bool { return !t.Phony }) { // or make would look for a built-in rule
+		c.rules = append(c.rules, ".PHONY: "+header)
+	}
+	return nil
+}

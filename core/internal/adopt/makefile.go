@@ -1,0 +1,175 @@
+package adopt
+
+import (
+	"cmp"
+	"maps"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/sys/preinit"
+)
+
+// makefile is the text of one folder's makefile.
+type makefile struct {
+	name    string // from the top
+	dir     string // from the top
+	text    string
+	lines   []scan.Line
+	recipes []*recipe
+}
+
+// recipe is a recipe that calls make, with the targets that share it.
+type recipe struct {
+	file    *makefile
+	targets []rules.Rule
+	// header and body index the makefile's lines. The body ends at the first conditional.
+	header int
+	body   []int
+	// continues says that more recipe lines may follow the body.
+	continues bool
+	// change is set while the recipe's leading calls are replaced.
+	change *change
+	// stays is why the other calls are not.
+	stays error
+}
+
+var generatedNote = regexp.MustCompile(`(?im)^#.*(generated (automatically |file )?(by|from)|auto-?generated|automatically generated|do not edit)`)
+
+func (m *makefile) isGenerated(top string) bool {
+	return generatedNote.MatchString(m.text[:min(len(m.text), 1000)]) || preinit.Exists(path.Join(top, m.name+".in"))
+}
+
+// findRecipes groups the rules that call make by where their recipe starts.
+func (m *makefile) findRecipes(all []rules.Rule) {
+	byLine := map[int]*recipe{}
+	for _, rule := range all {
+		at := rule.Recipe.Position
+		if !rule.Recipe.Calls || path.Clean(at.File) != path.Base(m.name) {
+			continue
+		}
+		if byLine[at.Line] == nil {
+			byLine[at.Line] = m.recipeAt(at.Line)
+		}
+		if r := byLine[at.Line]; r != nil {
+			r.targets = append(r.targets, rule)
+		}
+	}
+	for _, line := range slices.Sorted(maps.Keys(byLine)) {
+		if r := byLine[line]; r != nil {
+			slices.SortFunc(r.targets, func(a, b rules.Rule) int { return strings.Compare(a.Name, b.Name) })
+			m.recipes = append(m.recipes, r)
+		}
+	}
+}
+
+// recipeAt returns nil unless an indented recipe starts at that line, right below its rule.
+func (m *makefile) recipeAt(number int) *recipe {
+	first := slices.IndexFunc(m.lines, func(l scan.Line) bool { return l.Number == number })
+	if first < 0 || !m.lines[first].Indented {
+		return nil
+	}
+	r := &recipe{file: m, header: first - 1}
+	for r.header > 0 && m.lines[r.header].Text == "" {
+		r.header--
+	}
+	if _, rest, isRule := m.lines[max(r.header, 0)].Rule(); !isRule || strings.Contains(rest, ";") {
+		return nil
+	}
+	for i := first; i < len(m.lines); i++ {
+		switch line := m.lines[i]; {
+		case line.Text == "":
+		case line.Indented:
+			r.body = append(r.body, i)
+		default:
+			r.continues = m.recipeResumes(i)
+			return r
+		}
+	}
+	return r
+}
+
+// recipeResumes reports whether only conditionals stand between a line and more recipe.
+func (m *makefile) recipeResumes(from int) bool {
+	for _, line := range m.lines[from:] {
+		if line.Text != "" && (line.Indented || line.Nesting() == 0 && !strings.HasPrefix(line.Text, "else") || strings.HasPrefix(line.Text, "define")) {
+			return line.Indented
+		}
+	}
+	return false
+}
+
+// written returns a logical line with its continuations and its end.
+func (m *makefile) written(i int) string {
+	start, end := min(m.lines[i].Offset, len(m.text)), len(m.text)
+	if i+1 < len(m.lines) {
+		end = min(end, m.lines[i+1].Offset)
+	}
+	return m.text[start:end]
+}
+
+// spell gives lines the makefile's own line ends.
+func (m *makefile) spell(lines ...string) string {
+	end := "\n"
+	if strings.Contains(m.text, "\r\n") {
+		end = "\r\n"
+	}
+	return strings.Join(append(lines, ""), end)
+}
+
+// rewritten returns the text with every change that is in force.
+func (m *makefile) rewritten() string {
+	pieces := make([]string, len(m.lines))
+	for i := range pieces {
+		pieces[i] = m.written(i)
+	}
+	for _, r := range m.recipes {
+		if r.change == nil {
+			continue
+		}
+		added := m.spell(r.change.lines()...)
+		for _, i := range r.body[:r.change.replaced] {
+			if pieces[i] = ""; m.lines[i].Comment != "" {
+				pieces[i] = m.spell(m.lines[i].Comment)
+			}
+		}
+		if r.change.replaced == len(r.body) && !r.continues {
+			if targets, prereqs, _ := m.lines[r.header].Rule(); prereqs == "" && m.lines[r.header].Comment == "" && r.header > 0 && strings.HasPrefix(added, targets+": ") {
+				pieces[r.header] = "" // it would only repeat the name
+			}
+			pieces[r.body[0]] += added
+		} else { // they must not come between the rule and the rest of its recipe
+			header, marked := strings.CutPrefix(pieces[r.header], byteOrderMark)
+			if pieces[r.header] = added + header; marked {
+				pieces[r.header] = byteOrderMark + pieces[r.header]
+			}
+		}
+	}
+	return strings.Join(pieces, "")
+}
+
+const byteOrderMark = "\ufeff"
+
+var callWord = regexp.MustCompile(`\$[({]MAKE[)}]|(^[@+-]*|[;&|(]\s*)g?make\s`)
+
+// leftCalls lists the recipe lines that still call make.
+func (m *makefile) leftCalls(fallback error) (left []Call) {
+	for i, line := range m.lines {
+		if !line.Indented || !callWord.MatchString(line.Text) {
+			continue
+		}
+		reason, replaced := fallback, false
+		for _, r := range m.recipes {
+			if at := slices.Index(r.body, i); at >= 0 {
+				reason, replaced = cmp.Or(r.stays, fallback), r.change != nil && at < r.change.replaced
+			}
+		}
+		if !replaced {
+			left = append(left, Call{m.name, line.Number, reason.Error()})
+		}
+	}
+	return left
+}
