@@ -101,7 +101,7 @@ func (result *Result) add(m *makefile, unseen error) {
 		if r.change == nil {
 			continue
 		}
-		for _, i := range r.body[:r.change.replaced] {
+		for _, i := range r.body[r.change.from:r.change.to] {
 			if callWord.MatchString(m.lines[i].Text) {
 				result.Replaced++
 			}
@@ -134,6 +134,13 @@ func (a *adoption) prepare() (err error) {
 	for i := range g.Nodes {
 		if g.Nodes[i].Is(graph.Recipe) && !g.Nodes[i].Is(graph.Phony) {
 			a.builds[g.Path(graph.NodeID(i))] = true
+		}
+	}
+	for i := range g.Nodes { // which of them a search finds must not depend on the run
+		for _, e := range g.Nodes[i].Edges {
+			if e.Is(graph.Crossing) && !e.Is(graph.ForMakefile) && a.builds[g.Path(e.To)] {
+				standIn([]string{g.Path(e.To)})
+			}
 		}
 	}
 	for _, dir := range slices.Sorted(maps.Keys(a.original.Readings)) {
@@ -181,14 +188,21 @@ func (a *adoption) convert(m *makefile) error {
 	if i := slices.IndexFunc(recipes, func(r *recipe) bool { return slices.ContainsFunc(r.targets, isDefault) }); i > 0 {
 		recipes = slices.Insert(slices.Delete(recipes, i, i+1), 0, m.recipes[i])
 	}
-	for _, r := range recipes {
-		if r.change, err = a.propose(r, expanded); err == nil {
-			err = a.verify(r)
-		}
-		if err != nil {
-			r.change, r.stays = nil, err
-			a.forgetDeeperOrders()
-		}
+	// A call that stays may be all that holds another back, so each success earns the rest another try.
+	for progress := true; progress; {
+		progress = false
+		recipes = slices.DeleteFunc(recipes, func(r *recipe) bool {
+			r.stays = nil
+			if r.change, err = a.propose(r, expanded); err == nil {
+				err = a.verify(r)
+			}
+			if err != nil {
+				r.change, r.stays = nil, err
+				a.forgetDeeperOrders()
+			}
+			progress = progress || err == nil
+			return err == nil
+		})
 	}
 	return nil
 }

@@ -43,6 +43,7 @@ const (
 	passesVariables refusal = "it passes variables or options"
 	ignoresErrors   refusal = "it ignores errors"
 	doesMore        refusal = "the line does more than call make"
+	amidCommands    refusal = "other commands run before it"
 	callsItself     refusal = "it calls make in its own folder"
 )
 

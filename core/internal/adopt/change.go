@@ -14,12 +14,15 @@ import (
 	"autorecurse/core/internal/sys/preinit"
 )
 
-// change turns the leading calls of a recipe into prerequisites.
+// change turns the calls at the start or the end of a recipe into prerequisites.
 type change struct {
-	replaced int      // how many lines
-	rules    []string // the new lines, before those for order
-	orders   []order
-	chatter  []string
+	// from and to bound the replaced lines of the body.
+	from, to int
+	// step is the new target for the commands before the calls, if there are any.
+	step    string
+	rules   []string // the new lines, before those for order
+	orders  []order
+	chatter []string
 }
 
 // order keeps a call behind what ran before it.
@@ -44,50 +47,75 @@ func (c *change) lines() []string {
 var (
 	plainName      = regexp.MustCompile(`^[\w.+@][\w.+@/-]*$`)
 	usesPrereqs    = regexp.MustCompile(`\$[({]?[\^+?<|]`)
+	usesTarget     = regexp.MustCompile(`\$[({]?[@*]`)
 	errNotAnAction = refusal("its target is a file, which a prerequisite would rebuild at other times")
 )
 
 // propose works out a recipe's change. It sets r.stays if a call must remain.
 func (a *adoption) propose(r *recipe, expanded expansions) (*change, error) {
-	lines := map[string][]callLine{}
-	c := &change{replaced: len(r.body)}
+	c, lines := &change{to: len(r.body)}, map[string][]callLine{}
+	if c.from = slices.IndexFunc(r.body, func(i int) bool { return callWord.MatchString(r.file.lines[i].Text) }); c.from < 0 {
+		return nil, doesMore
+	}
 	for _, target := range r.targets {
 		if err := a.checkTarget(r, target); err != nil {
 			return nil, err
 		}
-		for at, i := range r.body {
-			line, err := parseLine(r.file.lines[i].Text, expanded[lineFor{i, target.Name}])
-			if err != nil {
-				if r.stays = err; !callWord.MatchString(r.file.lines[i].Text) {
-					r.stays = refusal("other commands run before it")
-				}
-				c.replaced = min(c.replaced, at)
-				break
-			}
-			lines[target.Name] = append(lines[target.Name], line)
-		}
+		lines[target.Name] = c.parseCalls(r, target.Name, expanded)
 	}
-	for _, target := range r.targets {
-		own := lines[target.Name][:c.replaced]
-		for len(own) > 0 && len(own[len(own)-1].calls) == 0 { // a last message stays
-			own = own[:len(own)-1]
-		}
-		c.replaced = len(own)
-	}
-	if c.replaced == 0 {
+	if c.to == c.from {
 		return nil, cmp.Or(r.stays, error(doesMore))
 	}
-	if slices.ContainsFunc(r.body[c.replaced:], func(i int) bool { return usesPrereqs.MatchString(r.file.lines[i].Text) }) {
-		return nil, refusal("the rest of the recipe uses its list of prerequisites")
+	if err := c.checkRest(r); err != nil {
+		return nil, err
 	}
 	texts := map[string]string{}
 	for _, target := range r.targets {
 		var err error
-		if texts[target.Name], err = a.addTarget(c, r, target, lines[target.Name][:c.replaced], expanded); err != nil {
+		if texts[target.Name], err = a.addTarget(c, r, target, lines[target.Name][:c.to-c.from], expanded); err != nil {
 			return nil, err
 		}
 	}
 	return c, c.addRules(r, texts)
+}
+
+// parseCalls reads a target's lines from the first call on, and ends the change at one that is no plain call.
+func (c *change) parseCalls(r *recipe, target string, expanded expansions) (lines []callLine) {
+	end := c.from
+	for at := c.from; at < c.to; at++ {
+		written := r.file.lines[r.body[at]].Text
+		line, err := parseLine(written, expanded[lineFor{r.body[at], target}])
+		if err != nil {
+			if r.stays = err; !callWord.MatchString(written) {
+				r.stays = amidCommands
+			}
+			break
+		}
+		if lines = append(lines, line); len(line.calls) > 0 { // a last message stays
+			end = at + 1
+		}
+	}
+	c.to = end
+	return lines
+}
+
+// checkRest decides whether the commands around the calls can stay. Those before them become a step of their own.
+func (c *change) checkRest(r *recipe) error {
+	uses := func(body []int, variables *regexp.Regexp) bool {
+		return slices.ContainsFunc(body, func(i int) bool { return variables.MatchString(r.file.lines[i].Text) })
+	}
+	if uses(r.body[:c.from], usesPrereqs) || uses(r.body[c.to:], usesPrereqs) {
+		return refusal("the rest of the recipe uses its list of prerequisites")
+	}
+	if c.from == 0 {
+		return nil
+	}
+	header, _, _ := r.file.lines[r.header].Rule()
+	c.step = header + "-here"
+	if c.to < len(r.body) || r.continues || header != r.targets[0].Name || uses(r.body[:c.from], usesTarget) || strings.Contains(r.file.text, c.step) {
+		return cmp.Or(r.stays, error(amidCommands))
+	}
+	return nil
 }
 
 func (a *adoption) checkTarget(r *recipe, target rules.Rule) error {
@@ -104,6 +132,10 @@ func (a *adoption) checkTarget(r *recipe, target rules.Rule) error {
 func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []callLine, expanded expansions) (string, error) {
 	before := ownPrereqs(r, target, expanded)
 	var texts, dirs []string
+	if c.step != "" {
+		c.addOrder([]string{c.step}, before)
+		before, texts = order{waits: []string{c.step}, text: c.step}, []string{c.step}
+	}
 	for _, line := range lines {
 		c.chatter = append(c.chatter, line.chatter...)
 		goals := make([][]string, len(line.calls))
@@ -242,6 +274,9 @@ func (c *change) addRules(r *recipe, texts map[string]string) error {
 		for _, name := range strings.Fields(header) {
 			c.rules = append(c.rules, name+": "+texts[name])
 		}
+	}
+	if c.step != "" {
+		c.rules = append(c.rules, ".PHONY: "+c.step)
 	}
 	if slices.ContainsFunc(r.targets, func(t rules.Rule) bool { return !t.Phony }) { // or make would look for a built-in rule
 		c.rules = append(c.rules, ".PHONY: "+header)

@@ -88,13 +88,20 @@ func (a *adoption) builtAs(name string) (files []string) {
 func (a *adoption) baseline(goal string) commands {
 	for {
 		all, lacking := a.dryRun(a.Plain, goal)
-		lacking = slices.DeleteFunc(lacking, func(file string) bool {
-			return preinit.Exists(file) || os.MkdirAll(path.Dir(file), 0o777) != nil || os.WriteFile(file, nil, 0o666) != nil
-		})
-		if len(lacking) == 0 {
+		if !standIn(lacking) {
 			return all
 		}
 	}
+}
+
+// standIn creates those of the files that are missing, and reports whether it created any.
+func standIn(files []string) (created bool) {
+	for _, file := range files {
+		if !preinit.Exists(file) && os.MkdirAll(path.Dir(file), 0o777) == nil && os.WriteFile(file, nil, 0o666) == nil {
+			created = true
+		}
+	}
+	return created
 }
 
 // difference describes the first command that only one of two dry runs has, or returns "".

@@ -130,25 +130,33 @@ func (m *makefile) rewritten() string {
 		if r.change == nil {
 			continue
 		}
-		added := m.spell(r.change.lines()...)
-		for _, i := range r.body[:r.change.replaced] {
-			if pieces[i] = ""; m.lines[i].Comment != "" {
-				pieces[i] = m.spell(m.lines[i].Comment)
-			}
-		}
-		if r.change.replaced == len(r.body) && !r.continues {
-			if targets, prereqs, _ := m.lines[r.header].Rule(); prereqs == "" && m.lines[r.header].Comment == "" && r.header > 0 && strings.HasPrefix(added, targets+": ") {
-				pieces[r.header] = "" // it would only repeat the name
-			}
-			pieces[r.body[0]] += added
-		} else { // they must not come between the rule and the rest of its recipe
-			header, marked := strings.CutPrefix(pieces[r.header], byteOrderMark)
-			if pieces[r.header] = added + header; marked {
-				pieces[r.header] = byteOrderMark + pieces[r.header]
-			}
-		}
+		m.rewrite(pieces, r)
 	}
 	return strings.Join(pieces, "")
+}
+
+func (m *makefile) rewrite(pieces []string, r *recipe) {
+	c, added := r.change, m.spell(r.change.lines()...)
+	for _, i := range r.body[c.from:c.to] {
+		if pieces[i] = ""; m.lines[i].Comment != "" {
+			pieces[i] = m.spell(m.lines[i].Comment)
+		}
+	}
+	targets, prereqs, _ := m.lines[r.header].Rule()
+	header, marked := strings.CutPrefix(pieces[r.header], byteOrderMark)
+	switch {
+	case c.step != "":
+		header += added + m.spell(c.step+":")
+	case c.to < len(r.body) || r.continues: // they must not come between the rule and the rest of its recipe
+		header = added + header
+	case prereqs == "" && m.lines[r.header].Comment == "" && strings.HasPrefix(added, targets+": "):
+		header = added
+	default:
+		header += added
+	}
+	if pieces[r.header] = header; marked {
+		pieces[r.header] = byteOrderMark + header
+	}
 }
 
 const byteOrderMark = "\ufeff"
@@ -164,7 +172,7 @@ func (m *makefile) leftCalls(fallback error) (left []Call) {
 		reason, replaced := fallback, false
 		for _, r := range m.recipes {
 			if at := slices.Index(r.body, i); at >= 0 {
-				reason, replaced = cmp.Or(r.stays, fallback), r.change != nil && at < r.change.replaced
+				reason, replaced = cmp.Or(r.stays, fallback), r.change != nil && r.change.from <= at && at < r.change.to
 			}
 		}
 		if !replaced {
