@@ -22,7 +22,7 @@ func (q Query) WritePortableRules(output string, check bool) error {
 	if err != nil {
 		return err
 	}
-	text, err := render.Portable(in.Graph)
+	text, err := render.Portable(in.linked)
 	if err != nil {
 		return err
 	}

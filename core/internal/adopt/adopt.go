@@ -219,7 +219,7 @@ func (a *adoption) apply() (linker.Result, error) {
 	if err != nil {
 		return linked, err
 	}
-	text, err := render.Portable(linked.Graph)
+	text, err := render.Portable(linked)
 	return linked, cmp.Or(err, os.WriteFile(path.Join(a.copy, PortableFile), []byte(text), 0o666))
 }
 

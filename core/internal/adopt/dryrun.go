@@ -83,11 +83,11 @@ func (a *adoption) builtAs(name string) (files []string) {
 	return files
 }
 
-// baseline returns a goal's commands in the unchanged project. A dry run makes no files, so an
+// commandsOf returns a goal's commands. A dry run makes no files, so an
 // empty one stands in for each that a later folder needs from an earlier one.
-func (a *adoption) baseline(goal string) commands {
+func (a *adoption) commandsOf(program []string, goal string) commands {
 	for {
-		all, lacking := a.dryRun(a.Plain, goal)
+		all, lacking := a.dryRun(program, goal)
 		if !standIn(lacking) {
 			return all
 		}

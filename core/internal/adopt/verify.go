@@ -41,7 +41,7 @@ func (a *adoption) verify(r *recipe) error {
 			name    string
 			program []string
 		}{{"with plain make", a.Plain}, {"with the shim", a.Shim}} {
-			after, _ := a.dryRun(side.program, goal)
+			after := a.commandsOf(side.program, goal)
 			if difference := a.difference(a.baselines[goal], after, chatter); difference != "" {
 				return refusal(fmt.Sprintf("a dry run of %s %s %s", goal, side.name, strings.ReplaceAll(difference, a.copy, a.top)))
 			}
@@ -62,8 +62,8 @@ func (a *adoption) takeBaselines(goals []string) error {
 		return err
 	}
 	for _, goal := range goals {
-		a.baseline(goal) // it may write makefiles, which a second run then finds
-		a.baselines[goal] = a.baseline(goal)
+		a.commandsOf(a.Plain, goal) // it may write makefiles, which a second run then finds
+		a.baselines[goal] = a.commandsOf(a.Plain, goal)
 	}
 	_, err = a.apply()
 	return err

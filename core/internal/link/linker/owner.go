@@ -86,6 +86,9 @@ func (l *linker) builderOf(q question) claim {
 			if c.why = strings.TrimSuffix(rule.name+": "+c.why, ": "); c.folder != nil {
 				return c
 			}
+			if l.Explain != nil && q.use == needed && strings.Contains(q.own.Name, "/") {
+				l.Explain(fmt.Sprintf("%s keeps %s, as %s", l.literal(q.asker.Source), l.literal(q.path), c.why))
+			}
 			return claim{why: c.why}
 		}
 	}

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
@@ -17,7 +19,11 @@ const portableForce = ".nested-force"
 
 // Portable returns ordinary recursion in the graph's order, for the top makefile to
 // include. It names only edges between folders, so that it changes only with them.
-func Portable(g *graph.Graph) (string, error) {
+func Portable(linked linker.Result) (string, error) {
+	g, said := linked.Graph, map[string][]rules.Prereq{}
+	for _, rule := range linked.Readings[g.Folders[graph.Top].Dir].Rules {
+		said[rule.Name] = rule.Prereqs
+	}
 	entries, err := portableEntries(g)
 	if err != nil {
 		return "", err
@@ -27,13 +33,17 @@ func Portable(g *graph.Graph) (string, error) {
 	f.Line("# It lets plain make build the targets that the makefiles name in other folders.")
 	f.Line("MAKEFILE_LIST := $(filter-out $(lastword $(MAKEFILE_LIST)),$(MAKEFILE_LIST))\n")
 	f.Line("# Under autorecurse it does nothing.")
-	f.Line("nested.shim := $(%s)$(if $(filter 0,$(AUTORECURSE)),,$(filter $(MAKELEVEL)/%% $(if $(filter 0,$(MAKELEVEL)),/%%),$(%s)))", private.Reading, private.Trail)
+	f.Line("nested.shim := $(%s)$(if $(filter 0 false no off,$(AUTORECURSE)),,$(filter $(MAKELEVEL)/%% $(if $(filter 0,$(MAKELEVEL)),/%%),$(%s)))", private.Reading, private.Trail)
 	f.Line("ifeq ($(nested.shim),)\nnested.goal := $(.DEFAULT_GOAL)\n.PHONY: %s", portableForce)
 	if a, b, ok := race(g, entries); ok {
 		f.Line("\n# One folder at a time, since %s and %s would run two makes in one.\n.NOTPARALLEL:", maketext.Word(a), maketext.Word(b))
 	}
 	ids := slices.SortedFunc(maps.Keys(entries), func(a, b graph.NodeID) int { return strings.Compare(topSpelling(g, a), topSpelling(g, b)) })
 	for _, id := range ids {
+		// What the top makefile says itself may depend on its variables, so it is not repeated.
+		entries[id].needs = slices.DeleteFunc(entries[id].needs, func(need graph.NodeID) bool {
+			return slices.ContainsFunc(said[topSpelling(g, id)], func(p rules.Prereq) bool { return p.Name == topSpelling(g, need) })
+		})
 		writeEntry(&f, g, id, entries[id])
 	}
 	f.Line("\n.DEFAULT_GOAL := $(nested.goal)\nendif")

@@ -1,4 +1,4 @@
-//go:build linux && (amd64 || arm64)
+//go:build linux && amd64 && !go1.27
 
 package preinit
 
@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Each index must be zero for this to compile, so `go vet` checks the numbers of any architecture.
+// Each index must be zero for this to compile.
 var _ = [...]int{
 	[1]int{}[sysRead-unix.SYS_READ], [1]int{}[sysClose-unix.SYS_CLOSE], [1]int{}[sysExecve-unix.SYS_EXECVE],
 	[1]int{}[sysGetdents64-unix.SYS_GETDENTS64], [1]int{}[sysOpenat-unix.SYS_OPENAT], [1]int{}[sysFstatat-unix.SYS_NEWFSTATAT],

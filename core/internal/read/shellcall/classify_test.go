@@ -1,0 +1,28 @@
+package shellcall
+
+import (
+	"testing"
+
+	"autorecurse/core/internal/store/observe"
+)
+
+func TestHowFarAnAnswerHolds(t *testing.T) {
+	for text, want := range map[string]Reach{
+		"uname -s":                    Build,
+		"pkg-config --cflags zlib":    Build,
+		"arm-none-eabi-gcc --version": Build,
+		"git describe --tags":         Repository,
+		"find . -name '*.c' | sort":   Files,
+		"echo a | tr a b 2>/dev/null": Files,
+		"./version.sh":                Folder,
+		"date":                        Folder,
+		"echo $HOME":                  Folder,
+		"echo a >file":                Folder,
+		"find . -newer stamp":         Folder,
+		"git status":                  Folder,
+	} {
+		if got := Classify(text, t.TempDir(), observe.New()); got != want {
+			t.Errorf("%q: got %v, want %v", text, got, want)
+		}
+	}
+}
