@@ -11,10 +11,12 @@ import (
 	"github.com/adrg/xdg"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
 )
@@ -47,9 +49,10 @@ func Project(t *testing.T, files Files) (*reader.Reader, linker.Request) {
 	probe, err := store.PublishText(cache.ProbeFile, realmake.NameProbe)
 	check(err)
 	r := &reader.Reader{Make: real, Cache: store, Timeout: time.Minute, Version: real.Identify(env, time.Minute, probe).Version, NeedsDetail: true}
-	r.Report = func(string, bool) {}
+	r.Context, r.Report = t.Context(), func(string, bool) {}
 	request := reader.Request{Dir: top, Makefiles: []string{"Makefile"}, Setting: reader.NewSetting(env, argparse.Command{}), Needed: true}
-	return r, linker.Request{Root: top, Source: top + "/Makefile", Top: request, Inspect: true}
+	none := func(string, digest.Sum) []graph.Lesson { return nil }
+	return r, linker.Request{Root: top, Source: top + "/Makefile", Top: request, Inspect: true, Lessons: none}
 }
 
 // Link links every target of the project.
