@@ -31,6 +31,12 @@ func (p *progress) report(line string, ran bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.count++
+}
+
+// start shows the count once the work has taken a second.
+func (p *progress) start() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if p.timer == nil && !debugging(p.env) && p.env.Get("TERM") != "dumb" && term.IsTerminal(int(os.Stderr.Fd())) {
 		p.timer = time.AfterFunc(time.Second, p.show)
 	}

@@ -119,6 +119,7 @@ func (t *tools) keepStdin() (path string, err error) {
 func (t *tools) working(work func() error) error {
 	ctx, finish := realmake.UntilSignal()
 	defer finish()
+	t.progress.start()
 	defer t.progress.clear()
 	t.reader.Context = ctx
 	debug.SetGCPercent(300) // make's output is garbage soon, and fresh pages cost more than collecting

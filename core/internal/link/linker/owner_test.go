@@ -29,7 +29,7 @@ func TestWhoBuildsAName(t *testing.T) {
 		{files: files{"Makefile": asks, "src/Makefile": "../lib/x.a: ; touch $@"}, want: "src/Makefile builds lib/x.a, as another makefile builds it from outside"},
 		{files: files{"Makefile": "all: lib/all", "lib/Makefile": "all: x.a\n" + builds}, want: "lib/Makefile builds lib/all, as the makefile of its folder names it as a target"},
 		{
-			files: files{"Makefile": "all: doc/book.pdf", "doc/Makefile": "%.pdf: %/*.tex ; touch $@", "doc/book/a.tex": ""},
+			files: files{"Makefile": "all: doc/book.pdf", "doc/Makefile": "%.pdf: %/*.tex ; touch $@", "doc/book.pdf": ""},
 			want:  "doc/Makefile builds doc/book.pdf, as only the makefile of its folder can tell",
 		},
 	} {

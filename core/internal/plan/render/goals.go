@@ -68,7 +68,8 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 
 // standIn has one goal stand for all the targets.
 func standIn(f *maketext.File, j *callback.Job, mode Mode) {
-	f.Line(".PHONY: %s\n%[1]s: ;", JobGoal)
+	f.Line(".PHONY: %s", JobGoal)
+	defer f.Line("%s: ;", JobGoal) // last, since 3.81 reorders the prerequisites that follow a recipe
 	f.Exempt(JobGoal, jobDone)
 	for _, target := range j.Targets {
 		f.Line("%s: %s", JobGoal, f.Prereq(target))
