@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path"
 	"regexp"
@@ -20,6 +21,7 @@ import (
 	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/observe"
@@ -59,9 +61,11 @@ type adoption struct {
 	top, copy string
 	original  linker.Result
 	// builds holds the files of the copy that some recipe makes.
-	builds    map[string]bool
-	makefiles []*makefile // the top's first
-	baselines map[string]commands
+	builds map[string]bool
+	// intermediates holds the names of the files that make deletes after use.
+	intermediates map[string]bool
+	makefiles     []*makefile // the top's first
+	baselines     map[string]commands
 }
 
 // Project works out the changes for the project whose top makefile is in top. It changes nothing there.
@@ -107,7 +111,7 @@ func (result *Result) add(m *makefile, unseen error) {
 			}
 		}
 		for _, o := range r.change.orders {
-			result.Orders = append(result.Orders, fmt.Sprintf("%s: %s: | %s", m.name, strings.Join(o.targets, " "), o.text))
+			result.Orders = append(result.Orders, m.name+": "+o.line())
 		}
 	}
 }
@@ -130,8 +134,11 @@ func (a *adoption) prepare() (err error) {
 		return err
 	}
 	g := a.original.Graph
-	a.builds = map[string]bool{}
+	a.builds, a.intermediates = map[string]bool{}, map[string]bool{}
 	for i := range g.Nodes {
+		if g.Nodes[i].Is(graph.Intermediate) {
+			a.intermediates[g.Nodes[i].Name] = true
+		}
 		if g.Nodes[i].Is(graph.Recipe) && !g.Nodes[i].Is(graph.Phony) {
 			a.builds[g.Path(graph.NodeID(i))] = true
 		}
@@ -174,7 +181,7 @@ func (a *adoption) mayEdit(m *makefile) error {
 	return nil
 }
 
-// convert tries each recipe of a makefile, that of the default goal first.
+// convert tries each recipe of a makefile.
 func (a *adoption) convert(m *makefile) error {
 	if len(m.recipes) == 0 {
 		return nil
@@ -183,11 +190,7 @@ func (a *adoption) convert(m *makefile) error {
 	if err != nil {
 		return err
 	}
-	isDefault := func(t rules.Rule) bool { return t.Name == a.original.Readings[path.Join(a.copy, m.dir)].DefaultGoal }
-	recipes := slices.Clone(m.recipes)
-	if i := slices.IndexFunc(recipes, func(r *recipe) bool { return slices.ContainsFunc(r.targets, isDefault) }); i > 0 {
-		recipes = slices.Insert(slices.Delete(recipes, i, i+1), 0, m.recipes[i])
-	}
+	recipes := a.byWorth(m, expanded)
 	// A call that stays may be all that holds another back, so each success earns the rest another try.
 	for progress := true; progress; {
 		progress = false
@@ -205,6 +208,28 @@ func (a *adoption) convert(m *makefile) error {
 		})
 	}
 	return nil
+}
+
+// byWorth returns the recipes with the default goal's first, and then those that would lose the most calls.
+// An order line holds for every goal, so one change can rule out another.
+func (a *adoption) byWorth(m *makefile, expanded expansions) []*recipe {
+	worth := map[*recipe]int{}
+	for _, r := range m.recipes {
+		if a.makesDefaultGoal(r) {
+			worth[r] = math.MaxInt
+		} else if c, err := a.propose(r, expanded); err == nil {
+			worth[r] = c.to - c.from
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(m.recipes), func(a, b *recipe) int { return cmp.Compare(worth[b], worth[a]) })
+}
+
+func (a *adoption) rulesOf(m *makefile) *reader.Folder {
+	return a.original.Readings[path.Join(a.copy, m.dir)]
+}
+
+func (a *adoption) makesDefaultGoal(r *recipe) bool {
+	return slices.ContainsFunc(r.targets, func(t rules.Rule) bool { return t.Name == a.rulesOf(r.file).DefaultGoal })
 }
 
 // apply writes the changes that are in force to the copy, and returns its graph.

@@ -50,8 +50,8 @@ const (
 var (
 	loopList  = regexp.MustCompile(`\bfor\s+\w+\s+in\s+([^;]*?)\s*;`)
 	folderArg = regexp.MustCompile(`(?:\s-C\s*|\bcd\s+)"?([^\s;&"]+)`)
-	// harmless matches $(MAKE), $@, a shell variable, and a variable such as $(Q) that starts the line.
-	harmless = regexp.MustCompile(`\$[({]MAKE[)}]|\$@|\$\$|^\$[({]\w+[)}]`)
+	// harmless matches $(MAKE), $@ and its parts, a shell variable, and a variable such as $(Q) that starts the line.
+	harmless = regexp.MustCompile(`\$[({]MAKE[)}]|\$@|\$[({]@[DF]?[)}]|\$\$|^\$[({]\w+[)}]`)
 )
 
 // parseLine reads a recipe line, given as written and as make expands it.

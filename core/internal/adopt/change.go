@@ -11,26 +11,20 @@ import (
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/preinit"
 )
 
-// change turns the calls at the start or the end of a recipe into prerequisites.
+// change turns a run of calls in a recipe into prerequisites.
 type change struct {
 	// from and to bound the replaced lines of the body.
 	from, to int
 	// step is the new target for the commands before the calls, if there are any.
-	step    string
-	rules   []string // the new lines, before those for order
-	orders  []order
-	chatter []string
-}
-
-// order keeps a call behind what ran before it.
-type order struct {
-	goals   []string
-	targets []string // the goals, then what they build in further folders
-	waits   []string // as names
-	text    string   // the same, as the makefile will say it
+	step string
+	// dropsRule says that the rule only passed its targets on to the makefile that builds them.
+	dropsRule bool
+	rules     []string // the new lines, before those for order
+	goals     []string // of the replaced calls, as this makefile names them
+	orders    []order
+	chatter   []string
 }
 
 func (c *change) lines() []string {
@@ -39,16 +33,15 @@ func (c *change) lines() []string {
 		lines = append(lines, "# The order of the former calls. Delete a line that is not needed to gain parallelism.")
 	}
 	for _, o := range c.orders {
-		lines = append(lines, strings.Join(o.targets, " ")+": | "+o.text)
+		lines = append(lines, o.line())
 	}
 	return lines
 }
 
 var (
-	plainName      = regexp.MustCompile(`^[\w.+@][\w.+@/-]*$`)
-	usesPrereqs    = regexp.MustCompile(`\$[({]?[\^+?<|]`)
-	usesTarget     = regexp.MustCompile(`\$[({]?[@*]`)
-	errNotAnAction = refusal("its target is a file, which a prerequisite would rebuild at other times")
+	plainName   = regexp.MustCompile(`^[\w.+@][\w.+@/-]*$`)
+	usesPrereqs = regexp.MustCompile(`\$[({]?[\^+?<|]`)
+	usesTarget  = regexp.MustCompile(`\$[({]?[@*]`)
 )
 
 // propose works out a recipe's change. It sets r.stays if a call must remain.
@@ -58,13 +51,16 @@ func (a *adoption) propose(r *recipe, expanded expansions) (*change, error) {
 		return nil, doesMore
 	}
 	for _, target := range r.targets {
-		if err := a.checkTarget(r, target); err != nil {
+		if err := checkTarget(target); err != nil {
 			return nil, err
 		}
 		lines[target.Name] = c.parseCalls(r, target.Name, expanded)
 	}
 	if c.to == c.from {
 		return nil, cmp.Or(r.stays, error(doesMore))
+	}
+	if slices.ContainsFunc(r.targets, func(t rules.Rule) bool { return a.mayBeFile(r, t) }) {
+		return c, a.dropRule(c, r, lines, expanded)
 	}
 	if err := c.checkRest(r); err != nil {
 		return nil, err
@@ -112,18 +108,18 @@ func (c *change) checkRest(r *recipe) error {
 	}
 	header, _, _ := r.file.lines[r.header].Rule()
 	c.step = header + "-here"
-	if c.to < len(r.body) || r.continues || header != r.targets[0].Name || uses(r.body[:c.from], usesTarget) || strings.Contains(r.file.text, c.step) {
+	if header != r.targets[0].Name || uses(r.body[:c.from], usesTarget) || strings.Contains(r.file.text, c.step) {
 		return cmp.Or(r.stays, error(amidCommands))
 	}
 	return nil
 }
 
-func (a *adoption) checkTarget(r *recipe, target rules.Rule) error {
-	switch mayBeFile := strings.ContainsAny(target.Name, "./") || preinit.Exists(path.Join(a.copy, r.file.dir, target.Name)); {
+func checkTarget(target rules.Rule) error {
+	switch {
 	case target.DoubleColon:
 		return refusal("its rule has a double colon")
-	case !plainName.MatchString(target.Name) || !target.Phony && mayBeFile:
-		return errNotAnAction
+	case !plainName.MatchString(target.Name):
+		return refusal("its target has no plain name")
 	}
 	return nil
 }
@@ -147,7 +143,7 @@ func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []ca
 			if goals[i], err = a.goalsOf(r.file.dir, call); err != nil {
 				return "", err
 			}
-			dirs = append(dirs, call.dir)
+			dirs, c.goals = append(dirs, call.dir), append(c.goals, goals[i]...)
 		}
 		text := lineText(line, goals)
 		if len(line.calls) == 1 && line.list != "" || line.list == "" {

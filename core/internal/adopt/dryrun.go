@@ -63,11 +63,17 @@ func (a *adoption) dryRun(program []string, goal string) (all commands, lacking 
 		} else if m := noRuleLine.FindStringSubmatch(line); m != nil {
 			lacking = append(lacking, a.builtAs(m[1])...)
 			all[command{dir, "no rule for " + m[1]}] = true
-		} else if line != "" && !ownLine.MatchString(line) && !runsMake.MatchString(line) {
+		} else if line != "" && !ownLine.MatchString(line) && !runsMake.MatchString(line) && !a.removesIntermediates(line) {
 			all[command{dir, line}] = true
 		}
 	}
 	return all, lacking
+}
+
+// removesIntermediates recognises the line with which each make tidies up. It is no recipe's command.
+func (a *adoption) removesIntermediates(line string) bool {
+	names, ok := strings.CutPrefix(line, "rm ")
+	return ok && !slices.ContainsFunc(strings.Fields(names), func(name string) bool { return !a.intermediates[name] })
 }
 
 // builtAs returns the files with a recipe that a folder may mean by a name, perhaps through VPATH.

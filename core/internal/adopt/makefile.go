@@ -144,10 +144,17 @@ func (m *makefile) rewrite(pieces []string, r *recipe) {
 	}
 	targets, prereqs, _ := m.lines[r.header].Rule()
 	header, marked := strings.CutPrefix(pieces[r.header], byteOrderMark)
+	hasRest := c.to < len(r.body) || r.continues
 	switch {
+	case c.dropsRule:
+		if header = added; m.lines[r.header].Comment != "" {
+			header = m.spell(m.lines[r.header].Comment) + added
+		}
 	case c.step != "":
-		header += added + m.spell(c.step+":")
-	case c.to < len(r.body) || r.continues: // they must not come between the rule and the rest of its recipe
+		if header += added + m.spell(c.step+":"); hasRest {
+			pieces[r.body[c.to-1]] += m.spell(targets + ":")
+		}
+	case hasRest: // they must not come between the rule and the rest of its recipe
 		header = added + header
 	case prereqs == "" && m.lines[r.header].Comment == "" && strings.HasPrefix(added, targets+": "):
 		header = added
@@ -161,7 +168,10 @@ func (m *makefile) rewrite(pieces []string, r *recipe) {
 
 const byteOrderMark = "\ufeff"
 
-var callWord = regexp.MustCompile(`\$[({]MAKE[)}]|(^[@+-]*|[;&|(]\s*)g?make\s`)
+var (
+	callWord     = regexp.MustCompile(`\$[({]MAKE[)}]|(^[@+-]*|[;&|(]\s*)g?make\s`)
+	leavesFolder = regexp.MustCompile(`\s-[a-zA-Z]*C|--directory|\b(cd|pushd)\s`)
+)
 
 // leftCalls lists the recipe lines that still call make.
 func (m *makefile) leftCalls(fallback error) (left []Call) {
@@ -174,6 +184,9 @@ func (m *makefile) leftCalls(fallback error) (left []Call) {
 			if at := slices.Index(r.body, i); at >= 0 {
 				reason, replaced = cmp.Or(r.stays, fallback), r.change != nil && r.change.from <= at && at < r.change.to
 			}
+		}
+		if !leavesFolder.MatchString(line.Text) {
+			reason = callsItself
 		}
 		if !replaced {
 			left = append(left, Call{m.name, line.Number, reason.Error()})

@@ -109,6 +109,11 @@ func (a *adoption) named(g *graph.Graph, m *makefile, names []string) (ids []gra
 
 // closure returns the nodes with all that they need.
 func closure(g *graph.Graph, ids []graph.NodeID) map[graph.NodeID]bool {
+	return closureWithout(0, g, ids)
+}
+
+// closureWithout does not follow edges of the given kinds.
+func closureWithout(kinds graph.Kind, g *graph.Graph, ids []graph.NodeID) map[graph.NodeID]bool {
 	reached := map[graph.NodeID]bool{}
 	for stack := slices.Clone(ids); len(stack) > 0; {
 		id := stack[len(stack)-1]
@@ -117,7 +122,9 @@ func closure(g *graph.Graph, ids []graph.NodeID) map[graph.NodeID]bool {
 		}
 		reached[id] = true
 		for _, e := range g.Nodes[id].Edges {
-			stack = append(stack, e.To)
+			if !e.Is(kinds) {
+				stack = append(stack, e.To)
+			}
 		}
 	}
 	return reached
@@ -136,11 +143,14 @@ func (a *adoption) goalsThrough(g *graph.Graph, r *recipe) (goals []string) {
 	}
 	if r.file.dir == "." {
 		goals = own
-	} else {
+	}
+	if r.file.dir != "." || r.change.dropsRule {
 		touched = append(touched, own...)
 	}
 	converted := map[string]bool{a.original.Readings[a.copy].DefaultGoal: true}
+	steps := map[string]bool{} // they are new, so there is nothing to compare them with
 	for other := range a.changed() {
+		steps[other.change.step] = true
 		for _, target := range other.targets {
 			converted[target.Name] = converted[target.Name] || other.file.dir == "."
 		}
@@ -148,7 +158,8 @@ func (a *adoption) goalsThrough(g *graph.Graph, r *recipe) (goals []string) {
 	ids := a.named(g, r.file, touched)
 	for i := range g.Nodes {
 		n := &g.Nodes[i]
-		if n.Folder != graph.Top || len(n.Edges) == 0 || n.Is(graph.Virtual) || !converted[n.Name] && (n.Is(graph.Calls) || !n.Is(graph.Phony)) {
+		isGoal := converted[n.Name] || n.Is(graph.Phony) && !n.Is(graph.Calls) && !steps[n.Name]
+		if n.Folder != graph.Top || len(n.Edges) == 0 || n.Is(graph.Virtual) || !isGoal {
 			continue
 		}
 		reached := closure(g, []graph.NodeID{graph.NodeID(i)})
@@ -157,36 +168,4 @@ func (a *adoption) goalsThrough(g *graph.Graph, r *recipe) (goals []string) {
 		}
 	}
 	return goals
-}
-
-// deepenOrders extends each order to what its call built in further folders. It reports whether any grew.
-func (a *adoption) deepenOrders(g *graph.Graph) (grew bool) {
-	for r := range a.changed() {
-		for i := range r.change.orders {
-			o := &r.change.orders[i]
-			earlier := closure(g, a.named(g, r.file, o.waits))
-			var deeper []string
-			for id := range closure(g, a.named(g, r.file, o.targets)) {
-				for _, e := range g.Nodes[id].Edges {
-					to, name := &g.Nodes[e.To], fspath.Rel(path.Join(a.copy, r.file.dir), g.Path(e.To))
-					isBuiltBelow := e.Is(graph.Crossing) && !e.Is(graph.Added) && to.Folder != graph.Top && (to.Is(graph.Recipe) || len(to.Edges) > 0)
-					if isBuiltBelow && !earlier[id] && !earlier[e.To] && plainName.MatchString(name) && !slices.Contains(o.targets, name) {
-						deeper = append(deeper, name)
-					}
-				}
-			}
-			o.targets = slices.Concat(o.targets, slices.Compact(slices.Sorted(slices.Values(deeper))))
-			grew = grew || len(deeper) > 0
-		}
-	}
-	return grew
-}
-
-// forgetDeeperOrders drops what a change that was taken back may have added.
-func (a *adoption) forgetDeeperOrders() {
-	for r := range a.changed() {
-		for i := range r.change.orders {
-			r.change.orders[i].targets = r.change.orders[i].goals
-		}
-	}
 }
