@@ -12,7 +12,6 @@ import (
 	"math"
 	"os"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -106,7 +105,7 @@ func (result *Result) add(m *makefile, unseen error) {
 			continue
 		}
 		for _, i := range r.body[r.change.from:r.change.to] {
-			if callWord.MatchString(m.lines[i].Text) {
+			if callWord().MatchString(m.lines[i].Text) {
 				result.Replaced++
 			}
 		}
@@ -165,7 +164,7 @@ func (a *adoption) prepare() (err error) {
 	return a.mayEdit(a.makefiles[0])
 }
 
-var exportLine = regexp.MustCompile(`(?m)^\s*(export\b|\.EXPORT_ALL_VARIABLES)|:\s*export\s`)
+var exportLine = pattern(`(?m)^\s*(export\b|\.EXPORT_ALL_VARIABLES)|:\s*export\s`)
 
 // mayEdit refuses a makefile whose calls must all stay.
 func (a *adoption) mayEdit(m *makefile) error {
@@ -175,7 +174,7 @@ func (a *adoption) mayEdit(m *makefile) error {
 		return refusal(m.name + " is generated; change what it is made from")
 	case err != nil || !info.Mode().IsRegular():
 		return refusal(m.name + " is a link; change the file that it leads to")
-	case m.dir != "." && exportLine.MatchString(m.text):
+	case m.dir != "." && exportLine().MatchString(m.text):
 		return refusal("its makefile exports variables, which plain make would not pass down from the top")
 	}
 	return nil

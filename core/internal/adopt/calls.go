@@ -3,7 +3,6 @@ package adopt
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -48,10 +47,10 @@ const (
 )
 
 var (
-	loopList  = regexp.MustCompile(`\bfor\s+\w+\s+in\s+([^;]*?)\s*;`)
-	folderArg = regexp.MustCompile(`(?:\s-C\s*|\bcd\s+)"?([^\s;&"]+)`)
+	loopList  = pattern(`\bfor\s+\w+\s+in\s+([^;]*?)\s*;`)
+	folderArg = pattern(`(?:\s-C\s*|\bcd\s+)"?([^\s;&"]+)`)
 	// harmless matches $(MAKE), $@ and its parts, a shell variable, and a variable such as $(Q) that starts the line.
-	harmless = regexp.MustCompile(`\$[({]MAKE[)}]|\$@|\$[({]@[DF]?[)}]|\$\$|^\$[({]\w+[)}]`)
+	harmless = pattern(`\$[({]MAKE[)}]|\$@|\$[({]@[DF]?[)}]|\$\$|^\$[({]\w+[)}]`)
 )
 
 // parseLine reads a recipe line, given as written and as make expands it.
@@ -67,14 +66,14 @@ func parseLine(written, expanded string) (line callLine, err error) {
 	if _, err := line.run(file.Stmts, ".", map[string]string{}); err != nil {
 		return line, err
 	}
-	folders := loopList.FindStringSubmatch(written)
+	folders := loopList().FindStringSubmatch(written)
 	if line.loops = folders != nil; !line.loops && len(line.calls) == 1 {
-		folders = folderArg.FindStringSubmatch(written)
+		folders = folderArg().FindStringSubmatch(written)
 	}
-	if folders != nil && strings.Contains(harmless.ReplaceAllString(" "+folders[1], ""), "$") {
+	if folders != nil && strings.Contains(harmless().ReplaceAllString(" "+folders[1], ""), "$") {
 		line.list, written = folders[1], strings.Replace(written, folders[1], "", 1)
 	}
-	if strings.Contains(harmless.ReplaceAllString(strings.TrimLeft(written, "@+ \t"), ""), "$") || strings.Contains(line.list, "$@") {
+	if strings.Contains(harmless().ReplaceAllString(strings.TrimLeft(written, "@+ \t"), ""), "$") || strings.Contains(line.list, "$@") {
 		return line, passesVariables
 	}
 	if line.indirect && line.list != "" {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -39,15 +38,15 @@ func (c *change) lines() []string {
 }
 
 var (
-	plainName   = regexp.MustCompile(`^[\w.+@][\w.+@/-]*$`)
-	usesPrereqs = regexp.MustCompile(`\$[({]?[\^+?<|]`)
-	usesTarget  = regexp.MustCompile(`\$[({]?[@*]`)
+	plainName   = pattern(`^[\w.+@][\w.+@/-]*$`)
+	usesPrereqs = pattern(`\$[({]?[\^+?<|]`)
+	usesTarget  = pattern(`\$[({]?[@*]`)
 )
 
 // propose works out a recipe's change. It sets r.stays if a call must remain.
 func (a *adoption) propose(r *recipe, expanded expansions) (*change, error) {
 	c, lines := &change{to: len(r.body)}, map[string][]callLine{}
-	if c.from = slices.IndexFunc(r.body, func(i int) bool { return callWord.MatchString(r.file.lines[i].Text) }); c.from < 0 {
+	if c.from = slices.IndexFunc(r.body, func(i int) bool { return callWord().MatchString(r.file.lines[i].Text) }); c.from < 0 {
 		return nil, doesMore
 	}
 	for _, target := range r.targets {
@@ -82,7 +81,7 @@ func (c *change) parseCalls(r *recipe, target string, expanded expansions) (line
 		written := r.file.lines[r.body[at]].Text
 		line, err := parseLine(written, expanded[lineFor{r.body[at], target}])
 		if err != nil {
-			if r.stays = err; !callWord.MatchString(written) {
+			if r.stays = err; !callWord().MatchString(written) {
 				r.stays = amidCommands
 			}
 			break
@@ -97,8 +96,8 @@ func (c *change) parseCalls(r *recipe, target string, expanded expansions) (line
 
 // checkRest decides whether the commands around the calls can stay. Those before them become a step of their own.
 func (c *change) checkRest(r *recipe) error {
-	uses := func(body []int, variables *regexp.Regexp) bool {
-		return slices.ContainsFunc(body, func(i int) bool { return variables.MatchString(r.file.lines[i].Text) })
+	uses := func(body []int, variables lazyPattern) bool {
+		return slices.ContainsFunc(body, func(i int) bool { return variables().MatchString(r.file.lines[i].Text) })
 	}
 	if uses(r.body[:c.from], usesPrereqs) || uses(r.body[c.to:], usesPrereqs) {
 		return refusal("the rest of the recipe uses its list of prerequisites")
@@ -118,7 +117,7 @@ func checkTarget(target rules.Rule) error {
 	switch {
 	case target.DoubleColon:
 		return refusal("its rule has a double colon")
-	case !plainName.MatchString(target.Name):
+	case !plainName().MatchString(target.Name):
 		return refusal("its target has no plain name")
 	}
 	return nil
@@ -203,7 +202,7 @@ func (a *adoption) goalsOf(from string, c call) (names []string, err error) {
 	}
 	for _, goal := range goals {
 		name := path.Join(c.dir, goal)
-		if !plainName.MatchString(name) || goal == "" || fspath.IsAbs(goal) {
+		if !plainName().MatchString(name) || goal == "" || fspath.IsAbs(goal) {
 			return nil, refusal("its goal in " + c.dir + " has no plain name")
 		}
 		names = append(names, name)

@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,10 +41,10 @@ func (a *adoption) runMake(program []string, dir string, args ...string) string 
 }
 
 var (
-	folderLine = regexp.MustCompile("^\\S+: (Entering|Leaving) directory [`'](.*)'$")
-	noRuleLine = regexp.MustCompile("^\\S+: \\*\\*\\* No rule to make target [`'](.*?)', needed by")
-	ownLine    = regexp.MustCompile(`^(\S*make(\.exe)?(\[\d+\])?|autorecurse): `)
-	runsMake   = regexp.MustCompile(`(^|[\s/;&|("])g?make(\.exe)?"?(\s|$|[;)])|--autorecurse-`)
+	folderLine = pattern("^\\S+: (Entering|Leaving) directory [`'](.*)'$")
+	noRuleLine = pattern("^\\S+: \\*\\*\\* No rule to make target [`'](.*?)', needed by")
+	ownLine    = pattern(`^(\S*make(\.exe)?(\[\d+\])?|autorecurse): `)
+	runsMake   = pattern(`(^|[\s/;&|("])g?make(\.exe)?"?(\s|$|[;)])|--autorecurse-`)
 )
 
 // dryRun returns all commands that a goal would run from nothing, and the files that make had no rule for.
@@ -54,16 +53,16 @@ func (a *adoption) dryRun(program []string, goal string) (all commands, lacking 
 	out := a.runMake(program, ".", "-n", "-B", "-k", "-w", goal)
 	for line := range strings.Lines(strings.ReplaceAll(out, "\\\n", " ")) {
 		line, dir := strings.Join(strings.Fields(line), " "), stack[len(stack)-1]
-		if m := folderLine.FindStringSubmatch(line); m != nil {
+		if m := folderLine().FindStringSubmatch(line); m != nil {
 			if m[1] == "Entering" {
 				stack = append(stack, m[2])
 			} else if len(stack) > 1 {
 				stack = stack[:len(stack)-1]
 			}
-		} else if m := noRuleLine.FindStringSubmatch(line); m != nil {
+		} else if m := noRuleLine().FindStringSubmatch(line); m != nil {
 			lacking = append(lacking, a.builtAs(m[1])...)
 			all[command{dir, "no rule for " + m[1]}] = true
-		} else if line != "" && !ownLine.MatchString(line) && !runsMake.MatchString(line) && !a.removesIntermediates(line) {
+		} else if line != "" && !ownLine().MatchString(line) && !runsMake().MatchString(line) && !a.removesIntermediates(line) {
 			all[command{dir, line}] = true
 		}
 	}
@@ -153,7 +152,7 @@ func (a *adoption) expand(m *makefile) (expansions, error) {
 	}
 	for _, r := range m.recipes {
 		for _, target := range r.targets {
-			if !plainName.MatchString(target.Name) {
+			if !plainName().MatchString(target.Name) {
 				continue
 			}
 			_, prereqs, _ := m.lines[r.header].Rule()

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -37,10 +36,10 @@ type recipe struct {
 	stays error
 }
 
-var generatedNote = regexp.MustCompile(`(?im)^#.*(generated (automatically |file )?(by|from)|auto-?generated|automatically generated|do not edit)`)
+var generatedNote = pattern(`(?im)^#.*(generated (automatically |file )?(by|from)|auto-?generated|automatically generated|do not edit)`)
 
 func (m *makefile) isGenerated(top string) bool {
-	return generatedNote.MatchString(m.text[:min(len(m.text), 1000)]) || preinit.Exists(path.Join(top, m.name+".in"))
+	return generatedNote().MatchString(m.text[:min(len(m.text), 1000)]) || preinit.Exists(path.Join(top, m.name+".in"))
 }
 
 // findRecipes groups the rules that call make by where their recipe starts.
@@ -169,14 +168,14 @@ func (m *makefile) rewrite(pieces []string, r *recipe) {
 const byteOrderMark = "\ufeff"
 
 var (
-	callWord     = regexp.MustCompile(`\$[({]MAKE[)}]|(^[@+-]*|[;&|(]\s*)g?make\s`)
-	leavesFolder = regexp.MustCompile(`\s-[a-zA-Z]*C|--directory|\b(cd|pushd)\s`)
+	callWord     = pattern(`\$[({]MAKE[)}]|(^[@+-]*|[;&|(]\s*)g?make\s`)
+	leavesFolder = pattern(`\s-[a-zA-Z]*C|--directory|\b(cd|pushd)\s`)
 )
 
 // leftCalls lists the recipe lines that still call make.
 func (m *makefile) leftCalls(fallback error) (left []Call) {
 	for i, line := range m.lines {
-		if !line.Indented || !callWord.MatchString(line.Text) {
+		if !line.Indented || !callWord().MatchString(line.Text) {
 			continue
 		}
 		reason, replaced := fallback, false
@@ -185,7 +184,7 @@ func (m *makefile) leftCalls(fallback error) (left []Call) {
 				reason, replaced = cmp.Or(r.stays, fallback), r.change != nil && r.change.from <= at && at < r.change.to
 			}
 		}
-		if !leavesFolder.MatchString(line.Text) {
+		if !leavesFolder().MatchString(line.Text) {
 			reason = callsItself
 		}
 		if !replaced {

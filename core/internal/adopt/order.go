@@ -52,7 +52,7 @@ func (a *adoption) deepenOrders(g *graph.Graph) (grew bool) {
 				for _, e := range g.Nodes[id].Edges {
 					to, name := &g.Nodes[e.To], fspath.Rel(path.Join(a.copy, r.file.dir), g.Path(e.To))
 					isBuiltBelow := e.Is(graph.Crossing) && !e.Is(graph.Added) && to.Folder != graph.Top && (to.Is(graph.Recipe) || len(to.Edges) > 0)
-					if isBuiltBelow && wasBuiltBy(id, e.To) && !earlier[id] && !earlier[e.To] && plainName.MatchString(name) && !slices.Contains(o.targets, name) {
+					if isBuiltBelow && wasBuiltBy(id, e.To) && !earlier[id] && !earlier[e.To] && plainName().MatchString(name) && !slices.Contains(o.targets, name) {
 						deeper = append(deeper, name)
 					}
 				}

@@ -21,10 +21,14 @@ type Output struct {
 // ErrTooLarge says that make printed more than the caller allows.
 var ErrTooLarge = errors.New("too much output")
 
+// collectEvery is short enough that make seldom waits for room in a pipe.
+const collectEvery = 10 * time.Millisecond
+
 // sink collects one stream of a child.
 type sink interface {
 	writer() io.Writer
-	size() int
+	// collect fetches what is waiting, and returns the size so far.
+	collect() int
 	// take returns the text, up to a limit, and frees the sink.
 	take(limit int) string
 }
@@ -35,7 +39,7 @@ type sink interface {
 func (m Make) Capture(ctx context.Context, dir string, args []string, env environ.List, limit int) (Output, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	stdout, stderr := newSink(), newSink()
+	stdout, stderr := newDatabaseSink(), newSink()
 	cmd := exec.CommandContext(ctx, m.Path)
 	cmd.Args, cmd.Dir, cmd.Env = m.argv(args), dir, m.withTrail(env, dir, args)
 	cmd.Stdout, cmd.Stderr = stdout.writer(), stderr.writer()
@@ -55,9 +59,9 @@ func (m Make) Capture(ctx context.Context, dir string, args []string, env enviro
 		select {
 		case err = <-done:
 			running = false
-		case <-time.After(50 * time.Millisecond):
+		case <-time.After(collectEvery):
 		}
-		if stdout.size()+stderr.size() > limit {
+		if stdout.collect()+stderr.collect() > limit {
 			cancel(ErrTooLarge)
 			limit = 0
 		}
@@ -87,7 +91,7 @@ func (p *pipeSink) Write(data []byte) (int, error) {
 	return p.text.Write(data)
 }
 
-func (p *pipeSink) size() int {
+func (p *pipeSink) collect() int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.text.Len()

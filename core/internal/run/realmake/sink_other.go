@@ -3,3 +3,5 @@
 package realmake
 
 func newSink() sink { return &pipeSink{} }
+
+func newDatabaseSink() sink { return newSink() }
