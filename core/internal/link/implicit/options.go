@@ -36,13 +36,13 @@ func (f *Finder) options(dir string) []option {
 			}
 		}
 	}
-	options := make([]option, 0, len(usable))
+	options, marked := make([]option, 0, len(usable)/2), map[string]bool{"%": true}
 	for i := range f.set.Patterns {
 		pattern := &f.set.Patterns[i]
 		for _, target := range pattern.Targets {
-			prefix, suffix, _ := strings.Cut(target, "%")
-			known := slices.ContainsFunc(options, func(o option) bool { return !o.usable && o.target == target })
-			if usable[i] || target != "%" && !known {
+			if usable[i] || !marked[target] {
+				prefix, suffix, _ := strings.Cut(target, "%")
+				marked[target] = marked[target] || !usable[i]
 				options = append(options, option{i, pattern, target, prefix, suffix, strings.Contains(target, "/"), usable[i]})
 			}
 		}
