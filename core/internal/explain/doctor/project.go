@@ -85,7 +85,7 @@ func (c *checkup) addLost(way linker.Way) {
 
 // lostBelow returns a needed file below dir that has no rule and does not exist.
 func (c *checkup) lostBelow(dir string) string {
-	if slices.ContainsFunc(c.Nodes, func(n graph.Node) bool { return n.Enters(dir) && !strings.Contains(n.Name, "clean") }) {
+	if slices.ContainsFunc(c.Nodes, func(n graph.Node) bool { return n.Enters(dir) }) {
 		return "" // a hand-written call builds there
 	}
 	for _, id := range c.Order {

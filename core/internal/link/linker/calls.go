@@ -44,7 +44,7 @@ func (f *folder) callsInto(dir string) bool {
 	if f.steps == nil {
 		f.steps = []*rules.Recipe{}
 		for i := range f.read.Rules {
-			if rule := &f.read.Rules[i]; rule.Recipe.Calls && !rule.Recipe.Cleans && (rule.Phony || !strings.Contains(rule.Name, "/")) {
+			if rule := &f.read.Rules[i]; rule.Recipe.Calls && (rule.Phony || !strings.Contains(rule.Name, "/")) {
 				f.steps = append(f.steps, &rule.Recipe)
 			}
 		}
@@ -76,7 +76,7 @@ func (f *folder) keeps(rule *rules.Rule, path string) bool {
 	return rule != nil && (rule.DoubleColon || slices.ContainsFunc(rule.Prereqs, func(p rules.Prereq) bool {
 		found := f.finder.Find(p.Name)
 		if recipe := &found.Recipe; recipe.Calls {
-			return !recipe.Cleans && (len(recipe.Enters) == 0 && !found.CatchAll || f.enters(recipe, dir))
+			return len(recipe.Enters) == 0 && !found.CatchAll || f.enters(recipe, dir)
 		}
 		return rule.Phony && found.Recipe.Origin == rules.Written && dir != f.Dir && fspath.Within(dir, f.path(p.Name))
 	}))

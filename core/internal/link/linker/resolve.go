@@ -338,8 +338,10 @@ func (l *linker) noteRecipe(f *folder, found *implicit.Found, id graph.NodeID) {
 	if !node.Is(graph.Recipe) || node.Is(graph.Idle) {
 		return
 	}
-	l.stepped = l.stepped || node.Is(graph.Phony|graph.Calls) && !recipe.Cleans
-	if f == l.top && node.Is(graph.Calls) && !recipe.Cleans && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
+	l.stepped = l.stepped || node.Is(graph.Phony|graph.Calls)
+	// In "rebuild: clean app", the call for clean must not be left to build the folder.
+	isBuildingCall := f == l.top && node.Is(graph.Calls) && !recipe.Cleans
+	if isBuildingCall && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
 		l.callers = append(l.callers, caller{node.Extra.Enters, recipe.SetsVariables})
 	}
 	if f == l.top && recipe.Evaluates && !l.Doubt.Found() {

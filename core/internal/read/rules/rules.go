@@ -73,7 +73,7 @@ type Recipe struct {
 	Calls         bool // some line runs make
 	OnlyCalls     bool // and no line does other work
 	SetsVariables bool // the call sets variables or names a makefile
-	Cleans        bool // the call is for cleaning
+	Cleans        bool // the call says "clean"; what it does is not known without reading the other makefile
 	Evaluates     bool // it may use $(eval)
 	Idle          bool // no line does anything
 	Restores      bool // no line does anything while the target exists
