@@ -207,19 +207,23 @@ func (in *inspection) influences() *scan.Influences {
 	for _, text := range in.values.command.Values(argparse.Eval) {
 		found.Add("--eval", text, isRecipe)
 	}
-	listed := map[string]bool{}
+	listed := map[string]string{} // as make says it -> as it was found
 	var makefiles []rules.Makefile
 	for _, makefile := range in.database.Makefiles {
-		if listed[makefile.Name] || cache.ProbeFile.Is(makefile.Name) {
+		said := makefile.Name
+		if name, again := listed[said]; again {
+			found.ReadAgain(name)
 			continue
 		}
-		listed[makefile.Name] = true
+		if cache.ProbeFile.Is(said) {
+			continue
+		}
 		text, exists := in.texts[makefile.Name]
 		if !exists {
 			text, exists = in.findInclude(&makefile)
 		}
 		makefile.Name, makefile.Missing = fspath.TrimDot(makefile.Name), !exists
-		makefiles = append(makefiles, makefile)
+		makefiles, listed[said] = append(makefiles, makefile), makefile.Name
 		found.Add(makefile.Name, text, isRecipe)
 	}
 	in.database.Makefiles = makefiles

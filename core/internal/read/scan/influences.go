@@ -167,7 +167,7 @@ func (s *Influences) addLine(line Line, isRecipe func(string) bool) {
 
 func (s *Influences) addAssignment(name, operator, value string) {
 	s.Written[name] = true
-	if s.history.assign(name, operator, s.at); len(s.defines) > 0 {
+	if s.history.assign(name, operator, value, s.at); len(s.defines) > 0 {
 		s.history.bind(name) // a template may be evaluated many times
 	}
 	adds := operator == "+=" || strings.Contains(value, "$("+name+")")

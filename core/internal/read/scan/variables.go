@@ -13,13 +13,22 @@ type history struct {
 	appended map[string]bool
 	bound    map[string]bool // it takes many values
 	computed []string        // names such as $(module)_DIR
+	// captured holds the variables whose ":=" takes the value that others have at that moment.
+	captured map[string]bool
+	reread   map[string]bool // makefiles that are included more than once
 }
 
 func newHistory() history {
-	return history{assigned: map[string][]rules.Position{}, appended: map[string]bool{}, bound: map[string]bool{}}
+	return history{
+		assigned: map[string][]rules.Position{}, appended: map[string]bool{}, bound: map[string]bool{},
+		captured: map[string]bool{}, reread: map[string]bool{},
+	}
 }
 
-func (h *history) assign(name, operator string, at rules.Position) {
+func (h *history) assign(name, operator, value string, at rules.Position) {
+	if operator == "!=" || strings.HasPrefix(operator, ":") && strings.Contains(value, "$") {
+		h.captured[name] = true
+	}
 	switch {
 	case strings.Contains(name, "$"):
 		h.bind(name)
@@ -47,11 +56,26 @@ func mayCompute(spelled, name string) bool {
 	return strings.HasPrefix(name, prefix) && strings.HasSuffix(name, suffix)
 }
 
+// ReadAgain notes that make has read a makefile a second time.
+func (s *Influences) ReadAgain(file string) { s.history.reread[file] = true }
+
+// varies reports whether a variable may be given another value after the query has seen one.
+func (h *history) varies(name string, query FileQuery) bool {
+	assigned := h.assigned[name]
+	isReread := slices.ContainsFunc(assigned, func(at rules.Position) bool { return h.reread[at.File] })
+	if len(assigned) <= 1 {
+		return isReread && h.captured[name]
+	}
+	// The branches of a conditional often set it, above the query.
+	mayFollow := func(at rules.Position) bool { return at.File != query.Position.File || at.Line >= query.Position.Line }
+	return isReread || !query.Immediate || slices.ContainsFunc(assigned, mayFollow)
+}
+
 // Steady reports whether a variable's final value covers every value that it had for a query.
 func (s *Influences) Steady(name string, query FileQuery) bool {
 	h := &s.history
 	isParameter := strings.Trim(name, "0123456789") == ""
-	if isParameter || name == "MAKEFILE_LIST" || h.bound[name] || len(h.assigned[name]) > 1 ||
+	if isParameter || name == "MAKEFILE_LIST" || h.bound[name] || h.varies(name, query) ||
 		slices.ContainsFunc(h.computed, func(spelled string) bool { return mayCompute(spelled, name) }) {
 		return false
 	}
