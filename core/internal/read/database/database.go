@@ -30,6 +30,8 @@ const (
 type Database struct {
 	rules.Set
 	Variables expand.Variables
+	// SetAt says where a makefile gave a variable its final value.
+	SetAt map[string]rules.Position
 	// Settings holds the variables of single targets and patterns.
 	Settings []Setting
 	// Listed holds the folders that make listed for wildcards.

@@ -49,7 +49,7 @@ func parseAssignment(line string) (a Assignment, ok bool) {
 }
 
 func (d *Database) parseVariables(section string) {
-	d.Variables = make(expand.Variables, 256)
+	d.Variables, d.SetAt = make(expand.Variables, 256), map[string]rules.Position{}
 	for text := (lines{section}); text.rest != ""; {
 		origin := text.next()
 		if !isOrigin(origin) {
@@ -64,7 +64,8 @@ func (d *Database) parseVariables(section string) {
 			continue
 		}
 		d.Variables[a.Name] = a.Value
-		if file := parsePosition(origin).File; file != "" && !cache.ProbeFile.Is(file) {
+		if at := parsePosition(origin); at.File != "" && !cache.ProbeFile.Is(at.File) {
+			d.SetAt[a.Name] = at
 			d.TunesBuiltin = d.TunesBuiltin || slices.Contains(builtinSettings, a.Name)
 			d.OwnShell = d.OwnShell || a.Name == "SHELL" || a.Name == ".SHELLFLAGS"
 		}

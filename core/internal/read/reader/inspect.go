@@ -3,7 +3,6 @@ package reader
 import (
 	"cmp"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -36,25 +35,6 @@ type inspection struct {
 }
 
 func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
-
-// FileScope answers the functions that ask about files, and records what they saw.
-func FileScope(seen *observe.Observer, dir string) expand.Scope {
-	return expand.Scope{
-		Dir:  dir,
-		Glob: func(pattern string) []string { return seen.Glob(dir, pattern) },
-		Realpath: func(name string) string {
-			path := fspath.Join(dir, name)
-			for part := path; fspath.Parent(part) != part; part = fspath.Parent(part) {
-				seen.Readlink(part)
-			}
-			if !seen.Exists(path) {
-				return ""
-			}
-			resolved, _ := filepath.EvalSymlinks(path)
-			return filepath.ToSlash(resolved)
-		},
-	}
-}
 
 func (in *inspection) fill(read *Folder) *scan.Influences {
 	text := in.influences()
@@ -115,34 +95,6 @@ func (in *inspection) seenVariables(read *Folder, text *scan.Influences) map[str
 		}
 	}
 	return names
-}
-
-// watchFiles records the listings that make's wildcards saw, and the files that it asked about.
-func (in *inspection) watchFiles(text *scan.Influences) {
-	var only observe.Endings
-	if !text.HiddenGlobs {
-		only = observe.PatternEndings(text.Globs...)
-	}
-	for _, dir := range in.database.Listed {
-		in.seen.ListOnly(in.path(dir), only)
-	}
-	scope := FileScope(in.seen, in.Dir)
-	scope.Variables = in.database.Variables
-	fails := func(expression string) bool {
-		_, ok := scope.Expand(expression)
-		return !ok
-	}
-	for _, query := range text.FileQueries {
-		scope.Trusts = func(name string) bool { return text.Steady(name, query) }
-		if slices.ContainsFunc(query.Calls, fails) && fails(query.Expression) && !text.Opaque.Found() {
-			text.Opaque = rules.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
-		}
-	}
-	for _, makefile := range in.database.Makefiles {
-		if text.FindsItself && !isDepfile(makefile.Name) {
-			scope.Realpath(makefile.Name)
-		}
-	}
 }
 
 // harmlessFlags cannot make a fresh target stale unless the reading shows it.

@@ -15,17 +15,25 @@ type history struct {
 	computed []string        // names such as $(module)_DIR
 	// captured holds the variables whose ":=" takes the value that others have at that moment.
 	captured map[string]bool
-	reread   map[string]bool // makefiles that are included more than once
+	// lines holds each line that visibly sets a variable.
+	lines  map[setting]bool
+	reread map[string]bool // makefiles that are included more than once
+}
+
+type setting struct {
+	name string
+	line int
 }
 
 func newHistory() history {
 	return history{
 		assigned: map[string][]rules.Position{}, appended: map[string]bool{}, bound: map[string]bool{},
-		captured: map[string]bool{}, reread: map[string]bool{},
+		captured: map[string]bool{}, reread: map[string]bool{}, lines: map[setting]bool{},
 	}
 }
 
 func (h *history) assign(name, operator, value string, at rules.Position) {
+	h.lines[setting{name, at.Line}] = true
 	if operator == "!=" || strings.HasPrefix(operator, ":") && strings.Contains(value, "$") {
 		h.captured[name] = true
 	}
@@ -54,6 +62,11 @@ func mayCompute(spelled, name string) bool {
 		suffix = spelled[end+1:]
 	}
 	return strings.HasPrefix(name, prefix) && strings.HasSuffix(name, suffix)
+}
+
+// Shows reports whether the text has the assignment that make reports at a line. One that $(eval) computes is not there.
+func (s *Influences) Shows(name string, line int) bool {
+	return s.history.lines[setting{name, line}] || s.history.lines[setting{name, line - 1}] // some releases count a define from its body
 }
 
 // ReadAgain notes that make has read a makefile a second time.

@@ -1,0 +1,102 @@
+package reader
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/read/expand"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// This file repeats what a makefile asked about files, so that the cache can watch the answers.
+
+// FileScope answers the functions that ask about files, and records what they saw.
+func FileScope(seen *observe.Observer, dir string) expand.Scope {
+	return expand.Scope{
+		Dir:  dir,
+		Glob: func(pattern string) []string { return seen.Glob(dir, pattern) },
+		Realpath: func(name string) string {
+			path := fspath.Join(dir, name)
+			for part := path; fspath.Parent(part) != part; part = fspath.Parent(part) {
+				seen.Readlink(part)
+			}
+			if !seen.Exists(path) {
+				return ""
+			}
+			resolved, _ := filepath.EvalSymlinks(path)
+			return filepath.ToSlash(resolved)
+		},
+	}
+}
+
+// watchFiles records the listings that make's wildcards saw, and the files that it asked about.
+func (in *inspection) watchFiles(text *scan.Influences) {
+	var only observe.Endings
+	if !text.HiddenGlobs {
+		only = observe.PatternEndings(text.Globs...)
+	}
+	for _, dir := range in.database.Listed {
+		in.seen.ListOnly(in.path(dir), only)
+	}
+	scope := FileScope(in.seen, in.Dir)
+	scope.Variables = in.database.Variables
+	for _, query := range text.FileQueries {
+		if !in.repeat(scope, text, query) && !text.Opaque.Found() {
+			text.Opaque = rules.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
+		}
+	}
+	for _, makefile := range in.database.Makefiles {
+		if text.FindsItself && !isDepfile(makefile.Name) {
+			scope.Realpath(makefile.Name)
+		}
+	}
+}
+
+// repeat asks a query again, and reports whether that is surely what make asked.
+func (in *inspection) repeat(scope expand.Scope, text *scan.Influences, query scan.FileQuery) bool {
+	var used []string // of the variables that the makefiles set
+	scope.Trusts = func(name string) bool {
+		at, isSet := in.database.SetAt[name]
+		if isSet && !slices.Contains(used, name) {
+			used = append(used, name)
+		}
+		return text.Steady(name, query) && (!isSet || text.Shows(name, at.Line))
+	}
+	if !ask(scope, query) {
+		return false
+	}
+	// Make may have asked before it read the assignment in another file. Only single names
+	// are watched for that: with an empty variable, a pattern could list the whole disk.
+	scope.Trusts, scope.Glob = nil, namesOnly(scope.Glob)
+	allUnset := scope
+	for _, name := range used {
+		given := in.values.env.Get(name)
+		ask(scope.Bind(name, given), query)
+		allUnset = allUnset.Bind(name, given)
+	}
+	if len(used) > 1 {
+		ask(allUnset, query)
+	}
+	return true
+}
+
+func ask(scope expand.Scope, query scan.FileQuery) (ok bool) {
+	fails := func(expression string) bool {
+		_, ok := scope.Expand(expression)
+		return !ok
+	}
+	return !slices.ContainsFunc(query.Calls, fails) || !fails(query.Expression)
+}
+
+func namesOnly(glob func(string) []string) func(string) []string {
+	return func(pattern string) []string {
+		if strings.ContainsAny(pattern, "*?[") {
+			return nil
+		}
+		return glob(pattern)
+	}
+}
