@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/sys/fspath"
@@ -126,7 +127,8 @@ func checkTarget(target rules.Rule) error {
 // addTarget adds the order for one target's calls, and returns the text of its new prerequisites.
 func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []callLine, expanded expansions) (string, error) {
 	before := ownPrereqs(r, target, expanded)
-	var texts, dirs []string
+	var texts []string
+	called := map[string][]string{} // the goals so far, by folder
 	if c.step != "" {
 		c.addOrder([]string{c.step}, before)
 		before, texts = order{waits: []string{c.step}, text: c.step}, []string{c.step}
@@ -135,14 +137,14 @@ func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []ca
 		c.chatter = append(c.chatter, line.chatter...)
 		goals := make([][]string, len(line.calls))
 		for i, call := range line.calls {
-			if slices.Contains(dirs, call.dir) {
-				return "", refusal("the recipe calls one folder twice")
-			}
 			var err error
 			if goals[i], err = a.goalsOf(r.file.dir, call); err != nil {
 				return "", err
 			}
-			dirs, c.goals = append(dirs, call.dir), append(c.goals, goals[i]...)
+			if a.repeatsAStep(r.file, called[call.dir], goals[i]) {
+				return "", refusal("two calls into one folder run the same phony recipe, which prerequisites would run once")
+			}
+			called[call.dir], c.goals = append(called[call.dir], goals[i]...), append(c.goals, goals[i]...)
 		}
 		text := lineText(line, goals)
 		if len(line.calls) == 1 && line.list != "" || line.list == "" {
@@ -165,6 +167,21 @@ func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []ca
 		texts = append(texts, text)
 	}
 	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), " "), nil
+}
+
+// repeatsAStep reports whether a later call runs a phony recipe that an earlier one has run, or has the same goal.
+func (a *adoption) repeatsAStep(m *makefile, earlier, later []string) bool {
+	if len(earlier) == 0 {
+		return false
+	}
+	g := a.original.Graph
+	done := closure(g, a.named(g, m, earlier))
+	for id := range closure(g, a.named(g, m, later)) {
+		if done[id] && g.Nodes[id].Is(graph.Phony) && g.Nodes[id].Is(graph.Recipe) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(later, func(goal string) bool { return slices.Contains(earlier, goal) })
 }
 
 func (c *change) addOrder(targets []string, before order) {

@@ -115,6 +115,7 @@ func New(v *stale.Verdict) *Plan {
 			p.splitForKeepGoing()
 		}
 		p.splitAtSteps()
+		p.splitAtAddedOrders()
 		p.findAsked()
 		p.group()
 		for _, b := range p.Batches {

@@ -37,6 +37,19 @@ func (p *planner) splitAtSteps() {
 	}
 }
 
+// splitAtAddedOrders keeps "lib/all: | lib/clean" from another makefile. One make
+// would look at the files of all, and under -j build them, while clean still runs.
+func (p *planner) splitAtAddedOrders() {
+	for _, id := range p.Order {
+		for _, e := range p.Nodes[id].Edges {
+			ordersOwnTargets := e.Is(graph.Added) && e.Is(graph.OrderOnly) && !e.Is(graph.Crossing) && p.Nodes[id].Folder != graph.Top
+			if ordersOwnTargets && p.builds(id, e) && p.States[e.To].Disturbs {
+				p.facts[e.To].promoted = true
+			}
+		}
+	}
+}
+
 // splitForKeepGoing splits sub-makes under -k. A sub-make is skipped as a whole when a
 // prerequisite fails, and repeats a failed recipe that it shares with another;
 // so work beside a foreign or shared prerequisite gets its own.
