@@ -141,8 +141,8 @@ func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []ca
 			if goals[i], err = a.goalsOf(r.file.dir, call); err != nil {
 				return "", err
 			}
-			if a.repeatsAStep(r.file, called[call.dir], goals[i]) {
-				return "", refusal("two calls into one folder run the same phony recipe, which prerequisites would run once")
+			if a.mayRepeat(r.file, called[call.dir], goals[i]) {
+				return "", refusal("two calls into one folder may run the same recipe, which prerequisites would run once")
 			}
 			called[call.dir], c.goals = append(called[call.dir], goals[i]...), append(c.goals, goals[i]...)
 		}
@@ -169,15 +169,16 @@ func (a *adoption) addTarget(c *change, r *recipe, target rules.Rule, lines []ca
 	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), " "), nil
 }
 
-// repeatsAStep reports whether a later call runs a phony recipe that an earlier one has run, or has the same goal.
-func (a *adoption) repeatsAStep(m *makefile, earlier, later []string) bool {
+// mayRepeat reports whether a later call may run a recipe that an earlier one has run:
+// a phony one, or that of a file which a goal in between, such as clean, may delete.
+func (a *adoption) mayRepeat(m *makefile, earlier, later []string) bool {
 	if len(earlier) == 0 {
 		return false
 	}
 	g := a.original.Graph
 	done := closure(g, a.named(g, m, earlier))
 	for id := range closure(g, a.named(g, m, later)) {
-		if done[id] && g.Nodes[id].Is(graph.Phony) && g.Nodes[id].Is(graph.Recipe) {
+		if node := &g.Nodes[id]; done[id] && node.Is(graph.Recipe) && (node.Is(graph.Phony) || len(earlier) > 1) {
 			return true
 		}
 	}
