@@ -8,6 +8,7 @@ package expand
 import (
 	"path"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,26 +30,28 @@ type Scope struct {
 	Trusts func(name string) bool
 
 	bound  []binding
+	open   []string // the variables whose values are being expanded
 	steps  int
+	size   int
 	depth  int
 	failed bool
 }
 
 type binding struct{ name, value string }
 
-// A makefile's functions can recurse without end; these limits stop that.
-const maxDepth, maxSteps = 100, 1_000_000
+// A makefile's functions can recurse, and its values double, without end; these limits stop that.
+const maxDepth, maxSteps, maxSize = 100, 1_000_000, 32 << 20
 
 // Bind gives a variable, such as "@", a value that is not expanded further.
 func (s Scope) Bind(name, value string) Scope {
-	s.bound = append(s.bound[:len(s.bound):len(s.bound)], binding{name, value})
+	s.bound = append(slices.Clip(s.bound), binding{name, value})
 	return s
 }
 
 // Expand returns text with its references replaced. If some could not be
 // worked out, they count as empty and ok is false.
 func (s Scope) Expand(text string) (result string, ok bool) {
-	s.bound = s.bound[:len(s.bound):len(s.bound)]
+	s.bound = slices.Clip(s.bound)
 	result = s.expand(text)
 	return result, !s.failed
 }
@@ -100,10 +103,14 @@ func ReferenceEnd(text string, start int) int {
 
 // Index finds the first of chars outside any reference, or returns -1.
 func Index(text, chars string) int {
+	var wanted [256]bool // every line of every makefile passes through here several times
+	for i := range len(chars) {
+		wanted[chars[i]] = true
+	}
 	for i := 0; i < len(text); i++ {
 		if text[i] == '$' {
 			i = ReferenceEnd(text, i) - 1
-		} else if strings.IndexByte(chars, text[i]) >= 0 {
+		} else if wanted[text[i]] {
 			return i
 		}
 	}
@@ -125,6 +132,9 @@ func (s *Scope) fail() string {
 }
 
 func (s *Scope) expand(text string) string {
+	if s.size += len(text); s.size > maxSize {
+		return s.fail()
+	}
 	if !strings.Contains(text, "$") {
 		return text
 	}
@@ -169,6 +179,7 @@ func (s *Scope) reference(body string) string {
 func (s *Scope) variable(name string) string {
 	for i := len(s.bound) - 1; i >= 0; i-- {
 		if s.bound[i].name == name {
+			s.size += len(s.bound[i].value)
 			return s.bound[i].value
 		}
 	}
@@ -177,7 +188,17 @@ func (s *Scope) variable(name string) string {
 		return eachWord(s.variable(name[:1]), func(w string) string { return strings.TrimSuffix(dir(w), "/") })
 	case len(name) == 2 && isAutomatic(name[:1]) && name[1] == 'F':
 		return eachWord(s.variable(name[:1]), notdir)
-	case isAutomatic(name), s.Trusts != nil && !s.Trusts(name):
+	case isAutomatic(name), slices.Contains(s.open, name):
+		return s.fail()
+	}
+	s.open = append(s.open, name)
+	defer func() { s.open = s.open[:len(s.open)-1] }()
+	return s.value(name)
+}
+
+// value expands a variable of the makefile. Only $(call) may come back to the same one.
+func (s *Scope) value(name string) string {
+	if s.Trusts != nil && !s.Trusts(name) {
 		return s.fail()
 	}
 	return s.expand(s.Variables[name])
@@ -257,7 +278,7 @@ func (s *Scope) call(args []string) string {
 			parameters[i].value = s.expand(args[i])
 		}
 	}
-	return s.with(parameters, func() string { return s.variable(name) })
+	return s.with(parameters, func() string { return s.value(name) })
 }
 
 func (s *Scope) with(bindings []binding, body func() string) string {
