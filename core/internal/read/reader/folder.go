@@ -89,7 +89,7 @@ func (f *Folder) Wire(c *codec.Codec) {
 
 // Sum is equal for readings that give the same graph, and under which make gives the same verdicts.
 func (f *Folder) Sum() digest.Sum {
-	sum := digest.Of(string(codec.Encode((*meaning)(f))))
+	sum := digest.OfBytes(codec.Encode((*meaning)(f)))
 	for name, value := range f.Variables {
 		if name != "MAKEFLAGS" && !transient(name) {
 			sum += digest.Of(name, value)

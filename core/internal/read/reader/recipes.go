@@ -58,6 +58,7 @@ const makeWord = "\x00make"
 func judgeRecipes(d *database.Database, dir string) {
 	scope := expand.Scope{Variables: d.Variables, Dir: dir}.Bind("MAKE", makeWord)
 	mayCall, evaluating := map[string]bool{}, evaluatingVariables(d.Variables)
+	named := namedFolders{dir, map[string]string{}}
 	for target, recipe := range recipes(d) {
 		text := strings.Join(recipe.Lines, "\n")
 		recipe.Idle = slices.Contains([]string{"", ":", "true"}, strings.Trim(text, "@+- \t\r\n"))
@@ -68,7 +69,7 @@ func judgeRecipes(d *database.Database, dir string) {
 			continue
 		}
 		expanded, _ := scope.Bind("@", target).Expand(text)
-		judgeCommands(recipe, expanded, dir)
+		judgeCommands(recipe, expanded, named)
 		mayCall[text] = recipe.Calls
 		recipe.Cleans = recipe.Calls && strings.Contains(target+expanded, "clean")
 	}
@@ -126,7 +127,7 @@ func worksOnExistingFile(line string) bool {
 // chores are the commands around a call that build nothing themselves.
 var chores = []string{"cd", "echo", "printf", "set", "exit", "true", ":", "for", "done", "fi", "if", "test", "["}
 
-func judgeCommands(recipe *rules.Recipe, text, dir string) {
+func judgeCommands(recipe *rules.Recipe, text string, named namedFolders) {
 	if !strings.Contains(text, "make") {
 		return
 	}
@@ -151,19 +152,34 @@ func judgeCommands(recipe *rules.Recipe, text, dir string) {
 		}
 	}
 	if recipe.OnlyCalls = recipe.Calls && !works; recipe.Calls {
-		recipe.Enters = folders(dir, mentioned)
+		recipe.Enters = named.among(mentioned)
 	}
 }
 
-func folders(dir string, words []string) []string {
+// namedFolders remembers which words name folders, since many targets share a recipe.
+type namedFolders struct {
+	dir   string
+	paths map[string]string // "" for any other word
+}
+
+func (n namedFolders) among(words []string) []string {
 	var found []string
 	for _, word := range slices.Compact(slices.Sorted(slices.Values(words))) {
-		word = strings.TrimPrefix(strings.TrimPrefix(word, "--directory="), "-C")
-		if info, err := os.Stat(fspath.Join(dir, word)); err == nil && info.IsDir() && word != "" {
-			if folder, err := filepath.EvalSymlinks(fspath.Join(dir, word)); err == nil {
-				found = append(found, filepath.ToSlash(folder))
-			}
+		if _, known := n.paths[word]; !known {
+			n.paths[word] = folderNamed(n.dir, word)
+		}
+		if n.paths[word] != "" {
+			found = append(found, n.paths[word])
 		}
 	}
 	return found
+}
+
+func folderNamed(dir, word string) string {
+	word = strings.TrimPrefix(strings.TrimPrefix(word, "--directory="), "-C")
+	if info, err := os.Stat(fspath.Join(dir, word)); err != nil || !info.IsDir() || word == "" {
+		return ""
+	}
+	folder, _ := filepath.EvalSymlinks(fspath.Join(dir, word))
+	return filepath.ToSlash(folder)
 }

@@ -21,7 +21,7 @@ func TestWhatARecipeDoes(t *testing.T) {
 		"$(MAKE) -f other.mk":                  {true, true, true},
 	} {
 		var recipe rules.Recipe
-		judgeCommands(&recipe, strings.ReplaceAll(text, "$(MAKE)", makeWord), t.TempDir())
+		judgeCommands(&recipe, strings.ReplaceAll(text, "$(MAKE)", makeWord), namedFolders{t.TempDir(), map[string]string{}})
 		if got := (verdict{recipe.Calls, recipe.OnlyCalls, recipe.SetsVariables}); got != want {
 			t.Errorf("%q: got %+v, want %+v", text, got, want)
 		}

@@ -116,7 +116,18 @@ func (s *Influences) Add(file, text string, isRecipe func(line string) bool) {
 // isPlainList recognises a depfile, of which there can be thousands.
 func isPlainList(text string) bool {
 	return !strings.ContainsAny(text, "$=*?[") && !slices.ContainsFunc([]string{"ifdef", "ifndef", "export", "EXPORT", "load ", ".POSIX", "undefine"},
-		func(word string) bool { return strings.Contains(text, word) })
+		func(word string) bool { return hasOutsidePaths(text, word) })
+}
+
+// hasOutsidePaths tells the directive "export" from the header sodium/export.h.
+func hasOutsidePaths(text, word string) bool {
+	for {
+		before, after, found := strings.Cut(text, word)
+		if !found || !strings.HasSuffix(before, "/") {
+			return found
+		}
+		text = after
+	}
 }
 
 func (s *Influences) addLine(line Line, isRecipe func(string) bool) {

@@ -42,3 +42,17 @@ func TestPortableRulesHaveNoLines(t *testing.T) {
 		t.Errorf("got %v", lines)
 	}
 }
+
+func TestADepfileIsAPlainList(t *testing.T) {
+	for text, want := range map[string]bool{
+		"a.o: a.c a.h\n":                     true,
+		"a.o: a.c include/export.h\n":        true,
+		"a.o: include/export.h\nexport CC\n": false,
+		"unexport CC\n":                      false,
+		"a.o: $(HEADERS)\n":                  false,
+	} {
+		if got := isPlainList(text); got != want {
+			t.Errorf("%q: got %v, want %v", text, got, want)
+		}
+	}
+}

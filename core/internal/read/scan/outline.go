@@ -83,7 +83,8 @@ func (o *Outline) constant(text string) (expanded string, ok bool) {
 // isDepfile recognises what compilers write, which has prerequisites but no recipes.
 func isDepfile(text string) bool {
 	text = strings.TrimRight(text, ")}")
-	return strings.HasSuffix(text, ".d") || strings.Contains(text, ".d,") || strings.Contains(text, ".d)")
+	isAutomakes := strings.HasSuffix(text, ".Po") || strings.HasSuffix(text, ".Plo")
+	return isAutomakes || strings.HasSuffix(text, ".d") || strings.Contains(text, ".d,") || strings.Contains(text, ".d)")
 }
 
 func callsMake(text string) bool {

@@ -67,7 +67,9 @@ func (p *polledSink) writer() io.Writer { return p.in }
 
 func (p *polledSink) collect() int {
 	waiting, _ := unix.IoctlGetInt(p.out, unix.TIOCINQ)
-	p.data = slices.Grow(p.data, waiting)
+	if len(p.data)+waiting > cap(p.data) { // doubling copies least
+		p.data = slices.Grow(p.data, len(p.data)+waiting)
+	}
 	if n, err := unix.Read(p.out, p.data[len(p.data):len(p.data)+waiting]); err == nil {
 		p.data = p.data[:len(p.data)+n]
 	}

@@ -8,6 +8,7 @@ package codec
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/sys/fspath"
@@ -134,6 +135,9 @@ func (c *Codec) Text(s *string) {
 	if n := c.length(len(*s)); c.reading {
 		*s, c.in = c.in[:n], c.in[n:]
 	} else {
+		if len(c.out)+n > cap(c.out) { // append grows a large slice by a quarter, and fresh pages are slow
+			c.out = slices.Grow(c.out, len(c.out)+n)
+		}
 		c.out = append(c.out, *s...)
 	}
 }

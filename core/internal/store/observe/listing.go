@@ -15,12 +15,7 @@ import (
 type Listing map[string]fs.FileMode
 
 func readListing(dir string) Listing {
-	folder, err := openFolder(dir)
-	if err != nil {
-		return nil
-	}
-	defer folder.Close()
-	entries, err := folder.ReadDir(-1)
+	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil
 	}
@@ -30,9 +25,6 @@ func readListing(dir string) Listing {
 	}
 	return listing
 }
-
-// openFolder opens dir; the slash keeps it from waiting on a pipe of that name.
-func openFolder(dir string) (*os.File, error) { return os.Open(strings.TrimSuffix(dir, "/") + "/") }
 
 // Has reports whether the folder holds name.
 func (l Listing) Has(name string) bool {
