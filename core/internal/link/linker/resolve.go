@@ -38,6 +38,8 @@ func (l *linker) resolveAnew(asker *folder, name string, use use) graph.Edge {
 			return l.resolve(asker, place, use)
 		}
 		path = asker.path(place)
+	} else if places := asker.libraryPlaces(name); own.Recipe.Origin == rules.NoRecipe && slices.ContainsFunc(places, asker.Exists) {
+		path = asker.path(places[slices.IndexFunc(places, asker.Exists)])
 	}
 	id := l.node(asker, name, path)
 	if !l.graph.Nodes[id].Is(graph.Recipe|graph.Phony|graph.Unsure) && !l.project.Exists(path) {
@@ -236,8 +238,8 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 	if member, ok := archiveMember(name); ok {
 		l.addEdge(id, l.resolve(f, member, optional))
 	}
-	if library, ok := strings.CutPrefix(name, "-l"); ok {
-		l.linkLibrary(f, id, library)
+	if strings.HasPrefix(name, "-l") {
+		l.linkLibrary(f, id, name, path)
 	}
 	l.watch(f, found, id, path)
 	l.extendFromTop(f, id, path)
@@ -267,9 +269,21 @@ func (l *linker) isPinned(f *folder, id graph.NodeID, e graph.Edge) bool {
 	return to.Is(graph.Declared) && f.read.Acts() && (to.Is(graph.Phony) || !f.Exists(to.Name))
 }
 
+// libraryPlaces returns where the search path may have the library for -lNAME.
+func (f *folder) libraryPlaces(name string) []string {
+	library, ok := strings.CutPrefix(name, "-l")
+	if !ok {
+		return nil
+	}
+	return slices.Concat(f.finder.Locations("lib"+library+".so"), f.finder.Locations("lib"+library+".a"))
+}
+
 // linkLibrary leads -lNAME to a library that another folder builds on the search path.
-func (l *linker) linkLibrary(f *folder, id graph.NodeID, library string) {
-	for _, place := range slices.Concat(f.finder.Locations("lib"+library+".so"), f.finder.Locations("lib"+library+".a")) {
+func (l *linker) linkLibrary(f *folder, id graph.NodeID, name, path string) {
+	if !l.project.Exists(path) { // make goes on to the system's folders, which nothing watches
+		l.graph.Nodes[id].Traits |= graph.Unsure
+	}
+	for _, place := range f.libraryPlaces(name) {
 		if f.BuiltElsewhere(place) {
 			l.addEdge(id, l.resolve(f, place, needed))
 		}
@@ -301,7 +315,7 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	set(graph.DoubleColon, found.DoubleColon)
 	set(graph.Always, found.Always)
 	set(graph.Intermediate, hasRecipe && !found.Phony && (found.Intermediate || f.read.AllSecondary && len(found.Prereqs) > 0))
-	set(graph.Unsure, isMember || strings.HasPrefix(found.Name, "-l") || hasRecipe && f.unsure)
+	set(graph.Unsure, isMember || hasRecipe && f.unsure)
 	return traits
 }
 
