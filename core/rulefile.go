@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/link/exports"
@@ -55,8 +54,8 @@ func (t *tools) write(p *planner.Plan, settings *exports.Resolver, args argument
 
 // publishRules writes the nested rule file, and returns the environment that its recipes need.
 func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args arguments, where location) (path string, env environ.List, err error) {
-	env = t.carryExports(p, settings, t.runEnv(args, where))
 	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
+	env, commands.Carried = t.carryExports(p, settings, t.runEnv(args, where))
 	for i, b := range p.Batches {
 		if b.Job == nil {
 			continue
@@ -88,26 +87,6 @@ func (t *tools) runEnv(args arguments, where location) environ.List {
 	}
 	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), PrintsDirectories: args.command.Has(argparse.PrintDirectory)}
 	return run.Announce(args.env)
-}
-
-// carryExports gives each job the exports that the top make's own recipe lacks.
-func (t *tools) carryExports(p *planner.Plan, settings *exports.Resolver, env environ.List) environ.List {
-	names := map[exports.ID][]string{}
-	for _, b := range p.Batches {
-		if b.Job == nil || p.Settings.Live(b.Setting) == b.Setting {
-			continue
-		}
-		if _, known := names[b.Setting]; !known {
-			name := strconv.Itoa(int(b.Setting))
-			names[b.Setting] = []string{name}
-			_ = t.working(func() error {
-				env = submake.CarryExports(env, name, settings.Beyond(b.Setting))
-				return nil
-			})
-		}
-		b.Job.Exports = names[b.Setting]
-	}
-	return env
 }
 
 // refuseOrLeave stops the build for a name that make cannot express, which

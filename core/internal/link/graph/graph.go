@@ -58,6 +58,8 @@ type Folder struct {
 	Sum digest.Sum
 	// Inputs indexes the graph's inputs that shaped the reading.
 	Inputs []int32
+	// Distant indexes the listings of other folders that make has searched from here.
+	Distant []int32
 	// Searched selects the files that can matter to make's implicit rule search.
 	Searched observe.Endings
 	// Doubt is why no witness holds here, so that the folder's make is asked on every run.
@@ -76,6 +78,8 @@ type Folder struct {
 	RunsCommands bool
 	// Restless says that a recipe may change the reading in a way that no file shows.
 	Restless bool
+	// Sealed says that the reading follows from files alone: it runs no command and sees no export of the top.
+	Sealed bool
 	// PlainDepfiles says that it includes depfiles, and that only a built-in rule could remake one.
 	PlainDepfiles bool
 	HidesFolders  bool

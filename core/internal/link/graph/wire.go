@@ -37,10 +37,11 @@ func (f *Folder) wire(c *codec.Codec) {
 	c.Text(&f.Source)
 	c.Sum(&f.Sum)
 	codec.Ints(c, &f.Inputs)
+	codec.Ints(c, &f.Distant)
 	c.Text((*string)(&f.Searched))
 	f.Doubt.Wire(c)
 	f.Witness.Wire(c)
-	c.Bools(&f.Held, &f.Led, &f.Scoped, &f.NeedsOwnGoals, &f.RunsCommands, &f.Restless, &f.PlainDepfiles, &f.HidesFolders)
+	c.Bools(&f.Held, &f.Led, &f.Scoped, &f.NeedsOwnGoals, &f.RunsCommands, &f.Restless, &f.Sealed, &f.PlainDepfiles, &f.HidesFolders)
 }
 
 func (n *Node) wire(c *codec.Codec) {

@@ -121,8 +121,10 @@ func (l *linker) enroll(f *folder) graph.FolderID {
 			Reading: f.reading(), Source: f.Source, Sum: read.Sum(), Searched: read.Searched,
 			Scoped: read.Scoped, NeedsOwnGoals: read.ScopedForAll || read.AllSecondary || read.SeesGoals,
 			RunsCommands: len(read.Calls) > 0, HidesFolders: read.HidesFolders, PlainDepfiles: read.HasPlainDepfiles(),
-			Restless: read.Opaque.Found() || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build }),
 		}
+		seesExport, seesCommand := l.topExportsSeenBy(f)
+		entry.Restless = read.Opaque.Found() || seesCommand || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build })
+		entry.Sealed = !entry.Restless && !entry.RunsCommands && !seesExport
 		f.lessons = map[string][]string{}
 		for _, lesson := range l.Lessons(f.Dir, entry.Sum) {
 			f.lessons[lesson.Goal] = append(f.lessons[lesson.Goal], lesson.Name)
@@ -130,6 +132,16 @@ func (l *linker) enroll(f *folder) graph.FolderID {
 		l.graph.Folders, l.enrolled = append(l.graph.Folders, entry), append(l.enrolled, f)
 	}
 	return f.id
+}
+
+// topExportsSeenBy reports whether f's text uses a variable that the top exports, and one that is a command's latest answer.
+func (l *linker) topExportsSeenBy(f *folder) (export, command bool) {
+	for _, e := range l.top.read.Exports.Variables {
+		if f != l.top && (f.read.Seen.Any || slices.Contains(f.read.Seen.Names, e.Name)) {
+			export, command = true, command || e.Reruns
+		}
+	}
+	return export, command
 }
 
 func (f *folder) path(name string) string { return f.l.project.Path(f.Dir, name) }

@@ -17,10 +17,10 @@ type walk struct {
 	b   *Batch
 	job *callback.Job
 
-	named         map[string]bool
-	needed        map[Need]bool
-	runs, exposed bool
-	done          []graph.Edge // built elsewhere, although the makefile has a rule too
+	named  map[string]bool
+	needed map[Need]bool
+	runs   bool
+	done   []graph.Edge // built elsewhere, although the makefile has a rule too
 }
 
 func (p *planner) newWalk(b *Batch) *walk {
@@ -53,9 +53,12 @@ func (p *planner) describe(b *Batch) {
 		return
 	}
 	b.Job = w.job
+	start := &p.States[p.Order[p.States[b.Targets[0]].Entered]]
+	b.Leads = len(b.Needs) == 0 && start.Epoch == 0 && start.Fence == 0 && !start.Trails
 	b.Job.Direct = b.Job.FitsCommandLine() && (folder.NeedsOwnGoals || len(b.Job.Kept) > 0 || p.eachGoalIsSureToWork(b))
 	// A step may change more than a check can see, such as what $(shell) finds.
-	if unseen := w.exposed || folder.Restless && p.States[b.last].AfterStep; !w.runs && !unseen {
+	unseen := b.exposed && (!folder.Sealed || folder.Held) || folder.Restless && p.States[b.last].AfterStep
+	if !w.runs && !unseen {
 		b.Check = 0
 	}
 }
@@ -239,7 +242,7 @@ func (p *planner) changesFile(id graph.NodeID) bool {
 }
 
 func (w *walk) need(e graph.Edge) {
-	w.exposed = w.exposed || w.States[e.To].Disturbs
+	w.b.exposed = w.b.exposed || w.States[e.To].Disturbs
 	w.b.waits = w.b.waits || w.States[e.To].Work && w.RunsRecipes()
 	if need, ok := w.needFor(e); ok && need.Batch != w.b && !w.needed[need] {
 		w.needed[need], w.b.Needs = true, append(w.b.Needs, need)

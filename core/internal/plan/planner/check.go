@@ -39,21 +39,26 @@ func (p *planner) addChecks() {
 	p.checkInOrder(trailing)
 	p.checkAfterNeeds(waiting)
 	for _, b := range slices.Concat(trailing, waiting) {
-		p.watchFolder(b.Folder, &p.Checks[b.Check])
+		p.watchFolder(b, &p.Checks[b.Check])
 	}
 }
 
 // watchFolder adds the files that only make knows of. After a disturbing recipe,
 // which may add a source or rewrite a makefile, it adds all that shaped the reading.
-func (p *planner) watchFolder(id graph.FolderID, check *Check) {
-	folder := &p.Folders[id]
+func (p *planner) watchFolder(b *Batch, check *Check) {
+	folder := &p.Folders[b.Folder]
 	for _, other := range folder.Witness.Others {
 		check.Files, check.Times = append(check.Files, other), append(check.Times, p.OtherTimes[other])
 	}
-	if check.Thorough && !folder.Held {
-		for _, at := range folder.Inputs {
-			check.Inputs = append(check.Inputs, p.Inputs[at])
-		}
+	if !check.Thorough || folder.Held {
+		return
+	}
+	inputs := folder.Inputs
+	if b.exposed { // otherwise a new file in another folder, such as the top's next object, is none of its business
+		inputs = slices.Concat(inputs, folder.Distant)
+	}
+	for _, at := range inputs {
+		check.Inputs = append(check.Inputs, p.Inputs[at])
 	}
 }
 

@@ -43,12 +43,16 @@ type Batch struct {
 	// Certain says that a recipe will run, whatever the nested make thinks.
 	Certain bool
 
+	// Leads says that no recipe is due ahead of it, so the files are as the shim saw them.
+	Leads bool
+
 	// Own is the name of its one target at the top, if the sub-make must run as that target's recipe.
 	Own string
 
 	moment  moment
 	trails  bool // a recipe runs ahead of it
 	waits   bool // for a recipe in another sub-make
+	exposed bool // it waits for a recipe that may change any file
 	closure []graph.NodeID
 	members
 }

@@ -17,6 +17,8 @@ type Commands struct {
 	Self   string
 	Jobs   []string // by batch
 	Checks []string
+	// Carried holds, by batch, the exports that its job brings along and that make need not work out.
+	Carried map[int][]string
 }
 
 const forceTarget = "sub-make/force"
@@ -167,6 +169,9 @@ func (f *ruleFile) batch(b *planner.Batch) {
 		name, needs = f.Target(b.Own)+" ", " "+forceTarget+needs
 	}
 	f.plainShell(name)
+	for _, variable := range f.commands.Carried[b.Index] {
+		f.Line("%s: %s :=", name, variable)
+	}
 	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, f.commands.Jobs[b.Index])
 	switch {
 	case b.Check != planner.NoCheck:

@@ -132,9 +132,12 @@ func keep(g *graph.Graph, answered []*question) (updated bool) {
 				at, g.Inputs = int32(len(g.Inputs)), append(g.Inputs, in)
 				watched[listing{in.Path, in.Only}] = at
 			}
-			// A new file in another folder, such as the top's next object, is no reason for a second look.
-			if fspath.Within(folder.Dir, in.Path.String()) && !slices.Contains(folder.Inputs, at) {
-				folder.Inputs = append(folder.Inputs, at)
+			list := &folder.Distant
+			if fspath.Within(folder.Dir, in.Path.String()) {
+				list = &folder.Inputs
+			}
+			if !slices.Contains(*list, at) {
+				*list = append(*list, at)
 			}
 		}
 	}

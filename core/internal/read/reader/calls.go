@@ -45,12 +45,30 @@ func (r *Reader) withRecorder(q Request, env environ.List) environ.List {
 // ChangedCall returns the first of a reading's commands that answers differently now, or nil.
 func (r *Reader) ChangedCall(q Request, calls []shellcall.Call) *shellcall.Call {
 	for i, call := range calls {
-		call.Text = q.Setting.unmask(call.Text)
-		if r.answers.Ask(r.Context, call, q.Setting.environment(), q.Dir, func() environ.List { return r.commandEnv(q) }).Sum() != call.Answer {
+		if q.Setting.exportsLeaveAlone(call) { // their values would cost a reading
+			if asked, answer := r.ask(Request{Dir: q.Dir, Setting: q.Setting.typed}, call); answer.Sum() == call.Answer {
+				r.answers.Remember(asked, q.Setting.environment(), answer)
+				continue
+			}
+		}
+		if _, answer := r.ask(q, call); answer.Sum() != call.Answer {
 			return &calls[i]
 		}
 	}
 	return nil
+}
+
+// ask returns a stored call as it runs, and its answer in this run.
+func (r *Reader) ask(q Request, call shellcall.Call) (shellcall.Call, shellcall.Answer) {
+	call.Text = q.Setting.unmask(call.Text)
+	return call, r.answers.Ask(r.Context, call, q.Setting.environment(), q.Dir, func() environ.List { return r.commandEnv(q) })
+}
+
+// exportsLeaveAlone reports whether a call is a known command that nothing exported on the way here can steer.
+func (s *Setting) exportsLeaveAlone(call shellcall.Call) bool {
+	return s.typed != nil && call.Reach != shellcall.Folder && !slices.ContainsFunc(s.exported(), func(name string) bool {
+		return name != "PWD" && steersKnownCommand(name) || strings.Contains(call.Text, maskStart+name+maskEnd)
+	})
 }
 
 // TimeCall runs one of a reading's commands, and returns it with the time that it takes.
@@ -96,10 +114,11 @@ func (s *Setting) unmask(text string) string {
 }
 
 // commandVariables can change what a known command answers.
-var commandVariables = []string{"PATH", "PWD", "LANG", "LC_ALL", "LC_COLLATE", "LC_CTYPE"}
+var commandVariables = []string{"PATH", "PWD", "LANG", "LC_ALL", "LC_COLLATE", "LC_CTYPE", "HOME", "COMPILER_PATH", "LIBRARY_PATH"}
 
 func steersKnownCommand(name string) bool {
-	return slices.Contains(commandVariables, name) || strings.HasPrefix(name, "PKG_CONFIG") || strings.HasPrefix(name, "GIT_") || strings.HasPrefix(name, "GCC_")
+	hasPrefix := func(prefix string) bool { return strings.HasPrefix(name, prefix) }
+	return slices.Contains(commandVariables, name) || slices.ContainsFunc([]string{"PKG_CONFIG", "GIT_", "GCC_", "OMP_"}, hasPrefix)
 }
 
 // addCalls keeps the recorded commands that must be checked, and watches the files of the others.

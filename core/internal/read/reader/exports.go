@@ -1,12 +1,14 @@
 package reader
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
 	"sync"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/sys/environ"
@@ -24,17 +26,19 @@ type Exports struct {
 type Export struct {
 	Name string
 	Sum  digest.Sum
+	// Reruns says that it is a $(shell) which make runs again for each recipe.
+	Reruns bool
 }
 
 func (e *Exports) wire(c *codec.Codec) {
-	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum) })
+	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum); c.Bools(&v.Reruns) })
 	c.Sum(&e.Flags)
 	c.Bools(&e.AlwaysMake)
 }
 
 // passedDown derives the setting of sub-makes from the environment that a recipe got.
 // The flags of a nested makefile stay in it.
-func (v invocation) passedDown(recorded environ.List, nested bool) (down invocation, exports Exports) {
+func (v invocation) passedDown(recorded environ.List, variables expand.Variables, nested bool) (down invocation, exports Exports) {
 	down.command = v.command
 	// These are the probe's doing, or reach sub-makes as arguments.
 	unchanged := []string{"LANGUAGE", "PWD", "MAKELEVEL", "MAKE_RESTARTS"}
@@ -63,7 +67,7 @@ func (v invocation) passedDown(recorded environ.List, nested bool) (down invocat
 	}
 	after := down.sums()
 	for _, name := range differing(v.sums(), after) {
-		exports.Variables = append(exports.Variables, Export{name, after[name]})
+		exports.Variables = append(exports.Variables, Export{name, after[name], strings.HasPrefix(variables[name], "$(shell ")})
 	}
 	return down, exports
 }
@@ -81,7 +85,9 @@ func differing(before, after map[string]digest.Sum) (names []string) {
 }
 
 func (s *Setting) derived(values func() invocation) *Setting {
-	return &Setting{sums: maps.Clone(s.sums), flags: s.flags, visible: s.visible, nested: s.nested, values: sync.OnceValue(values)}
+	d := &Setting{sums: maps.Clone(s.sums), flags: s.flags, visible: s.visible, nested: s.nested, values: sync.OnceValue(values), typed: cmp.Or(s.typed, s)}
+	d.exported = sync.OnceValue(func() []string { return differing(d.typed.sums, d.sums) })
+	return d
 }
 
 // Nested returns the setting for a sub-make of a make in dir that has this one.
@@ -119,6 +125,30 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 	}
 	below.flags, below.includes = below.flags+read.Exports.Flags, q.Setting.includes
 	return below.Nested(q.Dir)
+}
+
+// Answered returns the exports that make would run a command for again, where this
+// run has checked that command. Q asks the top for its exports.
+func (r *Reader) Answered(q Request) (values environ.Changes) {
+	known := r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))
+	// After a new reading, nothing shows that the commands answer alike twice.
+	if _, isNew := r.afreshByKey.Load(r.runKey(q)); isNew || len(known) == 0 {
+		return nil
+	}
+	read, outdated := r.cached(q)
+	if outdated != "" {
+		return nil
+	}
+	for _, export := range read.Exports.Variables {
+		for _, record := range known {
+			entry := export.Name + "=" + strings.ReplaceAll(strings.TrimRight(record.Output, "\n"), "\n", " ")
+			if export.Reruns && (invocation{env: environ.List{entry}}).sums()[export.Name] == export.Sum {
+				values = append(values, entry)
+				break
+			}
+		}
+	}
+	return values
 }
 
 // With returns the setting with the variables that differ from before to after.

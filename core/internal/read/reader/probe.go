@@ -153,7 +153,7 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 		read.Problem, read.Detail = Broken, lastLine(out.Stderr)
 	}
 	if recorded, ok := parseEnvironment(in.database.Preamble); ok {
-		down, exports := in.values.passedDown(recorded, q.Setting.nested)
+		down, exports := in.values.passedDown(recorded, in.database.Variables, q.Setting.nested)
 		read.down, read.Exports = &down, exports
 	}
 	text := in.fill(read)

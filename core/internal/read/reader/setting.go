@@ -25,6 +25,9 @@ type Setting struct {
 	nested   bool
 	includes bool // it has -I
 	values   func() invocation
+	// typed is the setting that this one is derived from, or nil, and exported the variables that differ from it.
+	typed    *Setting
+	exported func() []string
 	// total is what environment returns, or zero until that is called.
 	total atomic.Uint64
 }
