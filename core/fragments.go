@@ -1,6 +1,7 @@
 package core
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -52,6 +53,9 @@ func enterTree(args arguments, where location) (arguments, location, error) {
 		where.makefiles = []string{tree.Makefile}
 	} else {
 		where.tree, where.source = &tree, tree.Source()
+	}
+	if skeleton, found := tree.Leftover(); found && !args.called {
+		complain(fmt.Errorf("%s is not read without the framework's makefile; move what you changed there, such as OBJDIR, to config.mk, and delete it", skeleton), 0)
 	}
 	return args, where, nil
 }

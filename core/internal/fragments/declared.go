@@ -37,9 +37,12 @@ func (g *generator) declared() error {
 	return nil
 }
 
+// settingsFolders are where projects keep the framework.
+var settingsFolders = []string{"mk", "make"}
+
 // settingsFolder is where config.mk and def_rules.mk are: where the framework was, or else at the top.
 func (g *generator) settingsFolder() string {
-	for _, dir := range []string{"mk", "make"} {
+	for _, dir := range settingsFolders {
 		if g.seen.Exists(path.Join(g.Top, dir, "config.mk")) || g.seen.Exists(path.Join(g.Top, dir, "def_rules.mk")) {
 			return dir
 		}

@@ -71,6 +71,16 @@ func readsDeclaredTop(dir string) bool {
 	return makefile != "" && (has(dir, "mk/skel.mk") || strings.Contains(readText(dir, makefile), marker.DeclaredTop))
 }
 
+// Leftover returns the part of the framework in which projects keep settings, if the tree still has it.
+func (t Tree) Leftover() (path string, found bool) {
+	for _, dir := range settingsFolders {
+		if path = dir + "/skel.mk"; t.Marker == marker.DeclaredTop && has(t.Top, path) {
+			return path, true
+		}
+	}
+	return "", false
+}
+
 // carriesSubdirmk reports whether the project builds by its own copy of the framework.
 func (t Tree) carriesSubdirmk() bool {
 	return has(t.Sources, "subdirmk/generate") || has(t.Top, MainMakefile)
