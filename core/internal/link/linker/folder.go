@@ -137,7 +137,7 @@ func (l *linker) enroll(f *folder) graph.FolderID {
 // topExportsSeenBy reports whether f's text uses a variable that the top exports, and one that is a command's latest answer.
 func (l *linker) topExportsSeenBy(f *folder) (export, command bool) {
 	for _, e := range l.top.read.Exports.Variables {
-		if f != l.top && (f.read.Seen.Any || slices.Contains(f.read.Seen.Names, e.Name)) {
+		if f != l.top && f.read.Seen.Covers(e.Name) {
 			export, command = true, command || e.Reruns
 		}
 	}

@@ -97,7 +97,7 @@ func (s *Setting) mask(text string, seen Seen) string {
 	entries := slices.SortedFunc(slices.Values(s.values().all()), func(a, b string) int { return cmp.Compare(len(b)-len(environ.Name(b)), len(a)-len(environ.Name(a))) })
 	for _, entry := range entries {
 		name, value, _ := strings.Cut(entry, "=")
-		if len(value) >= shortestSecret && s.Has(name) && (seen.Any || slices.Contains(seen.Names, name)) && strings.Contains(text, value) {
+		if len(value) >= shortestSecret && s.Has(name) && strings.Contains(text, value) && seen.Covers(name) {
 			pairs = append(pairs, value, maskStart+name+maskEnd)
 		}
 	}

@@ -105,6 +105,5 @@ func (f *Folder) Acts() bool {
 
 // Sees reports whether any of the variables can shape the reading.
 func (f *Folder) Sees(names []string) bool {
-	return len(names) > 0 && (f.Seen.Any || f.Opaque.Found() || len(f.Calls) > 0 ||
-		slices.ContainsFunc(names, func(name string) bool { return slices.Contains(f.Seen.Names, name) }))
+	return len(names) > 0 && (f.Opaque.Found() || len(f.Calls) > 0 || slices.ContainsFunc(names, f.Seen.Covers))
 }

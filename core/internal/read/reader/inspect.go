@@ -68,7 +68,7 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 // variablesSum covers the values that a second expansion can see, and the files that it can ask about.
 func (in *inspection) variablesSum(text *scan.Influences) (sum digest.Sum) {
 	for name, value := range in.database.Variables {
-		if (text.Variables[name] || text.AnyVariable) && !transient(name) {
+		if text.MayUse(name) && !transient(name) {
 			sum += digest.Of(name, value)
 		}
 	}
@@ -197,7 +197,7 @@ func (in *inspection) addGivenValues(found *scan.Influences) {
 			pending = append(pending, argparse.Assignment{Name: name, Value: value})
 		}
 	}
-	used := func(a argparse.Assignment) bool { return found.AnyVariable || found.Variables[a.Name] }
+	used := func(a argparse.Assignment) bool { return found.MayUse(a.Name) }
 	for i := slices.IndexFunc(pending, used); i >= 0; i = slices.IndexFunc(pending, used) {
 		if head, _, _ := strings.Cut(pending[i].Text, "="); strings.HasSuffix(head, "!") {
 			found.AddCommand("the command line", pending[i].Value)

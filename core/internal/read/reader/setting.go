@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/sys/environ"
@@ -170,6 +171,7 @@ func (s *Setting) Evaluates() bool {
 
 // Seen records the variables that a result depends on.
 type Seen struct {
+	// Names are as the text has them, and may have computed parts.
 	Names []string
 	Any   bool
 	Sum   digest.Sum
@@ -180,6 +182,11 @@ func (s *Seen) Wire(c *codec.Codec) {
 	c.Texts(&s.Names)
 	c.Bools(&s.Any)
 	c.Sum(&s.Sum)
+}
+
+// Covers reports whether a variable is among them.
+func (s *Seen) Covers(name string) bool {
+	return s.Any || slices.ContainsFunc(s.Names, func(spelled string) bool { return scan.MayName(spelled, name) })
 }
 
 // See records the present values of some variables, or of all.
@@ -200,10 +207,24 @@ func (s *Setting) sumOf(seen Seen) digest.Sum {
 		return s.environment()
 	}
 	sum := digest.Empty
-	for _, name := range seen.Names {
-		if sum = sum.AddNumber(uint64(s.sums[name])); s.sums[name]&indirect != 0 {
-			sum = sum.AddNumber(uint64(s.environment()))
+	for _, spelled := range seen.Names {
+		if !strings.Contains(spelled, "$") {
+			sum = sum.AddNumber(uint64(s.valueSum(spelled)))
+			continue
+		}
+		for name := range s.sums {
+			if scan.MayName(spelled, name) {
+				sum += s.valueSum(name)
+			}
 		}
 	}
 	return sum
+}
+
+// valueSum covers a variable's value, and all that the value may refer to.
+func (s *Setting) valueSum(name string) digest.Sum {
+	if s.sums[name]&indirect != 0 {
+		return s.environment()
+	}
+	return s.sums[name]
 }

@@ -10,9 +10,9 @@ import (
 
 // Influences lists what can shape a folder's makefiles while make reads them.
 type Influences struct {
-	// Variables holds every name that the text refers to.
+	// Variables holds every name that the text refers to, as it is written.
 	Variables map[string]bool
-	// AnyVariable says that the text computes names, and so may see any variable.
+	// AnyVariable says that the text computes whole names, and so may see any variable.
 	AnyVariable bool
 	// Opaque is the first construct whose inputs cannot be known, such as $(file).
 	Opaque rules.Construct
@@ -38,10 +38,11 @@ type Influences struct {
 	// .NOTPARALLEL, what sets .SHELLFLAGS, and --no-print-directory.
 	Serial, OwnShellFlags, HidesFolders bool
 
-	at      rules.Position
-	defines []string // the open define directives
-	history history
-	flow    flow
+	at       rules.Position
+	computed []string // those of Variables that have a computed part
+	defines  []string // the open define directives
+	history  history
+	flow     flow
 	// These add up to a function that is passed by name, as in $(call map,wildcard,a b).
 	callsComputed bool
 	passed        string
@@ -151,7 +152,7 @@ func (s *Influences) addLine(line Line, isRecipe func(string) bool) {
 	switch {
 	case operator == "!=", operator == "define" && strings.HasSuffix(line.Text, "!="):
 		s.Commands = append(s.Commands, s.construct(value))
-	case word == "ifdef" || word == "ifndef":
+	case (word == "ifdef" || word == "ifndef") && rest != ".VARIABLES": // that one tests make's version
 		s.addVariable(rest)
 	case word == "undefine":
 		s.history.bind(rest)
@@ -289,8 +290,17 @@ func namesOwnFolder(args string) bool {
 }
 
 func (s *Influences) addVariable(name string) {
+	if strings.Contains(name, "$") && !s.Variables[name] {
+		s.computed = append(s.computed, name)
+		s.AnyVariable = s.AnyVariable || MayName(name, "")
+	}
 	s.Variables[name] = true
-	s.AnyVariable = s.AnyVariable || strings.Contains(name, "$") || name == ".VARIABLES"
+	s.AnyVariable = s.AnyVariable || name == ".VARIABLES"
+}
+
+// MayUse reports whether the text could refer to a variable.
+func (s *Influences) MayUse(name string) bool {
+	return s.AnyVariable || s.Variables[name] || slices.ContainsFunc(s.computed, func(spelled string) bool { return MayName(spelled, name) })
 }
 
 // TestsFlags returns the first place where the rules may depend on make's flags.

@@ -54,14 +54,14 @@ func (h *history) bind(name string) {
 	h.bound[name] = true
 }
 
-// mayCompute reports whether a name with references could expand to name.
-func mayCompute(spelled, name string) bool {
-	prefix, _, _ := strings.Cut(spelled, "$")
-	suffix := ""
-	if end := strings.LastIndexAny(spelled, ")}"); end > strings.LastIndexByte(spelled, '$') {
-		suffix = spelled[end+1:]
+// MayName reports whether a variable's name as it is written, such as $(module)_DIR, could expand to name.
+func MayName(spelled, name string) bool {
+	prefix, _, isComputed := strings.Cut(spelled, "$")
+	if !isComputed {
+		return spelled == name
 	}
-	return strings.HasPrefix(name, prefix) && strings.HasSuffix(name, suffix)
+	end := max(strings.LastIndexAny(spelled, ")}"), strings.LastIndexByte(spelled, '$')+1)
+	return strings.HasPrefix(name, prefix) && strings.HasSuffix(name, spelled[min(end+1, len(spelled)):])
 }
 
 // Shows reports whether the text has the assignment that make reports at a line. One that $(eval) computes is not there.
@@ -89,7 +89,7 @@ func (s *Influences) Steady(name string, query FileQuery) bool {
 	h := &s.history
 	isParameter := strings.Trim(name, "0123456789") == ""
 	if isParameter || name == "MAKEFILE_LIST" || h.bound[name] || h.varies(name, query) ||
-		slices.ContainsFunc(h.computed, func(spelled string) bool { return mayCompute(spelled, name) }) {
+		slices.ContainsFunc(h.computed, func(spelled string) bool { return MayName(spelled, name) }) {
 		return false
 	}
 	setLater := slices.ContainsFunc(h.assigned[name], func(at rules.Position) bool {
