@@ -55,7 +55,7 @@ func (t *tools) write(p *planner.Plan, settings *exports.Resolver, args argument
 // publishRules writes the nested rule file, and returns the environment that its recipes need.
 func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args arguments, where location) (path string, env environ.List, err error) {
 	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
-	env, commands.Carried = t.carryExports(p, settings, t.runEnv(args, where))
+	env, commands.Answers = t.carryAnswers(p, settings, t.carryExports(p, settings, t.runEnv(args, where)))
 	for i, b := range p.Batches {
 		if b.Job == nil {
 			continue

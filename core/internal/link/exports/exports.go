@@ -174,8 +174,3 @@ func (r *Resolver) Beyond(id ID) environ.Changes {
 	}
 	return r.Setting(id).Since(r.Setting(live))
 }
-
-// Answered returns those exports of the top make's recipe whose commands this run has checked.
-func (r *Resolver) Answered(id ID) environ.Changes {
-	return r.reader.Answered(r.Request(r.Table[r.Table.Live(id)-firstStep].Reading))
-}

@@ -17,9 +17,12 @@ type Commands struct {
 	Self   string
 	Jobs   []string // by batch
 	Checks []string
-	// Carried holds, by batch, the exports that its job brings along and that make need not work out.
-	Carried map[int][]string
+	// Answers are the exports that make need not work out for a leading batch.
+	Answers []Answer
 }
+
+// Answer is a variable whose value the environment holds under the name Carrier.
+type Answer struct{ Variable, Carrier string }
 
 const forceTarget = "sub-make/force"
 
@@ -169,8 +172,10 @@ func (f *ruleFile) batch(b *planner.Batch) {
 		name, needs = f.Target(b.Own)+" ", " "+forceTarget+needs
 	}
 	f.plainShell(name)
-	for _, variable := range f.commands.Carried[b.Index] {
-		f.Line("%s: %s :=", name, variable)
+	if b.Leads {
+		for _, answer := range f.commands.Answers {
+			f.Line("%s: %s := $(value %s)", name, answer.Variable, answer.Carrier)
+		}
 	}
 	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, f.commands.Jobs[b.Index])
 	switch {

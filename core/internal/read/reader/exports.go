@@ -67,10 +67,13 @@ func (v invocation) passedDown(recorded environ.List, variables expand.Variables
 	}
 	after := down.sums()
 	for _, name := range differing(v.sums(), after) {
-		exports.Variables = append(exports.Variables, Export{name, after[name], strings.HasPrefix(variables[name], "$(shell ")})
+		exports.Variables = append(exports.Variables, Export{name, after[name], isPlainName(name) && strings.HasPrefix(variables[name], "$(shell ")})
 	}
 	return down, exports
 }
+
+// isPlainName reports whether a makefile can spell a variable's name as it is.
+func isPlainName(name string) bool { return !strings.ContainsAny(name, " \t\n$#:;=+?!\\") }
 
 func differing(before, after map[string]digest.Sum) (names []string) {
 	for _, sums := range []map[string]digest.Sum{before, after} {
@@ -129,7 +132,7 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 
 // Answered returns the exports that make would run a command for again, where this
 // run has checked that command. Q asks the top for its exports.
-func (r *Reader) Answered(q Request) (values environ.Changes) {
+func (r *Reader) Answered(q Request) (values environ.List) {
 	known := r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))
 	// After a new reading, nothing shows that the commands answer alike twice.
 	if _, isNew := r.afreshByKey.Load(r.runKey(q)); isNew || len(known) == 0 {

@@ -19,6 +19,9 @@ func CarryExports(env environ.List, name string, changes environ.Changes) enviro
 	return env
 }
 
+// AnswerCarrier names a variable that carries a value as far as the top make.
+func AnswerCarrier(index int) string { return fmt.Sprintf("%sanswer_%d", private.Export, index) }
+
 // WithoutExports drops what an earlier run has carried.
 func WithoutExports(env environ.List) environ.List { return takeExports(env, nil) }
 
