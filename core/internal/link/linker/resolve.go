@@ -38,8 +38,8 @@ func (l *linker) resolveAnew(asker *folder, name string, use use) graph.Edge {
 			return l.resolve(asker, place, use)
 		}
 		path = asker.path(place)
-	} else if places := asker.libraryPlaces(name); own.Recipe.Origin == rules.NoRecipe && slices.ContainsFunc(places, asker.Exists) {
-		path = asker.path(places[slices.IndexFunc(places, asker.Exists)])
+	} else if place, ok := asker.findLibrary(name, own); ok {
+		path = asker.path(place)
 	}
 	id := l.node(asker, name, path)
 	if !l.graph.Nodes[id].Is(graph.Recipe|graph.Phony|graph.Unsure) && !l.project.Exists(path) {
@@ -276,6 +276,19 @@ func (f *folder) libraryPlaces(name string) []string {
 		return nil
 	}
 	return slices.Concat(f.finder.Locations("lib"+library+".so"), f.finder.Locations("lib"+library+".a"))
+}
+
+// findLibrary returns the file on the search path that -lNAME stands for, unless the name has a recipe.
+func (f *folder) findLibrary(name string, own *implicit.Found) (place string, ok bool) {
+	if own.Recipe.Origin != rules.NoRecipe {
+		return "", false
+	}
+	for _, place := range f.libraryPlaces(name) {
+		if f.Exists(place) {
+			return place, true
+		}
+	}
+	return "", false
 }
 
 // linkLibrary leads -lNAME to a library that another folder builds on the search path.

@@ -143,9 +143,12 @@ func (r *Reader) Answered(q Request) (values environ.List) {
 		return nil
 	}
 	for _, export := range read.Exports.Variables {
+		if !export.Reruns {
+			continue
+		}
 		for _, record := range known {
 			entry := export.Name + "=" + strings.ReplaceAll(strings.TrimRight(record.Output, "\n"), "\n", " ")
-			if export.Reruns && (invocation{env: environ.List{entry}}).sums()[export.Name] == export.Sum {
+			if (invocation{env: environ.List{entry}}).sums()[export.Name] == export.Sum {
 				values = append(values, entry)
 				break
 			}
