@@ -26,6 +26,8 @@ type Mode struct {
 	Quiet bool
 	// Records has $(shell) go through the recorder.
 	Records bool
+	// AnnouncesItself says that make prints its own directory lines, which must not pass to the makes below it.
+	AnnouncesItself bool
 	// Self is the path of the binary.
 	Self string
 }
@@ -36,6 +38,9 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 	var f maketext.File
 	if mode.Records {
 		f.Line("%s", shellcall.Hook(private.Recorder))
+	}
+	if mode.AnnouncesItself { // before 4.4 it would pass on -w, which puts the lines into what "$(MAKE) -s" prints
+		f.Line("ifeq ($(filter notintermediate,$(.FEATURES)),)\nMAKEFLAGS += --no-print-directory\nendif")
 	}
 	f.Line("ifdef MAKE_RESTARTS\nifeq ($(MAKE_RESTARTS),%d)", MostRestarts)
 	f.Line("$(error autorecurse: the makefiles here are stale again after %d restarts; look for an include that is always remade)\nendif\nendif", MostRestarts)

@@ -25,6 +25,8 @@ type Announcer struct {
 	Flags argparse.Command
 	// HidesFolders says that the makefile may turn the lines off for its own sub-makes.
 	HidesFolders bool
+	// MayExec says that make may replace this process. One that waits for it costs as much again as its start.
+	MayExec bool
 }
 
 const noDirectories = "no-print-directory"
@@ -36,21 +38,56 @@ func AnnouncesCall(dir string, typed, flags argparse.Command, env environ.List) 
 	return last != "" && last != dir && flags.Has(noDirectories) && !typed.Has(noDirectories, argparse.PrintDirectory) && !flags.Has("silent", argparse.Question)
 }
 
-// RunSubMake runs a make that the shim starts.
-func (a Announcer) RunSubMake(args []string, env environ.List) (status int, err error) {
+// lines says who prints a sub-make's directory lines.
+type lines int
+
+const (
+	noLines    lines = iota
+	shimLines        // on standard error
+	makeLines        // on standard output, for the sub-make and all below it
+	leftToMake       // as makeLines, for the sub-make alone
+)
+
+func (a Announcer) lines(env environ.List) lines {
 	// Below a make that was announced, --no-print-directory is the shim's own.
 	isOurs := env.Get(private.Announced) != ""
-	quiet := a.Flags.Has("silent", argparse.Question) || a.Flags.Has(noDirectories) && !isOurs
-	if env = env.Without(private.Announced); env.Get(private.PrintDirectory) != "" {
+	switch {
+	case env.Get(private.PrintDirectory) != "":
+		return makeLines
+	case a.Flags.Has("silent", argparse.Question), a.Flags.Has(noDirectories) && !isOurs:
+		return noLines
+	case isOurs || !shareAFile(os.Stdout, os.Stderr):
+		return shimLines
+	case a.syncsRecipes(): // make's own lines stay with each recipe
+		return makeLines
+	case a.MayExec && !a.HidesFolders: // nobody can tell the two streams apart, so no process need wait to print the last line
+		return leftToMake
+	}
+	return shimLines
+}
+
+// LeavesLinesToMake reports whether the sub-make is to print its own lines, and keep its children from printing theirs.
+func (a Announcer) LeavesLinesToMake(env environ.List) bool { return a.lines(env) == leftToMake }
+
+// RunSubMake runs a make that the shim starts.
+func (a Announcer) RunSubMake(args []string, env environ.List) (status int, err error) {
+	lines := a.lines(env)
+	if lines == noLines || lines == shimLines {
+		args = slices.Insert(args, 0, "--"+noDirectories)
+	}
+	if env = env.Without(private.Announced); lines == leftToMake {
+		env = env.With(private.Announced, a.Dir)
+	}
+	switch {
+	case lines == shimLines:
+		return a.Run(a.Dir, args, env)
+	case !a.MayExec:
 		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
 	}
-	if !quiet && !isOurs && a.syncsRecipes() && shareAFile(os.Stdout, os.Stderr) { // make's own lines then stay with each recipe
-		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
+	if err := os.Chdir(a.Dir); err != nil {
+		return 0, fmt.Errorf("cannot enter a folder that the build needs: %w; run make again", err)
 	}
-	if args = slices.Insert(args, 0, "--"+noDirectories); quiet {
-		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
-	}
-	return a.Run(a.Dir, args, env)
+	return a.Make.Exec(args, env)
 }
 
 // Run runs a make in workDir that is to work in a.Dir, and that prints no such lines itself.

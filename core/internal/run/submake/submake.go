@@ -2,13 +2,11 @@
 package submake
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -56,7 +54,7 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	}
 	// Other runs take turns too, but not with a phony target, which may be a server.
 	if !s.Step && !s.dryRun && !slices.Contains(InProgress(env), folderKey) {
-		defer s.cache.Lock(context.Background(), cache.NewKey("build", s.dir), lockLimit, "building in "+s.dir)()
+		defer s.cache.LockBuild(s.dir, lockLimit)()
 	}
 	if s.builtByHand() {
 		return 0, nil
@@ -130,8 +128,9 @@ func (s *subMake) builtByHand() bool {
 }
 
 func (s *subMake) runMake() (status int, err error) {
-	args, cleanUp, err := s.makefileArgs()
-	defer cleanUp()
+	announcer := s.announcer(s.run.Make)
+	announcer.MayExec = !s.Siblings && cache.BuildLockSurvivesExec() // siblings must be told how make ended
+	args, err := s.makefileArgs(render.Mode{Quiet: s.dryRun, Self: realmake.Self(), AnnouncesItself: announcer.LeavesLinesToMake(s.env)})
 	if err != nil {
 		return 0, err
 	}
@@ -157,41 +156,39 @@ func (s *subMake) runMake() (status int, err error) {
 	for _, target := range s.Targets {
 		paths = append(paths, path.Clean(fspath.Join(s.dir, target)))
 	}
-	return s.start(s.run.Make, slices.Concat(args, []string{"--"}, goals), withInProgress(s.env, paths))
+	return announcer.RunSubMake(slices.Concat(args, []string{"--"}, goals), withInProgress(s.environment(), paths))
 }
 
 // makefileArgs writes the files that go around the nested makefile.
-func (s *subMake) makefileArgs() (args []string, cleanUp func(), err error) {
-	var written []string
-	write := func(name string, text cache.Render) {
+func (s *subMake) makefileArgs(mode render.Mode) (args []string, err error) {
+	write := func(text cache.Render) {
 		if err == nil {
-			name, err = s.cache.Scratch(strconv.Itoa(os.Getpid())+"-"+name+string(cache.GoalsFile), text)
-			written, args = append(written, name), append(args, "-f", name)
+			var name string
+			name, err = s.cache.Publish(cache.GoalsFile, text)
+			args = append(args, "-f", name)
 		}
 	}
-	write("first", func(path string) (string, error) {
-		return render.Goals(s.Job, render.Mode{Quiet: s.dryRun, Self: realmake.Self()}, path)
-	})
+	write(func(path string) (string, error) { return render.Goals(s.Job, mode, path) })
 	if len(s.Targets) > 0 {
 		args = append(args, "-f", s.Makefile)
 	}
 	if len(s.Pinned) > 0 {
-		write("last", func(path string) (string, error) { return render.Pins(s.Job, path) })
+		write(func(path string) (string, error) { return render.Pins(s.Job, path) })
 	}
-	return append(args, reader.IncludeFlags(s.flags, s.top)...), func() {
-		for _, name := range written {
-			_ = os.Remove(name)
-		}
-	}, err
+	return append(args, reader.IncludeFlags(s.flags, s.top)...), err
 }
 
-// start runs a make in the job's folder.
-func (s *subMake) start(program realmake.Make, args []string, env environ.List) (status int, err error) {
-	env = takeExports(env, s.Exports).With("PWD", filepath.FromSlash(s.dir))
+// environment returns the variables for a make in the job's folder.
+func (s *subMake) environment() environ.List {
+	env := takeExports(s.env, s.Exports).With("PWD", filepath.FromSlash(s.dir))
 	if s.run.Root != "" {
 		env = PassReach(env, s.dir, s.run.Root)
 	}
-	return Announcer{Make: program, Dir: s.dir, Flags: s.flags, HidesFolders: s.HidesFolders}.RunSubMake(args, env)
+	return env
+}
+
+func (s *subMake) announcer(program realmake.Make) Announcer {
+	return Announcer{Make: program, Dir: s.dir, Flags: s.flags, HidesFolders: s.HidesFolders}
 }
 
 // runLate builds a file through the shim if a makefile for it has arrived. Otherwise it does as make would.
@@ -200,7 +197,7 @@ func (s *subMake) runLate() (status int, err error) {
 	for dir := fspath.Parent(file); !fspath.Within(dir, s.top); dir = fspath.Parent(dir) {
 		if project.Makefile(dir) != "" {
 			s.dir = dir
-			return s.start(realmake.Make{Name: "make", Path: realmake.Self()}, []string{"--", fspath.Rel(dir, file)}, s.env)
+			return s.announcer(realmake.Make{Name: "make", Path: realmake.Self()}).RunSubMake([]string{"--", fspath.Rel(dir, file)}, s.environment())
 		}
 	}
 	if s.MayStayMissing || s.modified(s.Targets[0]) != observe.Missing {

@@ -27,12 +27,11 @@ func makeFolder(dir string) error {
 }
 
 // AppendFile adds text to a private file, which it creates if need be.
-func AppendFile(path, text string) error { return writeInPlace(path, text, os.O_APPEND) }
-
-func writeInPlace(path, text string, flag int) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|flag, 0o600)
+func AppendFile(path, text string) error {
+	const flags = os.O_WRONLY | os.O_CREATE | os.O_APPEND
+	file, err := os.OpenFile(path, flags, 0o600)
 	if os.IsNotExist(err) && makeFolder(filepath.Dir(path)) == nil {
-		file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|flag, 0o600)
+		file, err = os.OpenFile(path, flags, 0o600)
 	}
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package cache
 
 import (
 	"context"
-	"os"
 	"strings"
 	"time"
 
@@ -53,18 +52,30 @@ func (c *Cache) PublishedName(path string) string {
 	return path
 }
 
+// publish moves the cache to a spare folder if this one is full or read-only.
 func (c *Cache) publish(name string, render Render) (string, error) {
-	return c.write(Makefiles, name, render, func(path, text string) error {
-		if holds(path, text) {
-			return nil
+	for {
+		dir, path := c.Dir(), c.Path(Makefiles, name)
+		text, err := render(path)
+		if err != nil {
+			return "", err
 		}
-		// Lock files are never removed, so all names with one first letter share one.
-		defer c.Lock(context.Background(), NewKey("publish", name[:1]), publishWait, "writing to the cache")()
-		if holds(path, text) {
-			return nil
+		if err = c.ensure(name, path, text); err == nil || c.moveOn(dir) != nil {
+			return path, err
 		}
-		return WriteFile(path, []byte(text), 0o600)
-	})
+	}
+}
+
+func (c *Cache) ensure(name, path, text string) error {
+	if holds(path, text) {
+		return nil
+	}
+	// Lock files are never removed, so all names with one first letter share one.
+	defer c.Lock(context.Background(), NewKey("publish", name[:1]), publishWait, "writing to the cache")()
+	if holds(path, text) {
+		return nil
+	}
+	return WriteFile(path, []byte(text), 0o600)
 }
 
 const publishWait = 3 * time.Second
@@ -77,23 +88,4 @@ func holds(path, text string) bool {
 // PublishText is Publish for a file that does not name itself.
 func (c *Cache) PublishText(role Role, text string) (string, error) {
 	return c.Publish(role, func(string) (string, error) { return text, nil })
-}
-
-// Scratch writes a file that one process of a run needs, and that the caller removes.
-func (c *Cache) Scratch(name string, render Render) (string, error) {
-	return c.write(Runs, name, render, func(path, text string) error { return writeInPlace(path, text, os.O_TRUNC) })
-}
-
-// write moves the cache to a spare folder if this one is full or read-only.
-func (c *Cache) write(area Area, name string, render Render, store func(path, text string) error) (string, error) {
-	for {
-		dir, path := c.Dir(), c.Path(area, name)
-		text, err := render(path)
-		if err != nil {
-			return "", err
-		}
-		if err = store(path, text); err == nil || c.moveOn(dir) != nil {
-			return path, err
-		}
-	}
 }
