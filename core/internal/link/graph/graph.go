@@ -101,6 +101,7 @@ const (
 	Recipe   Trait = 1 << iota // it has one
 	Idle                       // that does nothing
 	Restores                   // that does nothing while the file exists
+	Speaks                     // that only prints a fixed message
 	Calls                      // that runs make
 	Declared                   // it is a target, so it may be missing
 	Phony

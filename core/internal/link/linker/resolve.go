@@ -322,6 +322,7 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	set(graph.Implicit, found.Implicit)
 	set(graph.Idle, found.Recipe.Idle)
 	set(graph.Restores, found.Recipe.Restores)
+	set(graph.Speaks, found.Recipe.Speaks && !found.DoubleColon)
 	set(graph.Calls, found.Recipe.Calls)
 	set(graph.Declared, found.Declared || found.Phony)
 	set(graph.Phony, found.Phony)

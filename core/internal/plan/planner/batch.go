@@ -243,7 +243,7 @@ func (p *planner) changesFile(id graph.NodeID) bool {
 
 func (w *walk) need(e graph.Edge) {
 	w.b.exposed = w.b.exposed || w.States[e.To].Disturbs
-	w.b.waits = w.b.waits || w.States[e.To].Work && w.RunsRecipes()
+	w.b.waits = w.b.waits || w.States[e.To].Writes && w.RunsRecipes()
 	if need, ok := w.needFor(e); ok && need.Batch != w.b && !w.needed[need] {
 		w.needed[need], w.b.Needs = true, append(w.b.Needs, need)
 	}

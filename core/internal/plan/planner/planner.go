@@ -51,7 +51,7 @@ type Batch struct {
 
 	moment  moment
 	trails  bool // a recipe runs ahead of it
-	waits   bool // for a recipe in another sub-make
+	waits   bool // for a recipe in another sub-make that may write
 	exposed bool // it waits for a recipe that may change any file
 	closure []graph.NodeID
 	members

@@ -58,6 +58,8 @@ type State struct {
 	Work, OwnWork bool
 	// Step says that its recipe is due, and makes no file that would tell when it ran.
 	Step bool
+	// Writes says that this work is more than messages.
+	Writes bool
 	// Disturbs says that this work has a recipe which may change any file.
 	Disturbs bool
 	// Forced says that its hand-written call must be made to run.
@@ -150,10 +152,10 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 		}
 		prereq := v.visit(e.To)
 		if prereq.hidden && !prereq.Changes() && s.Changes() && !node.Is(graph.Recipe) { // no recipe of this node would show that work
-			prereq.Reason, prereq.Runs, prereq.Work, prereq.OwnWork = Missing, true, true, true
+			prereq.Reason, prereq.Runs, prereq.Work, prereq.OwnWork, prereq.Writes = Missing, true, true, true, true
 		}
 		if !e.Is(graph.Watching) {
-			s.Work, s.Disturbs = s.Work || prereq.Work, s.Disturbs || prereq.Disturbs
+			s.Work, s.Writes, s.Disturbs = s.Work || prereq.Work, s.Writes || prereq.Writes, s.Disturbs || prereq.Disturbs
 		}
 		if !e.Is(graph.Watching | graph.Crossing) {
 			s.OwnWork, s.LastSure = s.OwnWork || prereq.OwnWork, max(s.LastSure, prereq.LastSure)
@@ -212,24 +214,27 @@ func (v *Verdict) finish(id graph.NodeID, s *State, node *graph.Node) {
 	s.Asked = unconfirmed && !s.Runs
 	s.Runs = s.Runs || s.Asked
 	s.Work, s.OwnWork = s.Work || s.Runs, s.OwnWork || s.Runs
+	// To print its message a make reads the makefile, whose commands may write.
+	onlySpeaks := node.Is(graph.Speaks) && !node.Is(graph.Unsure) && !unconfirmed && !v.Folders[node.Folder].Restless
+	s.Writes = s.Writes || s.Runs && !onlySpeaks
 	s.Goal, s.Epoch, s.Fence, s.Barrier, s.Trails, s.AfterStep = v.goal, v.epoch, v.fence, v.barrier, v.trails, v.stepped
 	s.Position, v.Order = int32(len(v.Order)), append(v.Order, id)
 	if recipe {
-		v.noteRecipe(s, node)
+		v.noteRecipe(s, node, onlySpeaks)
 	}
-	if recipe || unconfirmed {
+	if recipe && !onlySpeaks || unconfirmed {
 		v.trails = v.trails || v.epoch > 0 || v.RunsRecipes() && !v.Parallel
 	}
 }
 
 // noteRecipe records what a recipe that is due means for all that comes after it.
-func (v *Verdict) noteRecipe(s *State, node *graph.Node) {
+func (v *Verdict) noteRecipe(s *State, node *graph.Node, onlySpeaks bool) {
 	if s.Reason != Follows && s.Reason != Unsure && !node.Is(graph.Intermediate) {
 		s.LastSure = s.Position + 1
 	}
 	// A target that is never created is phony in all but name.
 	s.Step = node.Is(graph.Phony|graph.Always) || s.Reason == Missing && !hasInput(node)
-	if (s.Step || node.Folder == graph.Top) && v.RunsRecipes() {
+	if (s.Step || node.Folder == graph.Top) && v.RunsRecipes() && !onlySpeaks {
 		s.Disturbs, v.stepped = true, v.stepped || s.Step
 		v.epoch++
 	}

@@ -58,10 +58,11 @@ const makeWord = "\x00make"
 func judgeRecipes(d *database.Database, dir string) {
 	scope := expand.Scope{Variables: d.Variables, Dir: dir}.Bind("MAKE", makeWord)
 	mayCall, evaluating := map[string]bool{}, evaluatingVariables(d.Variables)
-	named := namedFolders{dir, map[string]string{}}
+	named, usualShell := namedFolders{dir, map[string]string{}}, hasUsualShell(d)
 	for target, recipe := range recipes(d) {
 		text := strings.Join(recipe.Lines, "\n")
 		recipe.Idle = slices.Contains([]string{"", ":", "true"}, strings.Trim(text, "@+- \t\r\n"))
+		recipe.Speaks = usualShell && !slices.ContainsFunc(recipe.Lines, func(line string) bool { return !isMessage(line) })
 		recipe.Restores = onlyRestores(scope, text)
 		recipe.Evaluates = evaluates(text, evaluating)
 		recipe.Lines = nil

@@ -76,6 +76,7 @@ type Recipe struct {
 	Cleans        bool // the call says "clean"; what it does is not known without reading the other makefile
 	Evaluates     bool // it may use $(eval)
 	Idle          bool // no line does anything
+	Speaks        bool // every line only prints a fixed message
 	Restores      bool // no line does anything while the target exists
 }
 
@@ -170,7 +171,7 @@ func (p *Prereq) wire(c *codec.Codec) {
 func (r *Recipe) wire(c *codec.Codec) {
 	codec.Int(c, &r.Origin)
 	c.Texts(&r.Enters)
-	c.Bools(&r.Calls, &r.OnlyCalls, &r.SetsVariables, &r.Cleans, &r.Evaluates, &r.Idle, &r.Restores)
+	c.Bools(&r.Calls, &r.OnlyCalls, &r.SetsVariables, &r.Cleans, &r.Evaluates, &r.Idle, &r.Restores, &r.Speaks)
 	if r.Calls || r.Evaluates {
 		r.Position.Wire(c)
 	}

@@ -2,7 +2,9 @@ package shellcall
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"strings"
 	"sync"
 
 	"autorecurse/core/internal/run/realmake"
@@ -85,11 +87,37 @@ func (a *Answers) Forget() {
 
 // Run runs a command as make would.
 func Run(ctx context.Context, call Call, dir string, env environ.List) Answer {
-	const longestAnswer, notRun = 64 << 20, -1
+	const longestAnswer = 64 << 20
+	if words := directWords(call); words != nil {
+		program := realmake.Make{Name: words[0], Path: words[0]}
+		if !strings.Contains(words[0], "/") {
+			program.Path = realmake.Resolve(words[0], env)
+		}
+		// If it cannot start, it may be a script without "#!", or the shell has the error to show.
+		if out, err := program.Capture(ctx, dir, words[1:], env, longestAnswer); !errors.As(err, &realmake.CannotRun{}) {
+			return answerOf(out, err)
+		}
+	}
 	shell := realmake.Make{Name: call.Shell, Path: realmake.Resolve(call.Shell, env)}
-	out, err := shell.Capture(ctx, dir, []string{"-c", asMakeRunsIt(call.Shell, call.Text)}, env, longestAnswer)
+	return answerOf(shell.Capture(ctx, dir, []string{"-c", asMakeRunsIt(call.Shell, call.Text)}, env, longestAnswer))
+}
+
+func answerOf(out realmake.Output, err error) Answer {
+	const notRun = -1
 	if err != nil {
 		return Answer{Status: notRun}
 	}
 	return Answer{out.Stdout, out.Status}
+}
+
+// directWords returns the words of a command that make starts without a shell, if its program is sure to be a file.
+func directWords(call Call) []string {
+	words := strings.FieldsFunc(call.Text, func(r rune) bool { return r == ' ' || r == '\t' })
+	if call.Shell != "/bin/sh" || len(words) == 0 || strings.ContainsAny(call.Text, shellCharacters+"'\\\n") || strings.Contains(words[0], "=") {
+		return nil
+	}
+	if isKnownProgram := call.Reach != Folder && words[0] != "command"; !isKnownProgram && !strings.Contains(words[0], "/") {
+		return nil
+	}
+	return words
 }

@@ -18,8 +18,11 @@ func (m Make) argv(args []string) []string {
 	return slices.Concat([]string{m.Name}, m.Args, args)
 }
 
+// CannotRun is the error for a program that did not start.
+type CannotRun struct{ error }
+
 func (m Make) cannotRun(err error) error {
-	return fmt.Errorf("cannot run %s: %w; check PATH and AUTORECURSE_MAKE", m.Path, err)
+	return CannotRun{fmt.Errorf("cannot run %s: %w; check PATH and AUTORECURSE_MAKE", m.Path, err)}
 }
 
 // Run runs make in dir as a child with the shim's terminal and jobserver, and

@@ -23,7 +23,7 @@ import (
 
 // header starts every entry. Its number is the format version: raise it when
 // a Wire method, or the meaning of a stored field, changes.
-const header = "autorecurse 4\n"
+const header = "autorecurse 5\n"
 
 // Area is a subfolder of the cache.
 type Area string
