@@ -28,10 +28,12 @@ type Export struct {
 	Sum  digest.Sum
 	// Reruns says that it is a $(shell) which make runs again for each recipe.
 	Reruns bool
+	// Tail is the text that follows that command, as in "$(shell pwd)/bin".
+	Tail string
 }
 
 func (e *Exports) wire(c *codec.Codec) {
-	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum); c.Bools(&v.Reruns) })
+	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum); c.Bools(&v.Reruns); c.Text(&v.Tail) })
 	c.Sum(&e.Flags)
 	c.Bools(&e.AlwaysMake)
 }
@@ -67,7 +69,11 @@ func (v invocation) passedDown(recorded environ.List, variables expand.Variables
 	}
 	after := down.sums()
 	for _, name := range differing(v.sums(), after) {
-		exports.Variables = append(exports.Variables, Export{name, after[name], isPlainName(name) && strings.HasPrefix(variables[name], "$(shell ")})
+		export, text := Export{Name: name, Sum: after[name]}, variables[name]
+		if export.Reruns = isPlainName(name) && strings.HasPrefix(text, "$(shell "); export.Reruns {
+			export.Tail = text[strings.LastIndexByte(text, ')')+1:]
+		}
+		exports.Variables = append(exports.Variables, export)
 	}
 	return down, exports
 }
@@ -138,16 +144,20 @@ func (r *Reader) Answered(q Request) (values environ.List) {
 	if _, isNew := r.afreshByKey.Load(r.runKey(q)); isNew || len(known) == 0 {
 		return nil
 	}
-	read, outdated := r.cached(q)
+	read, outdated := r.checked(q)
 	if outdated != "" {
 		return nil
+	}
+	outputs := []string{q.Dir} // of pwd, which no check runs
+	for _, record := range known {
+		outputs = append(outputs, strings.ReplaceAll(strings.TrimRight(record.Output, "\n"), "\n", " "))
 	}
 	for _, export := range read.Exports.Variables {
 		if !export.Reruns {
 			continue
 		}
-		for _, record := range known {
-			entry := export.Name + "=" + strings.ReplaceAll(strings.TrimRight(record.Output, "\n"), "\n", " ")
+		for _, output := range outputs {
+			entry := export.Name + "=" + output + export.Tail
 			if (invocation{env: environ.List{entry}}).sums()[export.Name] == export.Sum {
 				values = append(values, entry)
 				break

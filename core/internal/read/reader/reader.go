@@ -68,17 +68,11 @@ func (r *Reader) key(q Request, exact bool) cache.Key {
 
 // Read returns what the makefiles define. It runs no recipe.
 func (r *Reader) Read(q Request) *Folder {
-	key := r.runKey(q)
-	for _, known := range []*sync.Map{&r.afreshByKey, &r.checkedByKey} {
-		if read, ok := known.Load(key); ok {
-			return read.(*Folder)
-		}
+	if read, ok := r.afreshByKey.Load(r.runKey(q)); ok {
+		return read.(*Folder)
 	}
-	old, why := r.cached(q)
+	old, why := r.checked(q)
 	if why == "" {
-		if !q.Glance {
-			r.checkedByKey.Store(key, old)
-		}
 		return old
 	}
 	scopes := r.restatedScopes(q)
@@ -95,6 +89,18 @@ func (r *Reader) Read(q Request) *Folder {
 		r.store(q, read)
 	}
 	return read
+}
+
+// checked is cached, and looks at a reading that holds only once in a run.
+func (r *Reader) checked(q Request) (read *Folder, why string) {
+	key := r.runKey(q)
+	if read, ok := r.checkedByKey.Load(key); ok {
+		return read.(*Folder), ""
+	}
+	if read, why = r.cached(q); why == "" && !q.Glance {
+		r.checkedByKey.Store(key, read)
+	}
+	return read, why
 }
 
 // runKey identifies a reading within this run.

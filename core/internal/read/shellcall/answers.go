@@ -59,7 +59,7 @@ func (a *Answers) Remember(call Call, environment digest.Sum, answer Answer) {
 func (a *Answers) Ask(ctx context.Context, call Call, environment digest.Sum, dir string, env func() environ.List) Answer {
 	p, isNew := a.claim(call, environment)
 	if isNew {
-		p.Answer = Run(ctx, call, dir, env())
+		p.Answer = check(ctx, call, dir, env())
 		close(p.ready)
 	}
 	<-p.ready
@@ -83,6 +83,13 @@ func (a *Answers) Forget() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.byPlace = nil
+}
+
+func check(ctx context.Context, call Call, dir string, env environ.List) Answer {
+	if answer, ok := confirmLookup(call, env); ok {
+		return answer
+	}
+	return Run(ctx, call, dir, env)
 }
 
 // Run runs a command as make would.

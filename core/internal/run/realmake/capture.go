@@ -53,9 +53,14 @@ func (m Make) Capture(ctx context.Context, dir string, args []string, env enviro
 		return killTree()
 	}
 	done := make(chan error)
-	go func() { done <- cmd.Run() }()
-	var err error
-	for running := true; running; {
+	err := cmd.Start()
+	if err == nil {
+		go func() {
+			parkUntilExit(cmd.Process.Pid)
+			done <- cmd.Wait()
+		}()
+	}
+	for running := err == nil; running; {
 		select {
 		case err = <-done:
 			running = false

@@ -39,6 +39,7 @@ func start(path string, argv []string, dir string, env environ.List, stderr *os.
 }
 
 func (c child) wait() (status int, err error) {
+	parkUntilExit(c.pid)
 	var state syscall.WaitStatus
 	for err = syscall.EINTR; errors.Is(err, syscall.EINTR); {
 		_, err = syscall.Wait4(c.pid, &state, 0, nil)

@@ -7,6 +7,7 @@ import (
 	"os/signal"
 	"runtime"
 	"slices"
+	"sync"
 
 	"autorecurse/core/internal/sys/environ"
 )
@@ -74,18 +75,39 @@ func watchSignals() chan os.Signal {
 // UntilSignal returns a context that a fatal signal cancels. Once the work has
 // stopped, finish ends the process by that signal, if there was one.
 func UntilSignal() (ctx context.Context, finish func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	signals, done := watchSignals(), make(chan os.Signal, 1)
-	go func() {
-		s := <-signals
-		cancel()
-		done <- s
-	}()
-	return ctx, func() {
-		signal.Stop(signals)
-		close(signals)
-		if s := <-done; s != nil {
-			os.Exit(Die(signalStatus(s)))
-		}
+	c := &signalContext{}
+	c.Context, c.cancel = context.WithCancel(context.Background())
+	return c, c.finish
+}
+
+// signalContext catches signals only from the first call of Done, which comes before
+// any child starts. Catching them takes half a millisecond, and most work starts none.
+type signalContext struct {
+	context.Context
+	cancel          func()
+	start           sync.Once
+	signals, caught chan os.Signal
+}
+
+func (c *signalContext) Done() <-chan struct{} {
+	c.start.Do(func() {
+		c.signals, c.caught = watchSignals(), make(chan os.Signal, 1)
+		go func() {
+			s := <-c.signals
+			c.cancel()
+			c.caught <- s
+		}()
+	})
+	return c.Context.Done()
+}
+
+func (c *signalContext) finish() {
+	if c.start.Do(c.cancel); c.signals == nil {
+		return
+	}
+	signal.Stop(c.signals)
+	close(c.signals)
+	if s := <-c.caught; s != nil {
+		os.Exit(Die(signalStatus(s)))
 	}
 }

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package realmake
+
+func parkUntilExit(int) {}
