@@ -39,7 +39,8 @@ func (r *Reader) repository(dir string) string {
 
 // withRecorder has a make in the request's folder record its commands, and skip those that this run has answers for.
 func (r *Reader) withRecorder(q Request, env environ.List) environ.List {
-	return env.With(private.Recorder, shellcall.Script(r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))))
+	known := r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))
+	return env.With(private.Recorder, shellcall.Script(append(known, q.predicted...)))
 }
 
 // ChangedCall returns the first of a reading's commands that answers differently now, or nil.

@@ -137,7 +137,11 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	}
 	known := len(r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir)))
 	in.seen.StandIn(expected)
-	out, err := r.capture(q, scopes, records)
+	makefileText := in.texts[q.Makefiles[0]]
+	if records && old == nil {
+		in.predicted = r.predictSearches(makefileText, q.Dir)
+	}
+	out, err := r.capture(in.Request, scopes, records)
 	in.records, out.Stderr = shellcall.CutRecords(out.Stderr)
 
 	var parseErr error
@@ -162,7 +166,9 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	}
 	ranUnderOtherFlags := text.OwnShellFlags && (len(text.Commands) > 0 || q.Exports)
 	gotOthersAnswers := !read.Recordable && len(in.records) > 0 && known > 0
-	return read, records && read.Problem != GivenUp && (ranUnderOtherFlags || gotOthersAnswers)
+	mayHaveMissedFiles := in.tookPrediction() && read.Acts()
+	r.noteSearches(makefileText, read, in.records)
+	return read, records && read.Problem != GivenUp && (ranUnderOtherFlags || gotOthersAnswers || mayHaveMissedFiles)
 }
 
 func (r *Reader) capture(q Request, scopes []string, records bool) (realmake.Output, error) {

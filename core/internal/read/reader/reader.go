@@ -38,6 +38,7 @@ type Reader struct {
 	afreshByKey  sync.Map // what make has read in this run
 	checkedByKey sync.Map // what the cache has given, and holds
 	repositories sync.Map
+	searches     sync.Map // by the text of a makefile
 }
 
 // Request says which makefiles to read, and how.
@@ -55,6 +56,8 @@ type Request struct {
 	Glance bool
 	// Needed waits for make however long it takes, as plain make would.
 	Needed bool
+
+	predicted []shellcall.Record // answers for the recorder, in this reading alone
 }
 
 // key leaves out the goals and visible flags unless the text looks at them.
