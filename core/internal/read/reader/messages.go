@@ -21,7 +21,9 @@ func hasUsualShell(d *database.Database) bool {
 // isMessage recognises a recipe line that only prints fixed text, such as `@echo done` or `$(info done)`.
 // A variable could hold anything for some target, so it counts as work.
 func isMessage(line string) bool {
-	line = strings.Trim(line, " \t\r")
+	if line = strings.Trim(line, " \t\r"); line == "" { // make 3.81 prints one after each recipe
+		return true
+	}
 	for _, function := range []string{"$(info ", "$(warning "} {
 		if rest, ok := strings.CutPrefix(line, function); ok {
 			text, closed := strings.CutSuffix(rest, ")")

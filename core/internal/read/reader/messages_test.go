@@ -8,6 +8,7 @@ func TestIsMessage(t *testing.T) {
 		`echo "a > b"; echo 'c; d'`:  true,
 		`$(warning "no doxygen")`:    true,
 		`$(info built)`:              true,
+		``:                           true,
 		`echo x > version.h`:         false,
 		`echo x | tee version.h`:     false,
 		`echo x; touch y`:            false,
