@@ -2,9 +2,6 @@ package reader
 
 import (
 	"iter"
-	"os"
-	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -13,7 +10,6 @@ import (
 	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/scan"
-	"autorecurse/core/internal/sys/fspath"
 )
 
 // recipes yields each written recipe with its target, which is empty for a pattern.
@@ -51,9 +47,6 @@ func recipeLines(d *database.Database) func(line string) bool {
 	return func(line string) bool { return known()[squeeze.Replace(line)] }
 }
 
-// makeWord stands for $(MAKE) in an expanded recipe.
-const makeWord = "\x00make"
-
 // judgeRecipes finds the hand-written make calls, then drops all recipe text.
 func judgeRecipes(d *database.Database, dir string) {
 	scope := expand.Scope{Variables: d.Variables, Dir: dir}.Bind("MAKE", makeWord)
@@ -70,7 +63,7 @@ func judgeRecipes(d *database.Database, dir string) {
 			continue
 		}
 		expanded, _ := scope.Bind("@", target).Expand(text)
-		judgeCommands(recipe, expanded, named)
+		findMakeCalls(recipe, expanded, named)
 		mayCall[text] = recipe.Calls
 		recipe.Cleans = recipe.Calls && strings.Contains(target+expanded, "clean")
 	}
@@ -123,64 +116,4 @@ func worksOnExistingFile(line string) bool {
 	commands, opens := strings.CutPrefix(line, "if test ! -f $@; then ")
 	commands, closes := strings.CutSuffix(commands, "; else :; fi")
 	return line != "" && (!opens || !closes || strings.Contains(commands, "; fi"))
-}
-
-// chores are the commands around a call that build nothing themselves.
-var chores = []string{"cd", "echo", "printf", "set", "exit", "true", ":", "for", "done", "fi", "if", "test", "["}
-
-func judgeCommands(recipe *rules.Recipe, text string, named namedFolders) {
-	if !strings.Contains(text, "make") {
-		return
-	}
-	text = strings.ReplaceAll(text, "\\\n", " ")
-	works := false
-	var mentioned []string
-	for _, command := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("\n;&|()", r) }) {
-		words := strings.FieldsFunc(strings.TrimLeft(command, "@+- \t"), func(r rune) bool { return strings.ContainsRune(" \t\r'\"", r) })
-		mentioned = append(mentioned, words...)
-		for len(words) > 0 && (slices.Contains([]string{"do", "then", "else", "exec"}, words[0]) || strings.Contains(words[0], "=")) {
-			words = words[1:]
-		}
-		switch {
-		case len(words) == 0:
-		case slices.Contains(words, makeWord), path.Base(words[0]) == "make", path.Base(words[0]) == "gmake":
-			recipe.Calls = true
-			recipe.SetsVariables = recipe.SetsVariables || slices.ContainsFunc(strings.Fields(command), func(word string) bool {
-				return strings.HasPrefix(word, "-f") || strings.Contains(word, "=") && word[0] != '-'
-			})
-		default:
-			works = works || !slices.Contains(chores, words[0]) || strings.Contains(command, ">")
-		}
-	}
-	if recipe.OnlyCalls = recipe.Calls && !works; recipe.Calls {
-		recipe.Enters = named.among(mentioned)
-	}
-}
-
-// namedFolders remembers which words name folders, since many targets share a recipe.
-type namedFolders struct {
-	dir   string
-	paths map[string]string // "" for any other word
-}
-
-func (n namedFolders) among(words []string) []string {
-	var found []string
-	for _, word := range slices.Compact(slices.Sorted(slices.Values(words))) {
-		if _, known := n.paths[word]; !known {
-			n.paths[word] = folderNamed(n.dir, word)
-		}
-		if n.paths[word] != "" {
-			found = append(found, n.paths[word])
-		}
-	}
-	return found
-}
-
-func folderNamed(dir, word string) string {
-	word = strings.TrimPrefix(strings.TrimPrefix(word, "--directory="), "-C")
-	if info, err := os.Stat(fspath.Join(dir, word)); err != nil || !info.IsDir() || word == "" {
-		return ""
-	}
-	folder, _ := filepath.EvalSymlinks(fspath.Join(dir, word))
-	return filepath.ToSlash(folder)
 }

@@ -92,13 +92,13 @@ func callsMake(text string) bool {
 }
 
 func (o *Outline) add(text string) (includes []string) {
-	o.Calls = o.Calls || callsMake(text)
 	o.LooksUp = o.LooksUp || strings.Contains(text, "..")
 	inRule := false
 	for line := range Lines(text) {
 		if line.Text == "" || line.isConditional() && !line.Indented {
 			continue
 		}
+		o.Calls = o.Calls || callsMake(line.Text) || line.Indented && callsMake(line.Comment) // in a recipe, "#" may be quoted
 		if line.Indented && inRule {
 			o.addRecipe(line.Text)
 			continue
