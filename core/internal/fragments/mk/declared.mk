@@ -163,7 +163,7 @@ SUBDIRS_TGTS := $(foreach s,$(SUBDIRS_$(d)),$(TARGETS_$s))
 ar.needs := $(OBJS_$(d)) $(TARGETS_$(d))
 $(foreach t,$(call ar.from,$(ar.out),$(TARGETS)),$(eval $(call ar.target,$t)))
 ar.objects.$(d) := $(sort $(filter $(ar.out)/%.o,$(ar.needs)))
-ar.wanted += $(filter-out $(ar.objects.$(d)),$(filter %.o,$(ar.needs)))
+ar.wanted += $(filter %.o,$(filter-out $(ar.out)/%.o,$(ar.needs)))
 $(strip $(call ar.object-rules,$(ar.objects.$(d))))
 .PHONY: dir_$(d) tree_$(d) clean_$(d) clean_tree_$(d)
 ar.own-targets := $(TARGETS_$(d)) $(foreach o,$(filter $(ar.left),$(TARGETS_$(d))),$(if $(wildcard $o)$(call ar.source-of,$o,$(d)),,$(eval $(call ar.insist,$o)).ar.check$o))
@@ -207,8 +207,9 @@ endef
 # the result, since 3.81 takes a line of newlines for a mistake.
 define ar.object-rules
 $(eval ar.left := $$(filter-out $$(ar.by-command),$$1))
-$(if $(ar.left),$(eval $$(ar.left): | $$(call ar.folder-for,$$(ar.left))))
+$(eval ar.object-folders := $$(call ar.folder-for,$$(ar.left)))
 $(foreach v,$(ar.dirs.$(d)),$(if $(ar.left),$(call ar.rules-from,$v,$(wildcard $v/*))))
+$(if $(ar.left),$(eval $$(ar.left): | $$(ar.object-folders)))
 $(foreach v,$(if $(value ar.own-rules)$(value skeleton),$(ar.dirs.$(d))),$(eval $(call ar.own-rules,$v))$(eval $(call skeleton,$v)))
 $(if $(ar.left),$(foreach v,$(ar.dirs.$(d)),$(eval $(call ar.pattern-rules,$v))))
 $(if $(filter $(addprefix %,$(ar.cxx)),$(if $(ar.left),$(SRCS_$(d)))),$(eval ar.maybe-cxx := 1))
@@ -216,7 +217,7 @@ endef
 ar.rules-from = $(if $(filter %.l %.y,$2),$(eval ar.grammars := 1))$(foreach x,$(filter $(sort $(suffix $2)),$(ar.suffixes)),$(call ar.rules-for,$1,$x,$(filter $(ar.left),$(patsubst $1/%$x,$(ar.out)/%.o,$(filter %$x,$2)))))
 define ar.rules-for
 $(if $(filter $2,$(ar.cxx)),$(foreach o,$3,$(eval ar.is-cxx.$o := 1)))
-$(if $(and $3,$(ar.simple.$(d)),$(if $(ar.object-recipes)$(value skeleton),,1)),$(eval $3: $(ar.out)/%.o: $1/%$2 ; $$(COMPILECMD))$(eval ar.left := $$(filter-out $$3,$$(ar.left))))
+$(if $(and $3,$(ar.simple.$(d)),$(if $(ar.object-recipes)$(value skeleton),,1)),$(eval $$3: $(ar.out)/%.o: $1/%$2 | $(ar.object-folders) ; $$(COMPILECMD))$(eval ar.left := $$(filter-out $$3,$$(ar.left))))
 endef
 # They come after the project's own. Naming the source twice keeps them from replacing one of those.
 ar.pattern-rules = $(foreach x,$(ar.suffixes),$(ar.newline)$(OBJPATH)/%.o: $1/%$x $1/%$x ; $$(COMPILECMD))
@@ -249,7 +250,8 @@ $(foreach o,$(sort $(filter-out $(foreach f,$(ar.folders),$(ar.objects.$f)),$(ar
 
 d := $(TOP)
 # An object is stale once the tree has moved or its source has gone. Depfiles keep this name and its arguments.
-ar.compiled = $(if $(filter $(TOP),$1),$(if $(wildcard $(call ar.from,$1,$3)),,$(eval $(call ar.from,$1,$3):)),$(eval $(call ar.from,$(TOP),$2): .ar.moved))
+# It runs for every object, so the source is looked up as it is written: make runs in the top.
+ar.compiled = $(if $(filter $(TOP),$1),$(if $(wildcard $3),,$(eval $(call ar.from,$1,$3):)),$(eval $(call ar.from,$(TOP),$2): .ar.moved))
 .PHONY: .ar.moved
 # Make copies MAKEFILE_LIST for each include, so it is kept short meanwhile.
 ar.makefiles := $(MAKEFILE_LIST)
