@@ -144,7 +144,7 @@ func (b *bench) fragments() {
 		samples, tools = append(samples, sample), append(tools, b.tool(b.idleProject(b.size, s)))
 	}
 	agree(samples...)
-	times := inTurn(b.rounds/3+1, tools...)
+	times := inTurn(b.rounds, tools...)
 	for i, name := range []string{"Rules.top", "Subdir.sd.mk", "Rules.mk"} {
 		b.ratio("fragments ("+name+"), nothing to do", times[i+1], "non-recursive make", times[0], 1.2)
 	}
