@@ -27,10 +27,12 @@ const (
 	NoBuiltinRules       Name = "no-builtin-rules"
 	NoBuiltinVariables   Name = "no-builtin-variables"
 	NoKeepGoing          Name = "no-keep-going"
+	NoPrintDirectory     Name = "no-print-directory"
 	OldFile              Name = "old-file"
 	PrintDataBase        Name = "print-data-base"
 	PrintDirectory       Name = "print-directory"
 	Question             Name = "question"
+	Silent               Name = "silent"
 	TempStdin            Name = "temp-stdin"
 	Touch                Name = "touch"
 	Version              Name = "version"
@@ -78,7 +80,7 @@ var specs = []spec{
 	{short: 'q', name: Question},
 	{short: 'r', name: NoBuiltinRules},
 	{short: 'R', name: NoBuiltinVariables},
-	{short: 's', name: "silent", aliases: []string{"quiet"}},
+	{short: 's', name: Silent, aliases: []string{"quiet"}},
 	{short: 'S', name: NoKeepGoing, aliases: []string{"stop"}},
 	{short: 't', name: Touch},
 	{short: 'v', name: Version},
@@ -88,7 +90,7 @@ var specs = []spec{
 	{name: JobserverAuth, value: requiredValue, since: 402},
 	{name: JobserverFDs, value: requiredValue},
 	{name: "jobserver-style", value: requiredValue, since: 404},
-	{name: "no-print-directory"},
+	{name: NoPrintDirectory},
 	{name: "no-silent", since: 403},
 	{name: "shuffle", value: attachedValue, since: 404},
 	{name: "sync-mutex", value: requiredValue, since: 400},

@@ -7,11 +7,10 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/explain/report"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/preinit"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // Affected lists the targets that changed files reach. With goals, it keeps
@@ -120,7 +119,7 @@ func (u uses) add(change *report.Change, file string) (used bool) {
 		if gone {
 			mark(change.Folders, u.listers[dir])
 		}
-		if preinit.Exists(dir) || dir == fspath.Parent(dir) {
+		if observe.Exists(dir) || dir == fspath.Parent(dir) {
 			break
 		}
 	}

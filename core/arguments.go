@@ -3,17 +3,18 @@ package core
 import (
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/plan/render"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // arguments is one call of make, understood. It touches no file.
@@ -27,7 +28,9 @@ type arguments struct {
 
 // parseArguments returns arguments that plain make can be run with, even with an error.
 func parseArguments(typed call) (a arguments, err error) {
-	a.call = typed
+	if a.call = typed; !slices.ContainsFunc(a.args, cache.GoalsFile.Is) && !slices.ContainsFunc(a.args, cache.ProbeFile.Is) {
+		a.env = a.env.WithTrueLevel()
+	}
 	if a.env.Get(private.Reading) != "" {
 		a.env = withoutProbeFlags(a.env)
 		return a, plainBecause("called while a makefile is being read")
@@ -115,6 +118,17 @@ func (a arguments) keepsGoing() (on bool) {
 		on = o.Name == argparse.KeepGoing || on && o.Name != argparse.NoKeepGoing
 	}
 	return on
+}
+
+// jobs returns how many commands the user lets run at once.
+func (a arguments) jobs() int {
+	limits := append([]string{""}, a.flags.Values(argparse.Jobs)...)
+	if limit, err := strconv.Atoi(limits[len(limits)-1]); err == nil {
+		return limit
+	} else if a.parallel() {
+		return 2 * runtime.NumCPU()
+	}
+	return 1
 }
 
 func (a arguments) parallel() bool {

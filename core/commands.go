@@ -6,19 +6,17 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/explain/doctor"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/shellcall"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Finding is the result of one of Doctor's checks.
@@ -46,21 +44,13 @@ func (q Query) Doctor() (findings []Finding, broken bool) {
 func (q Query) checkProject(env environ.List) []Finding {
 	in, err := q.inspect()
 	if err == nil {
-		return append([]Finding{doctor.Direnv(env, in.Root)}, doctor.Project(in.View, in.linked, in.timeCall)...)
+		return append([]Finding{doctor.Direnv(env, in.Root)}, doctor.Project(in.View, in.linked)...)
 	}
 	finding := Finding{Level: doctor.Error, Topic: "project"}
 	if finding.Message, finding.Remedy, _ = strings.Cut(err.Error(), "; "); errors.As(err, &noMakefile{}) {
 		finding.Level = doctor.Note
 	}
 	return []Finding{finding}
-}
-
-func (in *inspection) timeCall(dir string, call shellcall.Call) (command string, took time.Duration) {
-	_ = in.working(func() error {
-		command, took = in.reader.TimeCall(in.linked.Requests[dir], call)
-		return nil
-	})
-	return command, took
 }
 
 // WriteTargetListing writes the target listing file of the query's makefile.

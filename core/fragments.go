@@ -7,13 +7,12 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/fragments"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/preinit"
+	"autorecurse/core/internal/sys/marker"
 )
 
 func findTree(args arguments, dir string) (fragments.Tree, error) {
@@ -62,7 +61,7 @@ func enterTree(args arguments, where location) (arguments, location, error) {
 
 // namesAbsentMain recognises `make -f main.mk` at the top of a tree whose framework would have written that file.
 func namesAbsentMain(where location) bool {
-	has := func(name string) bool { return preinit.Exists(fspath.Child(where.dir, name)) }
+	has := func(name string) bool { return observe.Exists(fspath.Child(where.dir, name)) }
 	if !slices.Equal(where.makefiles, []string{fragments.MainMakefile}) || has(fragments.MainMakefile) {
 		return false
 	}

@@ -3,7 +3,7 @@ package core
 import (
 	"errors"
 	"fmt"
-	"runtime"
+	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -13,19 +13,18 @@ import (
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // linkRequest says what a call needs linked.
 func (t *tools) linkRequest(args arguments, where location) linker.Request {
 	q := linker.Request{
 		Root: where.root, Marked: where.marked, Source: where.source, Called: args.called, OwnIncludes: t.remakesIncludes(),
-		InProgress: submake.InProgress(args.env), Generate: t.generateNested, Lessons: t.examiner.Lessons,
+		InProgress: submake.InProgress(args.env), Generate: t.generateNested, ExtraPrereqs: t.examiner.ExtraPrereqs,
 		Top: reader.Request{
 			Dir: where.dir, Makefiles: where.makefiles, Goals: args.command.Goals,
 			Setting: reader.NewSetting(args.env, args.flags), Exports: true, Needed: true,
@@ -35,7 +34,7 @@ func (t *tools) linkRequest(args arguments, where location) linker.Request {
 		q.Explain = func(line string) { debugf(args.env, "%s", line) }
 	}
 	if args.flags.Has(argparse.CheckSymlinkTimes) {
-		q.Doubt = rules.Construct{What: "the flag -L"}
+		q.Doubt = makefile.Construct{What: "the flag -L"}
 	}
 	return q
 }
@@ -114,32 +113,29 @@ func (t *tools) validate(g *graph.Graph, top reader.Request) (restamped bool, ou
 		return false, errors.New("a variable that a makefile uses changed")
 	}
 	changed, count := observe.Check(g.Inputs)
+	if changed == nil && len(g.Volatile) > 0 {
+		outdated = t.working(func() error { return t.checkVolatile(g, top) })
+	}
+	if commandsRan := slices.ContainsFunc(g.Volatile, func(v graph.Volatile) bool { return v.Opaque }); commandsRan && changed == nil {
+		changed, _ = observe.Check(g.Inputs) // they may have written any of those
+	}
 	if changed != nil {
 		return false, fmt.Errorf("%s changed", changed.Path)
-	}
-	if len(g.Volatile) > 0 {
-		outdated = t.working(func() error { return t.checkVolatile(g, top) })
 	}
 	// Comparing a few rewritten files again next time is cheaper than storing a large graph.
 	return count > len(g.Inputs)/100, outdated
 }
 
-// checkVolatile runs the commands of each reading, and reads it again if it must.
+// checkVolatile checks the known commands of each reading, and has make repeat one that has others.
 func (t *tools) checkVolatile(g *graph.Graph, top reader.Request) error {
 	settings := exports.NewResolver(t.reader, top, g.Settings)
 	check := func(v *graph.Volatile) error {
 		q := settings.Request(v.Reading)
-		if !v.Opaque {
-			call := t.reader.ChangedCall(q, v.Calls)
-			if call == nil {
-				return nil
-			}
-			if call.Reach != shellcall.Folder { // its new answer is likely to stay
-				return fmt.Errorf("the command at %s in %s answers differently", call.Position, v.Dir)
-			}
-		}
-		if q.Needed = true; t.reader.Read(q).Sum() != v.Sum {
+		if q.Needed = true; v.Opaque && t.reader.Read(q).Sum() != v.Sum {
 			return fmt.Errorf("the makefile in %s reads differently", v.Dir)
+		}
+		if !v.Opaque && t.reader.ChangedCall(q, v.Calls) != nil {
+			return fmt.Errorf("a command in %s answers differently", v.Dir)
 		}
 		return nil
 	}
@@ -148,7 +144,7 @@ func (t *tools) checkVolatile(g *graph.Graph, top reader.Request) error {
 		return err
 	}
 	var group errgroup.Group
-	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	group.SetLimit(cap(t.reader.CommandSlots) + 1)
 	for i := 1; i < len(g.Volatile); i++ {
 		group.Go(func() error { return check(&g.Volatile[i]) })
 	}

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Dispatch runs the binary as make if it is named like one, and as a helper if

@@ -44,7 +44,7 @@ func settle(t *tools, args arguments, where location) (*stale.Verdict, *exports.
 		if pending, j.Remade = remade.stillDue(j, setup); len(pending) == 0 {
 			verdict = j.from(slices.Concat(l.Setup, goals))
 			confirmed := t.examiner.Confirm(verdict, settings)
-			if confirmed.Learnt {
+			if confirmed.FoundMore {
 				outdated = errors.New("a witness names a file that the graph lacks")
 				continue
 			}

@@ -10,13 +10,13 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/fragments"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/locate/standalone"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // location is where a make works.
@@ -44,9 +44,7 @@ func locate(args arguments) (_ arguments, where location, err error) {
 	if where.dir, err = executionDirectory(args); err != nil {
 		return args, where, leaveToMake{err}
 	}
-	if where.here = where.dir; submake.AnnouncesCall(where.dir, args.command, args.flags, args.env) {
-		args.announced = &submake.Announcer{Dir: where.dir, Flags: args.flags}
-	}
+	where.here = where.dir
 	for _, name := range args.command.Values(argparse.File, argparse.TempStdin) {
 		where.makefiles = append(where.makefiles, args.expandHome(name))
 	}

@@ -6,13 +6,13 @@ import (
 	"os"
 	"strings"
 
-	"autorecurse/core/internal/adopt"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/render"
-	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/rewrite/adopt"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // WritePortableRules writes ordinary recursion, with which plain make builds the project from its top.

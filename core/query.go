@@ -15,13 +15,13 @@ import (
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/scan"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Query is a question about a project. Answering runs no recipe.
@@ -63,7 +63,7 @@ func (q Query) open(goals ...string) (t *tools, args arguments, where location, 
 		err = fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
 	}
 	if err == nil {
-		t, err = openTools(real, args.env)
+		t, err = openTools(real, args)
 	}
 	if err != nil {
 		return nil, args, where, err
@@ -71,7 +71,6 @@ func (q Query) open(goals ...string) (t *tools, args arguments, where location, 
 	if project.Ignored(where.dir) {
 		where.root, args.called = where.dir, true
 	}
-	t.reader.NeedsDetail = true
 	args, where, err = t.supplyMakefile(args, where)
 	return t, args, where, err
 }

@@ -8,14 +8,14 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/link/exports"
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/plan/planner"
 	"autorecurse/core/internal/plan/render"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // longestJob returns the most bytes that a recipe spells out. A longer job
@@ -55,7 +55,7 @@ func (t *tools) write(p *planner.Plan, settings *exports.Resolver, args argument
 // publishRules writes the nested rule file, and returns the environment that its recipes need.
 func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args arguments, where location) (path string, env environ.List, err error) {
 	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
-	env, commands.Answers = t.carryAnswers(p, settings, t.carryExports(p, settings, t.runEnv(args, where)))
+	env = t.carryExports(p, settings, t.runEnv(args, where))
 	for i, b := range p.Batches {
 		if b.Job == nil {
 			continue
@@ -85,7 +85,7 @@ func (t *tools) runEnv(args arguments, where location) environ.List {
 	if filepath.Base(real.Name) != real.Name { // a sub-make starts in another folder
 		real.Name, _ = filepath.Abs(real.Name)
 	}
-	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), PrintsDirectories: args.command.Has(argparse.PrintDirectory)}
+	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), PrintsDirectories: args.command.Has(argparse.Directory) || args.env.MakeLevel() > 0}
 	return run.Announce(args.env)
 }
 

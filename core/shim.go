@@ -12,9 +12,8 @@ import (
 	"runtime"
 
 	"autorecurse/core/internal/plan/planner"
-	"autorecurse/core/internal/run/realmake"
-	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // The exit codes of the shim itself, as make and the shell use them.
@@ -37,7 +36,8 @@ func Make(name string, args []string) int {
 			return conclude(err)
 		}
 	}
-	status, err := next.run(real)
+	defer runtime.KeepAlive(next.hold)
+	status, err := real.Exec(next.args, next.env)
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
@@ -48,19 +48,8 @@ func Make(name string, args []string) int {
 type call struct {
 	args []string
 	env  environ.List
-	// announced, if set, is the folder whose "Entering directory" line is the shim's to print.
-	announced *submake.Announcer
 	// hold is a lock that must last until make has started.
 	hold func()
-}
-
-func (c call) run(real realmake.Make) (status int, err error) {
-	defer runtime.KeepAlive(c.hold)
-	if c.announced != nil {
-		c.announced.Make = real
-		return c.announced.Run("", c.args, c.env)
-	}
-	return real.Exec(c.args, c.env)
 }
 
 // prepare returns the call that builds the whole graph. Whenever the shim
@@ -77,7 +66,7 @@ func prepare(real realmake.Make, typed call) (call, error) {
 	if err != nil {
 		return orPlain(args, err)
 	}
-	tools, err := openTools(real, args.env)
+	tools, err := openTools(real, args)
 	if err != nil {
 		return orPlain(args, err)
 	}

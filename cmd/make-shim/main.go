@@ -6,7 +6,6 @@ import (
 	"os"
 
 	"autorecurse/core"
-	_ "autorecurse/core/fastlane"
 )
 
 func main() {

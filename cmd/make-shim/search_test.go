@@ -22,6 +22,12 @@ func TestImplicitSearchAgreesWithMake(t *testing.T) {
 	targets := []string{"%.o", "%.o", "%.b", "%.c", "x%.o", "d/%.o", "%", "%.o %.e"}
 	prereqs := []string{"%.c", "%.b", "%.a", "d/%.a", "%.a common", "%.c %.a", "x%.a"}
 	files := []string{"xy.o", "xy.a", "xy.b", "xy.c", "xy.e", "y.a", "y.c", "xy.o.a", "common", "d/xy.a", "d/xy.o", "d/xy.c", "v/xy.a", "v/xy.c"}
+	draws, undecided := 0, 0
+	defer func() {
+		if undecided*5 > draws {
+			t.Errorf("the shim left %d of %d verdicts to make", undecided, draws)
+		}
+	}()
 	rapid.Check(t, func(t *rapid.T) {
 		dir, err := os.MkdirTemp("", "search-")
 		must(t, err)
@@ -48,9 +54,14 @@ func TestImplicitSearchAgreesWithMake(t *testing.T) {
 		why.Env = []string{"PATH=" + shimPath(), "XDG_CACHE_HOME=" + dir + "/cache"}
 		out, err := why.CombinedOutput()
 		must(t, err)
-		// Asking the nested make in vain is allowed; not asking it is the fault.
-		if plain.ProcessState.ExitCode() == 1 && !strings.Contains(string(out), "is stale") {
-			t.Fatalf("%s\nmake would rebuild %s, but the shim says: %s%s", makefile, goal, out, said)
+		// The shim may leave the verdict to the nested make, but any verdict of its own must be make's.
+		isStale, leftToMake := strings.Contains(string(out), "is stale"), strings.Contains(string(out), "only its own make")
+		status := plain.ProcessState.ExitCode()
+		if status == 1 && !isStale || status == 0 && isStale && !leftToMake {
+			t.Fatalf("%s\nmake -q %s gives status %d, but the shim says: %s%s", makefile, goal, status, out, said)
+		}
+		if draws++; leftToMake {
+			undecided++
 		}
 	})
 }

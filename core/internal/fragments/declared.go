@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/read/expand"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // declared is the front end for Rules.top. SUBDIRS is make text, so make itself
@@ -66,20 +66,21 @@ func (g *generator) noteFragments(dir, name string, seen map[string]bool, above 
 		g.Line("ar.copy.%s := %s", folder, strings.TrimPrefix(g.includeCopy(path.Join(dir, name), text), "include "))
 	}
 	g.noteObjectRecipes(dir, text)
-	if !strings.ContainsAny(text, ";") && !strings.Contains(text, "\n\t") && !strings.Contains(text, "include") && !strings.Contains(text, "eval") {
-		g.Line("ar.simple.%s := 1", folder)
-	}
-	for line := range scan.Lines(text) {
-		if target, rest, _ := line.Rule(); strings.HasSuffix(target, "%.o") && strings.Contains(rest, "%") {
-			_, source, _ := strings.Cut(rest, "%")
+	simple := true
+	for line := range makefile.Lines(text) {
+		simple = simple && !line.HasCommand && !line.Indented && line.Kind != makefile.Include && !makefile.Uses(line.Text, "eval")
+		if _, source, hasStem := strings.Cut(line.Prereqs, "%"); hasStem && strings.HasSuffix(line.Targets, "%.o") {
 			g.Line("ar.own-suffixes.%s += %s", folder, expand.Split(source, " \t;|")[0])
 		}
-		if variable, _, value, ok := line.Assignment(); ok && variable == "SUBDIRS" {
-			g.noteLines(folder, value, lineAt(text, line.Offset))
+		if value := line.Value; line.Assigns() && line.Name == "SUBDIRS" {
+			g.noteLines(folder, value, line.Number)
 			if children = append(children, strings.Fields(value)...); strings.Contains(value, "$") {
 				children = append(children, g.list(dir).Folders()...)
 			}
 		}
+	}
+	if simple {
+		g.Line("ar.simple.%s := 1", folder)
 	}
 	for _, child := range children {
 		if err := g.noteFragments(path.Join(dir, child), marker.RulesFragment, seen, append(slices.Clip(above), physical)); err != nil {
@@ -96,7 +97,8 @@ func (g *generator) withoutFramework(text string) string {
 	}
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		file, _ := scan.Line{Text: strings.TrimSpace(line)}.Included()
+		statement := makefile.Statement(line)
+		file, _ := statement.Included()
 		folder, name := path.Split(file)
 		inFramework := folder == "$(MK)/" || strings.HasSuffix(folder, "mk/")
 		if inFramework && (name == "header.mk" || name == "footer.mk") && !g.seen.Exists(path.Join(g.Top, g.settingsFolder(), name)) {
@@ -111,12 +113,11 @@ func (g *generator) withoutFramework(text string) string {
 func (g *generator) noteObjectRecipes(dir, text string) {
 	for _, text := range g.withIncluded(dir, text, map[string]bool{}) {
 		var objects []string
-		for line := range scan.Lines(text) {
-			targets, rest, isRule := line.Rule()
-			if isRule && !line.Indented {
-				objects = slices.DeleteFunc(strings.Fields(targets), func(name string) bool { return !strings.HasSuffix(name, ".o") })
+		for line := range makefile.Lines(text) {
+			if line.Kind == makefile.Rule {
+				objects = slices.DeleteFunc(strings.Fields(line.Targets), func(name string) bool { return !strings.HasSuffix(name, ".o") })
 			}
-			if hasRecipe := line.Indented || strings.Contains(rest, ";"); !hasRecipe {
+			if !line.HasCommand {
 				continue
 			}
 			for _, object := range objects {
@@ -145,14 +146,17 @@ func (g *generator) addOwnRules(text string) {
 	var suffixes []string
 	g.Line("define ar.own-rules")
 	copying := false
-	for line := range scan.Lines(text) {
+	for line := range makefile.Lines(text) {
 		if line.Indented {
 			if copying {
 				g.Line("\t%s", strings.ReplaceAll(line.Text+line.Comment, "$", "$$"))
 			}
 			continue
 		}
-		target, rest, _ := line.Rule()
+		target, rest := line.Targets, line.Prereqs
+		if line.HasCommand {
+			rest += " ;" + line.Command
+		}
 		target, isPattern := strings.CutPrefix(strings.TrimPrefix(target, "$(OBJPATH)/"), "%.")
 		folder, source, hasStem := strings.Cut(rest, "%")
 		if isPattern && hasStem && target == "o" {

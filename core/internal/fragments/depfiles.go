@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // addDepfiles includes those of a tree of plain fragments, less any that a fragment
@@ -36,7 +37,7 @@ func (g *generator) depfiles(dir string) []string {
 	names := g.seen.List(path.Join(g.Sources, dir))
 	for name, mode := range names {
 		file := path.Join(dir, name)
-		if strings.HasSuffix(name, ".d") && mode.IsRegular() && checkFolder(file) == nil && isDepfile(path.Join(g.Sources, file)) {
+		if makefile.NamesDepfile(name) && mode.IsRegular() && checkFolder(file) == nil && isDepfile(path.Join(g.Sources, file)) {
 			found = append(found, file)
 		}
 	}
@@ -50,13 +51,8 @@ func (g *generator) depfiles(dir string) []string {
 	return found
 }
 
-// isDepfile tells a compiler's output from a D or DTrace source: it starts with a
-// rule for a file of its own name. A depfile stays one, so the look is not recorded.
+// isDepfile looks at a file's start. A depfile stays one, so the look is not recorded.
 func isDepfile(file string) bool {
-	stem := strings.TrimPrefix(strings.TrimSuffix(path.Base(file), ".d"), ".")
-	if strings.HasSuffix(stem, ".o") {
-		return true
-	}
 	opened, err := os.Open(file)
 	if err != nil {
 		return false
@@ -64,11 +60,5 @@ func isDepfile(file string) bool {
 	defer opened.Close()
 	head := make([]byte, 1024)
 	n, _ := opened.Read(head)
-	targets, _, isRule := strings.Cut(strings.ReplaceAll(string(head[:n]), "\\\n", ""), ":")
-	words := strings.Fields(targets)
-	if !isRule || len(words) == 0 || strings.Contains(targets, "\n") {
-		return false
-	}
-	first := path.Base(words[0])
-	return first == stem || strings.TrimSuffix(first, path.Ext(first)) == stem
+	return makefile.IsDepfileOf(file, string(head[:n]))
 }

@@ -6,16 +6,15 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/preinit"
+	"autorecurse/core/internal/sys/marker"
 )
 
 var ampersandMarkers = []string{marker.ModernFragment, marker.ClassicFragment}
 
-func has(dir, name string) bool { return preinit.Exists(fspath.Child(dir, name)) }
+func has(dir, name string) bool { return observe.Exists(fspath.Child(dir, name)) }
 
 func readText(dir, name string) string {
 	text, _ := os.ReadFile(fspath.Child(dir, name))

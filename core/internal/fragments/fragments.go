@@ -13,11 +13,11 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // Tree is a tree of fragments.
@@ -111,8 +111,8 @@ func defines(name string, texts ...string) bool {
 		if !strings.Contains(text, name) {
 			continue
 		}
-		for line := range scan.Lines(text) {
-			if targets, _, ok := line.Rule(); ok && !line.Indented && slices.Contains(strings.Fields(targets), name) {
+		for line := range makefile.Lines(text) {
+			if slices.Contains(strings.Fields(line.Targets), name) {
 				return true
 			}
 		}

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 func lineAt(text string, offset int) int { return strings.Count(text[:offset], "\n") + 1 }
@@ -27,17 +27,16 @@ func (g *generator) checkIncludes(dir, name, text string) error {
 		if !strings.Contains(text, "include") {
 			return nil
 		}
-		depth := 0
-		for line := range scan.Lines(text) {
+		for line := range makefile.Lines(text) {
 			files, includes := line.Included()
-			if depth += line.Nesting(); !includes || line.Indented || depth > 0 {
+			if !includes || line.Conditions+line.Defines > 0 {
 				continue
 			}
 			for _, file := range strings.Fields(folder.Replace(files)) {
 				if file = path.Clean(file); slices.Contains(stack, file) {
-					return Mistake{stack[len(stack)-1], lineAt(text, line.Offset), includeLoop(stack, file).Error()}
+					return Mistake{stack[len(stack)-1], line.Number, includeLoop(stack, file).Error()}
 				}
-				if checked[file] || path.Ext(file) == ".d" || strings.ContainsAny(file, "$()") || fspath.IsAbs(file) {
+				if checked[file] || makefile.NamesDepfile(file) || strings.ContainsAny(file, "$()") || fspath.IsAbs(file) {
 					continue
 				}
 				checked[file] = true
@@ -67,13 +66,13 @@ func (g *generator) withIncluded(dir, text string, read map[string]bool) []strin
 		return texts
 	}
 	folder := strings.NewReplacer("$(d)", dir, "${d}", dir, "$(TOP)", ".", "${TOP}", ".", "$(CURDIR)", ".")
-	for line := range scan.Lines(text) {
+	for line := range makefile.Lines(text) {
 		files, includes := line.Included()
-		if !includes || line.Indented {
+		if !includes {
 			continue
 		}
 		for _, pattern := range strings.Fields(folder.Replace(files)) {
-			if pattern = starVariables(pattern); strings.HasSuffix(pattern, "*") || path.Ext(pattern) == ".d" {
+			if pattern = starVariables(pattern); strings.HasSuffix(pattern, "*") || makefile.NamesDepfile(pattern) {
 				continue
 			}
 			for _, file := range g.seen.Glob(g.Sources, pattern) {

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // rulesFile is a plain fragment with those below it.
@@ -65,9 +65,8 @@ func (g *generator) plain() error {
 func listsOfNames(texts []string) []string {
 	var names []string
 	for _, text := range texts {
-		for line := range scan.Lines(text) {
-			name, operator, value, _ := line.Assignment()
-			if operator == "+=" && strings.Contains(value, "$(d") && !strings.Contains(name, "$") && !slices.Contains(names, name) {
+		for line := range makefile.Lines(text) {
+			if name, value := line.Name, line.Value; line.Assigns() && line.Operator == "+=" && strings.Contains(value, "$(d") && !strings.Contains(name, "$") && !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}
@@ -116,10 +115,10 @@ func (t Tree) onlySettings() bool {
 	if t.Makefile != "" || strings.Contains(text, "TGT_") || strings.Contains(text, "$(d)") {
 		return false
 	}
-	for line := range scan.Lines(text) {
-		targets, _, isRule := line.Rule()
+	for line := range makefile.Lines(text) {
+		targets := line.Targets
 		special := strings.HasPrefix(targets, ".") && !strings.Contains(targets, "/")
-		if _, includes := line.Included(); includes || isRule && !line.Indented && !special && !strings.Contains(targets, "%") {
+		if line.Kind == makefile.Include || line.Kind == makefile.Rule && !special && !strings.Contains(targets, "%") {
 			return false
 		}
 	}

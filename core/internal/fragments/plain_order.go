@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // defineReading defines how a fragment and its children are included. The children
@@ -43,18 +43,11 @@ func redirect(text string) string {
 		return text
 	}
 	var result strings.Builder
-	lines := slices.Collect(scan.Lines(text))
-	defining := 0 // the body of a define is expanded before it is read
-	for i, line := range lines {
-		if _, operator, _, _ := line.Assignment(); operator == "define" || line.Text == "endef" {
-			defining += line.Nesting()
-		}
-		written := text[min(line.Offset, len(text)):]
-		if i+1 < len(lines) {
-			written = text[line.Offset:min(lines[i+1].Offset, len(text))]
-		}
-		if files, ok := line.Included(); ok && !line.Indented && defining == 0 && strings.Contains(files, marker.RulesFragment) {
-			written = "$(call ar.by-hand," + strings.Fields(line.Text)[0] + "," + files + ")" + strings.Repeat("\n", strings.Count(written, "\n"))
+	for line := range makefile.Lines(text) {
+		written := text[line.Offset:line.End]
+		// The body of a define is expanded before it is read.
+		if files, ok := line.Included(); ok && line.Defines == 0 && strings.Contains(files, marker.RulesFragment) {
+			written = "$(call ar.by-hand," + line.Word + "," + files + ")" + strings.Repeat("\n", strings.Count(written, "\n"))
 		}
 		result.WriteString(written)
 	}
@@ -68,26 +61,24 @@ func (r *rulesFile) splitPoint() int {
 	}
 	set := map[string]bool{}
 	for _, below := range r.all()[1:] {
-		for line := range scan.Lines(below.text) {
-			if name, _, _, ok := line.Assignment(); ok && name != "d" && name != "dir" && name != "sp" {
+		for line := range makefile.Lines(below.text) {
+			if name := line.Name; line.Assigns() && name != "d" && name != "dir" && name != "sp" {
 				set[strings.NewReplacer("$(d)", below.dir, "${d}", below.dir).Replace(name)] = true
 			}
 		}
 	}
-	statement, depth := 0, 0
-	for line := range scan.Lines(r.text) {
+	statement := 0
+	for line := range makefile.Lines(r.text) {
 		if line.Text == "" || line.Indented {
 			continue
 		}
-		if depth == 0 {
+		if line.Conditions+line.Defines == 0 && line.Word != "endif" && line.Kind != makefile.Endef {
 			statement = line.Offset
 		}
-		depth += line.Nesting()
-		own, _, _, _ := line.Assignment()
-		for name := range line.Variables() {
+		for name := range makefile.Variables(line.Text) {
 			name = strings.NewReplacer("$(d)/", strings.TrimPrefix(r.dir+"/", "./"), "$(d)", r.dir).Replace(name)
 			prefix, _, computed := strings.Cut(name, "$")
-			if name != strings.ReplaceAll(own, "$(d)", r.dir) && (set[name] || computed && slices.ContainsFunc(slices.Collect(maps.Keys(set)), func(s string) bool { return strings.HasPrefix(s, prefix) })) {
+			if name != strings.ReplaceAll(line.Name, "$(d)", r.dir) && (set[name] || computed && slices.ContainsFunc(slices.Collect(maps.Keys(set)), func(s string) bool { return strings.HasPrefix(s, prefix) })) {
 				return statement
 			}
 		}

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/fragments/ampersand"
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 //go:embed mk

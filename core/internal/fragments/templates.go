@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/syntax/makefile"
 )
 
 // MainMakefile is what subdirmk calls the makefile that it generates. Recipes pass it to -f.
@@ -19,7 +19,8 @@ func (s *subdirmk) withTemplates(text string, stack []string) string {
 	}
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		name, ok := scan.Line{Text: strings.TrimSpace(line)}.Included()
+		statement := makefile.Statement(line)
+		name, ok := statement.Included()
 		if !ok || line[0] == '\t' || strings.ContainsAny(name, " $") {
 			continue
 		}

@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Level says how much a finding matters.

@@ -5,17 +5,16 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"autorecurse/core/internal/explain/report"
+	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 type checkup struct {
@@ -24,18 +23,18 @@ type checkup struct {
 	findings []Finding
 }
 
-// Timer runs a command of the makefile in dir, and returns its text and the time that it took.
-type Timer func(dir string, call shellcall.Call) (command string, took time.Duration)
-
 // Project checks a graph that was linked with every target of every folder.
-func Project(view report.View, linked linker.Result, timer Timer) []Finding {
+func Project(view report.View, linked linker.Result) []Finding {
 	c := &checkup{View: view, readings: linked.Readings}
 	c.checkReach(c.Root, nil)
 	for _, way := range linked.Above {
 		c.addLost(way)
 	}
 	c.checkReadings()
-	c.checkSpeed(timer)
+	c.checkSpeed()
+	for _, dir := range linked.Left {
+		c.add(Note, "recursion", "move the settings into its makefile, or export them", "%s is left to a hand-written call, which passes settings of its own", c.spell(dir))
+	}
 	c.checkCycles()
 	c.checkBuilders()
 	c.checkUndeclared(linked.Undeclared)
@@ -65,7 +64,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 	case makefile == "" && dir != c.Folders[graph.Top].Dir && project.Marked(c.Root) == "":
 		gaps = append(slices.Clip(gaps), fspath.Child(dir, "Makefile"))
 	case len(gaps) > 0:
-		if way := (linker.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
+		if way := (consult.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
 			c.addLost(way)
 		} else {
 			c.add(Note, "reach", way.Remedy(c.Here)+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
@@ -79,7 +78,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 	}
 }
 
-func (c *checkup) addLost(way linker.Way) {
+func (c *checkup) addLost(way consult.Way) {
 	c.add(Error, "reach", way.Remedy(c.Here), "%s is needed, but %s is out of reach", c.spell(way.File), c.spell(way.Builder))
 }
 

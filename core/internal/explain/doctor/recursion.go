@@ -7,19 +7,20 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/link/linker"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // checkCalls finds the recipes that run make by hand, each once, however many targets share it.
 func (c *checkup) checkCalls(dir string, read *reader.Folder) {
-	byRecipe, order := map[rules.Position][]rules.Rule{}, []rules.Position(nil)
+	byRecipe, order := map[makefile.Position][]rules.Rule{}, []makefile.Position(nil)
 	for _, rule := range read.Rules {
-		if at := rule.Recipe.Position; rule.Recipe.Origin == rules.Written && rule.Recipe.Calls && !rule.Recipe.SetsVariables {
+		if at := rule.Recipe.Position; rule.Recipe.CallsMake() && !slices.ContainsFunc(rule.Recipe.Calls, func(call rules.Call) bool { return call.HasSettings }) {
 			if byRecipe[at] == nil {
 				order = append(order, at)
 			}
@@ -36,7 +37,7 @@ func (c *checkup) checkCall(dir string, sharing []rules.Rule) {
 	buildsItsTarget := true
 	for _, rule := range sharing {
 		inside := false
-		for _, entered := range rule.Recipe.Enters {
+		for _, entered := range rule.Recipe.Enters() {
 			if read := c.readings[entered]; !fspath.Within(entered, dir) && read != nil && read.Problem == reader.NoProblem {
 				folder := fspath.Rel(dir, entered)
 				folders, inside = append(folders, folder), inside || fspath.Within(folder, rule.Name) && rule.Name != folder
@@ -65,7 +66,7 @@ func some(names []string) string {
 }
 
 // checkUndeclared finds files that a build takes for sources, although a makefile computes their names.
-func (c *checkup) checkUndeclared(ways []linker.Way) {
+func (c *checkup) checkUndeclared(ways []consult.Way) {
 	files := map[string][]string{}
 	for _, way := range ways {
 		files[way.Builder] = append(files[way.Builder], c.spell(way.File))

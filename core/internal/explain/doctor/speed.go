@@ -6,16 +6,14 @@ import (
 	"maps"
 	"path"
 	"slices"
-	"time"
 
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/shellcall"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 )
 
 // from respells a position in the makefiles of dir for the user.
-func (c *checkup) from(dir string, at rules.Position) rules.Position {
+func (c *checkup) from(dir string, at makefile.Position) makefile.Position {
 	if at.Line > 0 {
 		at.File = c.spell(path.Clean(fspath.Join(dir, at.File)))
 	}
@@ -23,38 +21,16 @@ func (c *checkup) from(dir string, at rules.Position) rules.Position {
 }
 
 // checkSpeed finds what costs time on every build, once for each line however many folders include it.
-func (c *checkup) checkSpeed(timer Timer) {
-	type cost struct {
-		command string
-		folders int
-		took    time.Duration
-	}
-	costs, opaque := map[rules.Position]*cost{}, map[rules.Construct]int{}
-	for _, dir := range slices.Sorted(maps.Keys(c.readings)) {
-		read := c.readings[dir]
+func (c *checkup) checkSpeed() {
+	opaque := map[makefile.Construct]int{}
+	for dir, read := range c.readings {
 		if cause := read.Opaque; cause.Found() && read.Problem == reader.NoProblem {
 			cause.Position = c.from(dir, cause.Position)
 			opaque[cause]++
 		}
-		for _, call := range read.Calls {
-			at := c.from(dir, call.Position)
-			if call.Reach != shellcall.Folder {
-				continue
-			}
-			if costs[at] == nil {
-				command, took := timer(dir, call)
-				costs[at] = &cost{command: command, took: took}
-			}
-			costs[at].folders++
-		}
 	}
-	for _, at := range slices.SortedFunc(maps.Keys(costs), byText) {
-		cost := costs[at]
-		c.add(Note, "uncached", "move it into a recipe, or use a command that docs/speed.md lists as known",
-			"%s runs `%s` on every build, in %s, for %.1f ms each", at, cost.command, count(cost.folders, "folder"), cost.took.Seconds()*1000)
-	}
-	for _, cause := range slices.SortedFunc(maps.Keys(opaque), byText) {
-		c.add(Note, "uncached", "use $(wildcard) with fixed names for lists of files, and move other work into recipes",
+	for _, cause := range slices.SortedFunc(maps.Keys(opaque), func(a, b makefile.Construct) int { return cmp.Compare(a.String(), b.String()) }) {
+		c.add(Note, "uncached", "move that work into a recipe, or use $(wildcard) or a command that docs/speed.md lists as known",
 			"%s has %s read on every run", cause, count(opaque[cause], "makefile"))
 	}
 	for _, folder := range c.Folders {
@@ -63,8 +39,6 @@ func (c *checkup) checkSpeed(timer Timer) {
 		}
 	}
 }
-
-func byText[T fmt.Stringer](a, b T) int { return cmp.Compare(a.String(), b.String()) }
 
 func count(n int, noun string) string {
 	if n == 1 {

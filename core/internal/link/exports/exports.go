@@ -11,7 +11,7 @@ import (
 
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 )
 

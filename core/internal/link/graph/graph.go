@@ -7,12 +7,12 @@ import (
 
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/shellcall"
-	"autorecurse/core/internal/run/realmake"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // These index the lists of a Graph.
@@ -63,26 +63,27 @@ type Folder struct {
 	// Searched selects the files that can matter to make's implicit rule search.
 	Searched observe.Endings
 	// Doubt is why no witness holds here, so that the folder's make is asked on every run.
-	Doubt rules.Construct
+	Doubt makefile.Construct
 	// Witness is the last one that was taken for this graph.
 	Witness Witness
 
-	// Held says that a hand-written call is in charge of the folder, and has
-	// run its phony prerequisites. Led says that the call is part of this run.
-	Held, Led bool
+	// CallInCharge says that a hand-written call builds the folder, and has
+	// run its phony prerequisites. CallInRun says that the call is part of this run.
+	CallInCharge, CallInRun bool
 	// Scoped says that targets pass variables to their prerequisites.
 	Scoped bool
 	// NeedsOwnGoals says that the makefile could tell its goals from prerequisites of a goal of ours.
 	NeedsOwnGoals bool
-	// RunsCommands says that reading the makefile runs commands that are checked on every run.
+	// RunsCommands says that reading the makefile runs commands that no file stands for.
 	RunsCommands bool
-	// Restless says that a recipe may change the reading in a way that no file shows.
-	Restless bool
-	// Sealed says that the reading follows from files alone: it runs no command and sees no export of the top.
-	Sealed bool
+	// Recordable says that the recorder may give those commands the answers that this run has.
+	Recordable bool
+	// HiddenInputs says that a recipe may change the reading in a way that no file shows.
+	HiddenInputs bool
+	// OnlyFiles says that the reading follows from files alone: it runs no command and sees no export of the top.
+	OnlyFiles bool
 	// PlainDepfiles says that it includes depfiles, and that only a built-in rule could remake one.
 	PlainDepfiles bool
-	HidesFolders  bool
 }
 
 // Volatile is a reading that must be repeated, or whose commands must be, to trust the graph.
@@ -98,12 +99,12 @@ type Trait uint32
 
 // The traits.
 const (
-	Recipe   Trait = 1 << iota // it has one
-	Idle                       // that does nothing
-	Restores                   // that does nothing while the file exists
-	Speaks                     // that only prints a fixed message
-	Calls                      // that runs make
-	Declared                   // it is a target, so it may be missing
+	Recipe     Trait = 1 << iota // it has one
+	Idle                         // that does nothing
+	Restores                     // that does nothing while the file exists
+	OnlyPrints                   // that only prints a fixed message
+	Calls                        // that runs make
+	Declared                     // it is a target, so it may be missing
 	Phony
 	DoubleColon
 	Always       // its recipe runs whatever the times

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
@@ -10,11 +11,9 @@ import (
 // Wire lists the fields for the cache.
 func (g *Graph) Wire(c *codec.Codec) {
 	codec.Int(c, &g.Version)
-	c.Aside(func(c *codec.Codec) {
-		codec.List(c, &g.Folders, (*Folder).wire)
-		codec.List(c, &g.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
-		codec.List(c, &g.Inputs, (*observe.Input).Wire)
-	})
+	codec.List(c, &g.Folders, (*Folder).wire)
+	codec.List(c, &g.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
+	codec.List(c, &g.Inputs, (*observe.Input).Wire)
 	codec.List(c, &g.Nodes, (*Node).wire)
 	for _, edges := range []*[]Edge{&g.Includes, &g.Goals, &g.Setup} {
 		codec.List(c, edges, (*Edge).wire)
@@ -39,9 +38,9 @@ func (f *Folder) wire(c *codec.Codec) {
 	codec.Ints(c, &f.Inputs)
 	codec.Ints(c, &f.Distant)
 	c.Text((*string)(&f.Searched))
-	f.Doubt.Wire(c)
+	rules.WireConstruct(&f.Doubt, c)
 	f.Witness.Wire(c)
-	c.Bools(&f.Held, &f.Led, &f.Scoped, &f.NeedsOwnGoals, &f.RunsCommands, &f.Restless, &f.Sealed, &f.PlainDepfiles, &f.HidesFolders)
+	c.Bools(&f.CallInCharge, &f.CallInRun, &f.Scoped, &f.NeedsOwnGoals, &f.RunsCommands, &f.Recordable, &f.HiddenInputs, &f.OnlyFiles, &f.PlainDepfiles)
 }
 
 func (n *Node) wire(c *codec.Codec) {

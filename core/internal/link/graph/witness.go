@@ -2,7 +2,7 @@ package graph
 
 import (
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -38,5 +38,5 @@ func (w *Witness) Wire(c *codec.Codec) {
 	c.Text(&w.Why)
 }
 
-// Lesson is a file that the real make needed for a goal, although the reading did not show it.
-type Lesson struct{ Goal, Name string }
+// ExtraPrereq is a file that the real make needed for a goal, although the reading did not show it.
+type ExtraPrereq struct{ Goal, Name string }

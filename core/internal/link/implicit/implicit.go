@@ -12,10 +12,10 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // These bound the search for one name. Past them it finds no rule, and make has the last word.
@@ -149,10 +149,10 @@ func (f *Finder) adopt(found *Found, m *match) {
 // its prerequisites. Rules for any name do not count, nor built-in ones unless builtin is set.
 func (f *Finder) Resembles(name string, builtin bool) bool {
 	return slices.ContainsFunc(f.set.Patterns, func(p rules.Pattern) bool {
-		counts := p.Recipe.Origin == rules.Written && !p.Recipe.Calls || builtin && p.Recipe.Origin != rules.NoRecipe
+		counts := p.Recipe.Origin == rules.Written && !p.Recipe.CallsMake() || builtin && p.Recipe.Origin != rules.NoRecipe
 		return counts && slices.ContainsFunc(p.Targets, func(target string) bool {
-			_, whole := rules.Match(target, name)
-			_, base := rules.Match(target, path.Base(name))
+			_, whole := expand.Match(target, name)
+			_, base := expand.Match(target, path.Base(name))
 			return target != "%" && (whole || base)
 		})
 	})
@@ -169,7 +169,7 @@ func (f *Finder) HasIntricatePatterns() bool {
 func (f *Finder) Locations(name string) []string {
 	var places []string
 	for _, vpath := range f.set.VPaths {
-		if _, ok := rules.Match(vpath.Pattern, name); ok && !fspath.IsAbs(name) {
+		if _, ok := expand.Match(vpath.Pattern, name); ok && !fspath.IsAbs(name) {
 			for _, dir := range vpath.Dirs {
 				places = append(places, fspath.TrimDot(fspath.Child(dir, name)))
 			}
@@ -281,7 +281,7 @@ func (f *Finder) fillPrereqs(m *match, name string) {
 	orderOnly := false
 	for _, word := range expand.Split(m.pattern.Deferred, " \t") {
 		orderOnly = orderOnly || word == "|"
-		for _, prereq := range scope.Prereqs(strings.Replace(word, "%", "$(stem-)", 1)) {
+		for _, prereq := range rules.ExpandPrereqs(strings.Replace(word, "%", "$(stem-)", 1), scope) {
 			if prereq.OrderOnly = prereq.OrderOnly || orderOnly; strings.Contains(word, "%") {
 				prereq.Name = m.dir + prereq.Name
 			}

@@ -13,22 +13,25 @@ import (
 
 // This file decides what the shim leaves to hand-written $(MAKE) calls, and what it adds to them.
 
-// descents returns the folders that a call mentions, less its own and those above.
-func (f *folder) descents(recipe *rules.Recipe) []string {
-	return slices.DeleteFunc(slices.Clone(recipe.Enters), func(dir string) bool { return fspath.Within(dir, f.Dir) })
+// descents returns the folders that a call enters, less f's own and those above.
+func (f *folder) descents(dirs []string) []string {
+	return slices.DeleteFunc(slices.Clone(dirs), func(dir string) bool { return fspath.Within(dir, f.Dir) })
+}
+
+// goesAnywhere reports whether a recipe has a call, and names no other folder than f's own.
+func (f *folder) goesAnywhere(recipe *rules.Recipe) bool {
+	return recipe.CallsMake() && !slices.ContainsFunc(recipe.Enters(), func(dir string) bool { return dir != f.Dir })
 }
 
 func (f *folder) enters(recipe *rules.Recipe, dir string) bool {
-	return slices.ContainsFunc(recipe.Enters, func(entered string) bool {
+	return slices.ContainsFunc(recipe.Enters(), func(entered string) bool {
 		return fspath.Within(entered, dir) && !fspath.Within(entered, f.Dir)
 	})
 }
 
 // callsBack reports whether a call may go to a folder above.
 func (f *folder) callsBack(recipe *rules.Recipe) bool {
-	return recipe.Calls && (len(recipe.Enters) == 0 || slices.ContainsFunc(recipe.Enters, func(dir string) bool {
-		return dir != f.Dir && fspath.Within(dir, f.Dir)
-	}))
+	return f.goesAnywhere(recipe) || slices.ContainsFunc(recipe.Enters(), func(dir string) bool { return dir != f.Dir && fspath.Within(dir, f.Dir) })
 }
 
 // alwaysRuns recognises a phony target, and one that depends on FORCE.
@@ -44,29 +47,12 @@ func (f *folder) callsInto(dir string) bool {
 	if f.steps == nil {
 		f.steps = []*rules.Recipe{}
 		for i := range f.read.Rules {
-			if rule := &f.read.Rules[i]; rule.Recipe.Calls && (rule.Phony || !strings.Contains(rule.Name, "/")) {
+			if rule := &f.read.Rules[i]; rule.Recipe.CallsMake() && (rule.Phony || !strings.Contains(rule.Name, "/")) {
 				f.steps = append(f.steps, &rule.Recipe)
 			}
 		}
 	}
 	return slices.ContainsFunc(f.steps, func(recipe *rules.Recipe) bool { return f.enters(recipe, dir) })
-}
-
-// caller is a hand-written call of the top that always runs.
-type caller struct {
-	enters []string
-	// setsVariables says that the call builds in a way that the shim's sub-make would not.
-	setsVariables bool
-}
-
-// earlierCallInto returns the call that has built the folder at dir by now, or nil.
-func (l *linker) earlierCallInto(dir string) *caller {
-	for i := range l.callers {
-		if slices.ContainsFunc(l.callers[i].enters, func(entered string) bool { return fspath.Within(entered, dir) }) {
-			return &l.callers[i]
-		}
-	}
-	return nil
 }
 
 // keeps reports whether the asker's rule without a recipe is complete all the
@@ -75,8 +61,8 @@ func (f *folder) keeps(rule *rules.Rule, path string) bool {
 	dir := fspath.Parent(path)
 	return rule != nil && (rule.DoubleColon || slices.ContainsFunc(rule.Prereqs, func(p rules.Prereq) bool {
 		found := f.finder.Find(p.Name)
-		if recipe := &found.Recipe; recipe.Calls {
-			return len(recipe.Enters) == 0 && !found.CatchAll || f.enters(recipe, dir)
+		if recipe := &found.Recipe; recipe.CallsMake() {
+			return f.goesAnywhere(recipe) && !found.CatchAll || f.enters(recipe, dir)
 		}
 		return rule.Phony && found.Recipe.Origin == rules.Written && dir != f.Dir && fspath.Within(dir, f.path(p.Name))
 	}))
@@ -85,7 +71,7 @@ func (f *folder) keeps(rule *rules.Rule, path string) bool {
 // mayWatch reports whether the asker's rule is a hand-written call for a file
 // of the folder to. One that always runs gains only what lies outside that folder.
 func (l *linker) mayWatch(asker *folder, own *implicit.Found, to *folder) bool {
-	return own.Recipe.Calls && !own.Phony && !own.DoubleColon && !own.CatchAll && !fspath.Within(to.Dir, asker.Dir) &&
+	return own.Recipe.CallsMake() && !own.Phony && !own.DoubleColon && !own.CatchAll && !fspath.Within(to.Dir, asker.Dir) &&
 		(own.Implicit || asker.enters(&own.Recipe, to.Dir)) && !l.isPart(to, asker) &&
 		(!asker.alwaysRuns(&own.Rule) || l.outlineOf(to).LooksUp)
 }
@@ -93,7 +79,7 @@ func (l *linker) mayWatch(asker *folder, own *implicit.Found, to *folder) bool {
 // watch makes a hand-written call run when the nested file that it is for is stale.
 func (l *linker) watch(asker *folder, own *implicit.Found, id graph.NodeID, path string) {
 	places := l.project.Above(fspath.Parent(path))
-	if !own.Recipe.Calls || len(places) == 0 {
+	if !own.Recipe.CallsMake() || len(places) == 0 {
 		return
 	}
 	to := l.folderAt(places[0])

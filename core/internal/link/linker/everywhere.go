@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // ellipsis in a name stands for every folder at or below the one before it.

@@ -11,8 +11,9 @@ import (
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/read/shellcall"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -28,10 +29,11 @@ type folder struct {
 	variants  []*folder
 	needed    bool // the build cannot do without its makefile
 
-	outline *scan.Outline
-	spelled []spelling // nil until it is asked for
-	full    *reading   // under way or done
-	glance  *reading
+	// full is the reading for the build, and search the one for a search. Each is under way or done.
+	full, search *reading
+	// calls build this folder. Reached holds its own, by the goals that lead to them.
+	calls   []rules.Call
+	reached map[string][]rules.Call
 
 	read     *reader.Folder
 	finder   *implicit.Finder
@@ -41,7 +43,7 @@ type folder struct {
 	unsure   bool            // its make has an error to show
 	steps    []*rules.Recipe // its hand-written calls that are not for one file
 
-	lessons  map[string][]string        // goal -> names
+	extras   map[string][]string        // goal -> names
 	scopes   map[string][]*reader.Scope // by target; those of patterns are under ""
 	resolved map[string]graph.Edge
 	nodes    map[string]graph.NodeID
@@ -87,6 +89,7 @@ func (l *linker) adopt(f *folder, read *reader.Folder) {
 	for _, makefile := range read.Makefiles {
 		f.included[f.path(makefile.Name)] = true
 	}
+	f.reached = map[string][]rules.Call{}
 	f.indexScopes()
 }
 
@@ -120,14 +123,14 @@ func (l *linker) enroll(f *folder) graph.FolderID {
 		entry := graph.Folder{
 			Reading: f.reading(), Source: f.Source, Sum: read.Sum(), Searched: read.Searched,
 			Scoped: read.Scoped, NeedsOwnGoals: read.ScopedForAll || read.AllSecondary || read.SeesGoals,
-			RunsCommands: len(read.Calls) > 0, HidesFolders: read.HidesFolders, PlainDepfiles: read.HasPlainDepfiles(),
+			RunsCommands: len(read.Calls) > 0 || read.Acts(), Recordable: read.Recordable && len(read.Calls) > 0, PlainDepfiles: read.HasPlainDepfiles(),
 		}
 		seesExport, seesCommand := l.topExportsSeenBy(f)
-		entry.Restless = read.Opaque.Found() || seesCommand || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build })
-		entry.Sealed = !entry.Restless && !entry.RunsCommands && !seesExport
-		f.lessons = map[string][]string{}
-		for _, lesson := range l.Lessons(f.Dir, entry.Sum) {
-			f.lessons[lesson.Goal] = append(f.lessons[lesson.Goal], lesson.Name)
+		entry.HiddenInputs = read.Opaque.Found() || seesCommand || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build })
+		entry.OnlyFiles = !entry.HiddenInputs && !entry.RunsCommands && !seesExport
+		f.extras = map[string][]string{}
+		for _, extra := range l.ExtraPrereqs(f.Dir, entry.Sum) {
+			f.extras[extra.Goal] = append(f.extras[extra.Goal], extra.Name)
 		}
 		l.graph.Folders, l.enrolled = append(l.graph.Folders, entry), append(l.enrolled, f)
 	}
@@ -166,38 +169,16 @@ func (f *folder) noteAsked(name string) {
 	}
 }
 
-func (l *linker) outlineOf(f *folder) *scan.Outline {
-	if f.outline == nil {
-		f.outline = scan.NewOutline(l.textOf(f), l.given, func(name string) (string, bool) { return l.seen.Read(f.path(name)) })
-	}
-	return f.outline
-}
-
-func (l *linker) textOf(f *folder) (text string) {
-	switch {
-	case f.isTree():
-		return "include $(fragments)"
-	case f != l.top:
-		text, _ = l.seen.Read(f.Source)
-		return text
-	}
-	for _, name := range l.Top.Makefiles {
-		part, _ := l.seen.Read(fspath.Join(f.Dir, name))
-		text += part + "\n"
-	}
-	return text
-}
+func (l *linker) outlineOf(f *folder) *scan.Outline { return l.chooser.Outline(f.Place) }
 
 // given tells an outline which variables come from outside the text.
 func (l *linker) given(variable string) (value string, ok bool) {
 	if top := l.top.read; variable == "PWD" || top != nil && slices.ContainsFunc(top.Exports.Variables, func(e reader.Export) bool { return e.Name == variable }) {
-		return scan.Unknown + "$()", true
+		return expand.Unknown + "$()", true
 	}
 	l.sensed[variable] = true
 	return l.Top.Setting.Value(variable)
 }
-
-func noIncludes(string) (string, bool) { return "", false }
 
 // Exists is part of implicit.World.
 func (f *folder) Exists(name string) bool { return f.l.project.Exists(f.path(name)) }

@@ -8,8 +8,8 @@ import (
 
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 

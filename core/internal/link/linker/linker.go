@@ -8,13 +8,15 @@ import (
 	"fmt"
 	"slices"
 
+	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -32,12 +34,12 @@ type Request struct {
 	InProgress []digest.Sum
 	// Generate returns the makefile for the tree whose top fragment is source.
 	Generate func(source string, seen *observe.Observer) (path string, err error)
-	// Lessons returns what witnesses have shown of the reading with this sum.
-	Lessons func(dir string, reading digest.Sum) []graph.Lesson
-	// Explain gets a line on each name that another makefile builds. It may be nil.
+	// ExtraPrereqs returns what witnesses have shown of the reading with this sum.
+	ExtraPrereqs func(dir string, reading digest.Sum) []graph.ExtraPrereq
+	// Explain gets a line on each decision about a name. It may be nil.
 	Explain func(line string)
 	// Doubt, if found, keeps every witness from holding.
-	Doubt rules.Construct
+	Doubt makefile.Construct
 	// OwnIncludes says that the shim, not make, must remake the top's includes.
 	OwnIncludes bool
 	// Inspect keeps a graph that plain make could handle. Everything also links
@@ -45,17 +47,19 @@ type Request struct {
 	Inspect, Everything bool
 }
 
-// Result is a graph and what was learnt on the way.
+// Result is a graph and what was foundMore on the way.
 type Result struct {
 	*graph.Graph
 	// Readings holds each folder that was read, by its path.
 	Readings map[string]*reader.Folder
 	// Above leads to the needed makefiles that lie outside the project.
-	Above []Way
+	Above []consult.Way
 	// Requests holds how each was read.
 	Requests map[string]reader.Request
 	// Undeclared lists the files whose builder only a marked project would find.
-	Undeclared []Way
+	Undeclared []consult.Way
+	// Left lists the folders that are left to a hand-written call, because it passes settings.
+	Left []string
 	// Lasting is the graph for the cache, or nil.
 	Lasting *graph.Graph
 }
@@ -93,18 +97,18 @@ type linker struct {
 	sensed   map[string]bool // variables that outlines asked about
 	readings []usedReading   // that settings were derived from
 	loader   loader
+	chooser  *consult.Chooser
 	survey   survey
-
-	recursion *bool
+	left     []string
 
 	scopes   []activeScope // of the targets that lead here
 	depth    int
-	guesses  int      // how many questions about a pattern rule's prerequisite lead here
-	watching int      // how many watching edges lead here
-	callers  []caller // hand-written calls that have run by now, in this goal
-	stepped  bool     // a recipe has run by now that could create any file
-	above    []Way
-	hidden   []Way
+	guesses  int          // how many questions about a pattern rule's prerequisite lead here
+	watching int          // how many watching edges lead here
+	callers  []rules.Call // hand-written calls that have run by now, in this goal
+	stepped  bool         // a recipe has run by now that could create any file
+	above    []consult.Way
+	hidden   []consult.Way
 	missing  bool // some name has neither file nor rule
 	err      error
 }
@@ -122,6 +126,7 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 	for round := 1; ; round++ {
 		l := newLinker(r, q, goalsOf)
 		l.adopt(l.top, r.Read(q.Top))
+		l.chooser.TopRules = &l.top.read.Set
 		l.enroll(l.top)
 		l.linkGoals()
 		if l.loader.wait(); l.err != nil {
@@ -144,9 +149,17 @@ func newLinker(r *reader.Reader, q Request, goalsOf map[string][]string) *linker
 	}
 	l.project = project.New(q.Root, &project.Place{Dir: q.Top.Dir, Source: q.Source}, l.seen)
 	l.project.Marked = q.Marked
+	l.chooser = &consult.Chooser{Project: l.project, Seen: l.seen, Given: l.given, Makefiles: q.Top.Makefiles, Called: q.Called, Explain: q.Explain}
 	l.top = l.folderAt(l.project.Top)
 	l.top.makefile, l.top.exporting = q.Top.Makefiles[0], true
 	return l
+}
+
+// textShowsNothingNested spares the top a reading, which would run its $(shell) commands once more.
+func (l *linker) textShowsNothingNested() bool {
+	l.sensed["MAKEFILES"] = true
+	mayRestartWithoutShim := l.OwnIncludes && (l.outlineOf(l.top).Includes || l.outlineOf(l.top).Lists(l.top.makefile))
+	return !mayRestartWithoutShim && !l.Top.Setting.Evaluates() && l.chooser.NothingNested(l.Top.Goals)
 }
 
 func (l *linker) linkGoals() {

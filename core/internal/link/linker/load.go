@@ -48,16 +48,16 @@ func (r *reading) resultNow() *reading {
 }
 
 // start begins to read a folder, unless that has begun.
-func (l *linker) start(f *folder, glance bool) *reading {
+func (l *linker) start(f *folder, searching bool) *reading {
 	if f.full != nil {
 		return f.full
 	}
-	if glance && f.glance != nil {
-		return f.glance
+	if searching && f.search != nil {
+		return f.search
 	}
-	r, earlier := &reading{done: make(chan struct{}), urgent: make(chan struct{})}, f.glance
-	if glance {
-		f.glance = r
+	r, earlier := &reading{done: make(chan struct{}), urgent: make(chan struct{})}, f.search
+	if searching {
+		f.search = r
 	} else {
 		f.full = r
 	}
@@ -71,7 +71,7 @@ func (l *linker) start(f *folder, glance bool) *reading {
 		l.loader.first[text] = r
 	}
 	q := l.settings.Request(f.reading())
-	q.Glance, q.Needed = glance && !l.Marked, f.needed
+	q.Searching, q.Needed = searching && !l.Marked, f.needed
 	l.loader.running.Go(func() {
 		defer close(r.done)
 		if r.frontDoor = twin != nil && twin.result().frontDoor; r.frontDoor || q.Makefiles[0] == "" {
@@ -147,7 +147,7 @@ func (l *linker) prefetch(asker *folder, name string) {
 		return
 	}
 	f := l.folderAt(places[0])
-	if f.read != nil || f.full != nil || l.isPart(f, asker) || asker.callsInto(f.Dir) {
+	if f.read != nil || f.full != nil || l.isPart(f, asker) || asker.callsInto(f.Dir) || l.leftToCall(f) {
 		return
 	}
 	if own := asker.finder.Find(name); own.Recipe.Origin != rules.Written && !own.DoubleColon || l.mayWatch(asker, own, f) {

@@ -1,16 +1,19 @@
 package linker
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/implicit"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // This file links makefiles as targets: included or generated.
@@ -19,18 +22,18 @@ import (
 func (l *linker) linkMakefiles(f *folder) []graph.Edge {
 	var edges []graph.Edge
 	plainDepfiles := f.read.HasPlainDepfiles() && f.read.Default.Origin == rules.NoRecipe
-	for _, makefile := range f.read.Makefiles {
-		if plainDepfiles && makefile.Optional && strings.HasSuffix(makefile.Name, ".d") && !strings.Contains(makefile.Name, "/") {
+	for _, file := range f.read.Makefiles {
+		if plainDepfiles && file.Optional && makefile.NamesDepfile(file.Name) && !strings.Contains(file.Name, "/") {
 			continue // its compiler writes it
 		}
-		own, path := f.finder.Find(makefile.Name), f.path(makefile.Name)
+		own, path := f.finder.Find(file.Name), f.path(file.Name)
 		hasRule := own.Recipe.Origin != rules.NoRecipe || len(own.Prereqs) > 0
 		if !hasRule {
-			hasRule = l.builderOf(question{f, own, path, includeUse(makefile)}).folder != nil
+			hasRule = l.builderOf(question{f, own, path, includeUse(file)}).folder != nil
 		}
 		if hasRule {
-			edges = append(edges, l.resolve(f, makefile.Name, includeUse(makefile)))
-		} else if makefile.Missing && !makefile.Optional {
+			edges = append(edges, l.resolve(f, file.Name, includeUse(file)))
+		} else if file.Missing && !file.Optional {
 			f.unsure = true // its make has an error to show
 		}
 	}
@@ -52,10 +55,10 @@ func (l *linker) activate(f *folder) {
 	f.active = true
 	id := l.enroll(f)
 	entry := &l.graph.Folders[id]
-	entry.Led = l.earlierCallInto(f.Dir) != nil
-	entry.Held = entry.Led || l.Called && l.top.callsInto(f.Dir)
+	entry.CallInRun = l.builtByNow(f.Dir)
+	entry.CallInCharge = entry.CallInRun || l.Called && l.top.callsInto(f.Dir)
 	l.doubt(f, f, f.read.Unwatchable)
-	if entry.Held {
+	if entry.CallInCharge {
 		return
 	}
 	if f.read.Problem != reader.NoProblem { // another makefile may mend it
@@ -138,12 +141,14 @@ func (l *linker) lost(asker *folder, file string) (generated bool) {
 	}
 	if len(places) == 0 {
 		if !l.stepped && !l.Called {
-			l.hintAbove(file)
+			if way := l.chooser.WayAbove(file); l.hint(way) {
+				l.above = append(l.above, way)
+			}
 		}
 		return false
 	}
 	nearest := l.folderAt(places[0])
-	if nearest != asker && nearest.read != nil && l.earlierCallInto(nearest.Dir) == nil {
+	if nearest != asker && nearest.read != nil && !l.builtByNow(nearest.Dir) {
 		nearest.noteAsked(fspath.Rel(nearest.Dir, file))
 		l.activate(nearest)
 	}
@@ -152,20 +157,20 @@ func (l *linker) lost(asker *folder, file string) (generated bool) {
 		return false
 	}
 	if generated = l.generateMakefile(nearest, next); !generated && !l.stepped {
-		l.hint(l.wayDown(fspath.Child(nearest.Dir, next), file))
+		l.hint(l.chooser.WayDown(fspath.Child(nearest.Dir, next), file))
 	}
 	return generated
 }
 
 func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
-	if !l.load(parent) || parent.read.Problem != reader.NoProblem || l.earlierCallInto(fspath.Child(parent.Dir, subfolder)) != nil {
+	if !l.load(parent) || parent.read.Problem != reader.NoProblem || l.builtByNow(fspath.Child(parent.Dir, subfolder)) {
 		return false
 	}
 	for _, name := range marker.Makefiles {
 		path := parent.path(subfolder + "/" + name)
 		for _, place := range l.project.Above(parent.Dir) {
 			f := l.folderAt(place)
-			if f != parent && !l.consults(f, question{asker: parent, path: path}, false) {
+			if f != parent && !l.consults(f, question{parent, &implicit.Found{}, path, needed}, false) {
 				continue
 			}
 			for _, spelled := range f.spellings(path) {
@@ -177,4 +182,12 @@ func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
 		}
 	}
 	return false
+}
+
+// hint says where empty makefiles would let the walk reach the one that builds a file.
+func (l *linker) hint(w consult.Way) (given bool) {
+	if len(w.Gaps) > 0 {
+		l.notice(fmt.Sprintf("%s may build %s but is out of reach; %s", l.literal(w.Builder), l.literal(w.File), w.Remedy(l.top.Dir)))
+	}
+	return len(w.Gaps) > 0
 }

@@ -33,7 +33,7 @@ func (l *linker) newOffer(f *folder, found *implicit.Found, q question, nearest 
 		callsBack: !isAbove && f.callsBack(&found.Recipe), mentioned: f.finder.Mentions(found.Name),
 	}
 	// A recursive project may compile another folder's sources with its own flags.
-	o.ownFlags = found.Recipe.Origin == rules.Builtin && f.read.TunesBuiltin && (!q.asker.read.TunesBuiltin || !l.recursive())
+	o.ownFlags = found.Recipe.Origin == rules.Builtin && f.read.TunesBuiltin && (!q.asker.read.TunesBuiltin || !l.chooser.Recursive())
 	return o
 }
 
@@ -68,7 +68,7 @@ var offerRules = []struct {
 	// Asked from lib, it would only lead back there.
 	{
 		"a call that leads back to the asker",
-		func(o offer) bool { return o.rule.Recipe.Calls && o.fromAbove || o.callsBack && o.own.Declared },
+		func(o offer) bool { return o.rule.Recipe.CallsMake() && o.fromAbove || o.callsBack && o.own.Declared },
 		never,
 	},
 	// Makefile: %.h: %.in ; ...

@@ -13,7 +13,7 @@ func TestWhichOffersCount(t *testing.T) {
 	}
 	pattern := func(f *implicit.Found) *implicit.Found { f.Implicit = true; return f }
 	written, builtin := rules.Recipe{Origin: rules.Written}, rules.Recipe{Origin: rules.Builtin}
-	calls, source := rules.Recipe{Origin: rules.Written, Calls: true, OnlyCalls: true}, rules.Prereq{Name: "x.in"}
+	calls, source := rules.Recipe{Origin: rules.Written, Calls: []rules.Call{{}}, OnlyCalls: true}, rules.Prereq{Name: "x.in"}
 	anyName, phony := rule(written), rule(rules.Recipe{})
 	anyName.CatchAll, phony.Phony = true, true
 	for _, c := range []struct {

@@ -5,12 +5,13 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/implicit"
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // use says how much a name is needed.
@@ -118,7 +119,7 @@ func (l *linker) topsCall(q question) (c claim, answered bool) {
 		return c, false
 	}
 	for _, name := range l.top.spellings(q.path) {
-		if rule := l.top.finder.Explicit(name); rule != nil && (rule.Recipe.Calls || rule.Recipe.Origin == rules.NoRecipe && l.top.keeps(rule, q.path)) {
+		if rule := l.top.finder.Explicit(name); rule != nil && (rule.Recipe.CallsMake() || rule.Recipe.Origin == rules.NoRecipe && l.top.keeps(rule, q.path)) {
 			return claim{folder: l.top, name: name}, true
 		}
 	}
@@ -160,33 +161,21 @@ func (l *linker) consults(f *folder, q question, nearest bool) bool {
 	if f == l.top {
 		return true
 	}
-	if call := l.earlierCallInto(f.Dir); l.isPart(f, q.asker) || call != nil && call.setsVariables {
-		return false
+	reads := l.chooser.Reads(consult.Case{
+		Place: f.Place, Asker: q.asker.Place, File: q.path, Nearest: nearest, IsMakefile: q.use.isMakefile(), Optional: q.use == optionalInclude,
+		Lost: l.isLost(q), IsPart: l.isPart(f, q.asker), LeftToCall: func() bool { return l.leftToCall(f) },
+	})
+	if reads && nearest && q.use == needed {
+		l.noteNeed(f, q.path)
 	}
-	// A parent that calls make itself decides when to write the optional includes of its subfolders.
-	if q.use == optionalInclude && !nearest && fspath.Within(f.Dir, q.asker.Dir) && fspath.Within(q.asker.Dir, q.path) && !l.Marked && l.outlineOf(f).Calls {
-		return false
-	}
-	if nearest && !q.use.isMakefile() {
-		if q.use == needed {
-			l.noteNeed(f, q.path)
-		}
-		return l.load(f)
-	}
-	return (l.mayHaveRule(f, q) || nearest && l.searchesComputedNames()) && l.load(f)
-}
-
-// mayHaveRule judges by f's text. A missing file is worth any reading, since the build would fail.
-func (l *linker) mayHaveRule(f *folder, q question) bool {
-	if l.searchesComputedNames() || l.isLost(q) {
-		return l.outlineOf(f).MayBuild(fspath.Rel(f.Dir, q.path))
-	}
-	return slices.ContainsFunc(l.spelledBy(f), func(s spelling) bool { return l.covers(s, q.path) })
+	return reads && l.load(f)
 }
 
 // isLost reports whether make would stop at the name.
 func (l *linker) isLost(q question) bool {
-	return (q.use == needed || q.use == included) && !q.own.Declared && q.own.Recipe.Origin == rules.NoRecipe && !l.stepped && !l.project.Exists(q.path)
+	isNeeded := q.use == needed || q.use == included
+	return isNeeded && !q.own.Declared && q.own.Recipe.Origin == rules.NoRecipe && !l.stepped && !l.project.Exists(q.path) &&
+		!slices.ContainsFunc(q.asker.finder.Locations(q.own.Name), q.asker.Exists)
 }
 
 // otherSpelling finds the rule when a nested makefile names its own file in a roundabout way.
@@ -251,7 +240,7 @@ func (l *linker) unreadClaims(f *folder, name string, q question) bool {
 		return false
 	}
 	if f.read.Problem == reader.GivenUp {
-		if l.project.Exists(q.path) && !l.mayBuild(f.Source, name) {
+		if l.project.Exists(q.path) && !l.outlineOf(f).MayBuild(name) {
 			return false
 		}
 		l.notice(fmt.Sprintf("gave up reading %s, so its own make decides what is stale there: %s", l.literal(f.Source), f.read.Detail))

@@ -7,7 +7,7 @@ import (
 
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/link/linktest"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 )
 
 func TestWhoBuildsAName(t *testing.T) {

@@ -22,11 +22,11 @@ type usedReading struct {
 // record notes all that shaped the graph.
 func (l *linker) record() Result {
 	g := l.graph
-	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Readings: map[string]*reader.Folder{}, Requests: map[string]reader.Request{}}
+	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Left: l.left, Readings: map[string]*reader.Folder{}, Requests: map[string]reader.Request{}}
 	var used []usedReading
 	for _, f := range l.all {
 		read := f.read
-		if r := cmp.Or(f.full, f.glance); read == nil && r != nil {
+		if r := cmp.Or(f.full, f.search); read == nil && r != nil {
 			read = r.read
 		}
 		if read != nil {

@@ -9,6 +9,7 @@ import (
 	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -121,9 +122,9 @@ func (l *linker) noteAsked(f *folder, id graph.NodeID) {
 		node.Traits |= graph.Precious
 	}
 	node.Traits &^= graph.Intermediate
-	lessons := f.lessons[node.Name]
-	delete(f.lessons, node.Name)
-	for _, name := range lessons {
+	extras := f.extras[node.Name]
+	delete(f.extras, node.Name)
+	for _, name := range extras {
 		if e := l.resolve(f, name, optional); e.Is(graph.Crossing) {
 			l.addEdge(id, e)
 		}
@@ -259,8 +260,9 @@ func (l *linker) withinBounds(name string) bool {
 	return l.err == nil
 }
 
-// isPinned recognises "out: FORCE" in a makefile whose reading changes files. It may have
-// added that line for a change which it has also recorded, so that the next reading lacks it.
+// isPinned recognises "out: FORCE" in a makefile whose reading changes files. Such a makefile may
+// compare the flags with a file, add that line if they differ, and rewrite the file. The sub-make's
+// own reading then finds no difference, so it must be given the line.
 func (l *linker) isPinned(f *folder, id graph.NodeID, e graph.Edge) bool {
 	from, to := &l.graph.Nodes[id], &l.graph.Nodes[e.To]
 	if e.Kind != 0 || !from.Is(graph.Recipe) || from.Is(graph.Phony|graph.DoubleColon) || to.Is(graph.Recipe|graph.DoubleColon) || len(to.Edges) > 0 {
@@ -322,8 +324,8 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	set(graph.Implicit, found.Implicit)
 	set(graph.Idle, found.Recipe.Idle)
 	set(graph.Restores, found.Recipe.Restores)
-	set(graph.Speaks, found.Recipe.Speaks && !found.DoubleColon)
-	set(graph.Calls, found.Recipe.Calls)
+	set(graph.OnlyPrints, found.Recipe.OnlyPrints && !found.DoubleColon)
+	set(graph.Calls, found.Recipe.CallsMake())
 	set(graph.Declared, found.Declared || found.Phony)
 	set(graph.Phony, found.Phony)
 	set(graph.DoubleColon, found.DoubleColon)
@@ -334,11 +336,11 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 }
 
 func (l *linker) extra(f *folder, found *implicit.Found, path string) *graph.Extra {
-	if len(found.Peers) == 0 && !found.Recipe.Calls {
+	if len(found.Peers) == 0 && !found.Recipe.CallsMake() {
 		return nil
 	}
-	extra := &graph.Extra{Enters: f.descents(&found.Recipe)}
-	if dir := fspath.Parent(path); found.Recipe.Calls && found.Implicit && !fspath.Within(dir, f.Dir) {
+	extra := &graph.Extra{Enters: f.descents(found.Recipe.Enters())}
+	if dir := fspath.Parent(path); found.Recipe.CallsMake() && found.Implicit && !fspath.Within(dir, f.Dir) {
 		extra.Enters = append(extra.Enters, dir)
 	}
 	for _, peer := range found.Peers {
@@ -367,13 +369,16 @@ func (l *linker) noteRecipe(f *folder, found *implicit.Found, id graph.NodeID) {
 		return
 	}
 	l.stepped = l.stepped || node.Is(graph.Phony|graph.Calls)
-	// In "rebuild: clean app", the call for clean must not be left to build the folder.
-	isBuildingCall := f == l.top && node.Is(graph.Calls) && !recipe.Cleans
-	if isBuildingCall && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
-		l.callers = append(l.callers, caller{node.Extra.Enters, recipe.SetsVariables})
+	if f == l.top && node.Is(graph.Calls) && (f.alwaysRuns(&found.Rule) || !f.Exists(node.Name)) {
+		for _, call := range recipe.Calls {
+			if call.Dirs = f.descents(call.Dirs); len(call.Dirs) == 0 {
+				call.Dirs = node.Extra.Enters
+			}
+			l.callers = append(l.callers, call)
+		}
 	}
 	if f == l.top && recipe.Evaluates && !l.Doubt.Found() {
-		l.Doubt = rules.Construct{What: "$(eval) in the recipe for " + node.Name, Position: recipe.Position}
+		l.Doubt = makefile.Construct{What: "$(eval) in the recipe for " + node.Name, Position: recipe.Position}
 	}
 	if !node.Is(graph.Phony | graph.Calls) {
 		l.builders = append(l.builders, id)

@@ -8,8 +8,8 @@ import (
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -21,7 +21,7 @@ type activeScope struct {
 	target   string
 	sum      digest.Sum
 	personal bool
-	position rules.Position
+	position makefile.Position
 }
 
 func (f *folder) indexScopes() {
@@ -146,13 +146,13 @@ func (l *linker) noteSetting(f *folder, id graph.NodeID) {
 		}
 		// Which target make reaches a file through, and so what it inherits, is make's to decide.
 		if scope.Place != f.Place && f.read.Sees(scope.read.ScopedNames) {
-			l.doubt(f, scope.folder, rules.Construct{What: "variables for " + scope.target, Position: scope.position})
+			l.doubt(f, scope.folder, makefile.Construct{What: "variables for " + scope.target, Position: scope.position})
 		}
 	}
 }
 
 // doubt has f's make asked on every run, because of a construct in the makefile of by.
-func (l *linker) doubt(f, by *folder, cause rules.Construct) {
+func (l *linker) doubt(f, by *folder, cause makefile.Construct) {
 	if !cause.Found() {
 		return
 	}

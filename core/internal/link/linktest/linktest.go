@@ -14,11 +14,11 @@ import (
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Files holds a project's texts by name.
@@ -48,11 +48,11 @@ func Project(t *testing.T, files Files) (*reader.Reader, linker.Request) {
 	check(err)
 	probe, err := store.PublishText(cache.ProbeFile, realmake.NameProbe)
 	check(err)
-	r := &reader.Reader{Make: real, Cache: store, Timeout: time.Minute, Version: real.Identify(env, time.Minute, probe).Version, NeedsDetail: true}
+	r := &reader.Reader{Make: real, Cache: store, Timeout: time.Minute, Version: real.Identify(env, time.Minute, probe).Version, CommandSlots: make(chan struct{}, 1)}
 	r.Context, r.Report = t.Context(), func(string, bool) {}
 	request := reader.Request{Dir: top, Makefiles: []string{"Makefile"}, Setting: reader.NewSetting(env, argparse.Command{}), Needed: true}
-	none := func(string, digest.Sum) []graph.Lesson { return nil }
-	return r, linker.Request{Root: top, Source: top + "/Makefile", Top: request, Inspect: true, Lessons: none}
+	none := func(string, digest.Sum) []graph.ExtraPrereq { return nil }
+	return r, linker.Request{Root: top, Source: top + "/Makefile", Top: request, Inspect: true, ExtraPrereqs: none}
 }
 
 // Link links every target of the project.

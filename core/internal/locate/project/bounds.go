@@ -4,10 +4,9 @@ import (
 	"os"
 	"slices"
 
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/preinit"
+	"autorecurse/core/internal/sys/marker"
 )
 
 func isFile(path string) bool {
@@ -29,7 +28,7 @@ func Makefile(dir string) string {
 
 // IsRepository reports whether dir is the root of a checkout.
 func IsRepository(dir string) bool {
-	return slices.ContainsFunc(marker.Repositories, func(name string) bool { return preinit.Exists(fspath.Child(dir, name)) })
+	return slices.ContainsFunc(marker.Repositories, func(name string) bool { return observe.Exists(fspath.Child(dir, name)) })
 }
 
 // Trusts reports whether a file belongs to the user or to the owner of the
@@ -72,7 +71,7 @@ func Root(dir string) string {
 
 // Ignored reports whether dir, or a folder above it, is left to plain make.
 func Ignored(dir string) bool {
-	for !preinit.Exists(fspath.Child(dir, marker.Ignore)) {
+	for !observe.Exists(fspath.Child(dir, marker.Ignore)) {
 		if fspath.Parent(dir) == dir {
 			return false
 		}

@@ -28,3 +28,13 @@ func (p *Project) gitIgnores(dir string) bool {
 }
 
 const gitignore = ".gitignore"
+
+// IsForeign reports whether dir lies in another repository than the top, or in a folder that git ignores.
+func (p *Project) IsForeign(dir string) bool {
+	for ; fspath.Within(p.Root, dir) && !fspath.Within(dir, p.Top.Dir); dir = fspath.Parent(dir) {
+		if IsRepository(dir) || p.gitIgnores(dir) {
+			return true
+		}
+	}
+	return false
+}

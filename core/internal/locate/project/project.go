@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // Place is a folder with a nested makefile.

@@ -2,12 +2,12 @@ package planner
 
 import (
 	"slices"
-	"strings"
 	"sync"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/plan/stale"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -26,18 +26,18 @@ type walk struct {
 func (p *planner) newWalk(b *Batch) *walk {
 	folder := &p.Folders[b.Folder]
 	w := &walk{planner: p, b: b, named: map[string]bool{}, needed: map[Need]bool{}}
-	w.job = &callback.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals, HidesFolders: folder.HidesFolders}
+	w.job = &callback.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals}
 	w.job.PlainDepfiles = folder.PlainDepfiles
 	for _, id := range b.Targets {
 		node := &p.Nodes[id]
-		w.job.PlainDepfiles = w.job.PlainDepfiles && !strings.HasSuffix(node.Name, ".d")
+		w.job.PlainDepfiles = w.job.PlainDepfiles && !makefile.NamesDepfile(node.Name)
 		if !node.Is(graph.Makefiles) {
 			w.job.Targets, w.job.Step = append(w.job.Targets, node.Name), w.job.Step || node.Is(graph.Phony)
 		}
 		if node.Is(graph.Precious) {
 			w.job.Kept = append(w.job.Kept, node.Name)
 		}
-		if folder.Led && !node.Is(graph.Phony) {
+		if folder.CallInRun && !node.Is(graph.Phony) {
 			w.job.Since = append(w.job.Since, callback.Time(p.Stats[node.File].Modified))
 		}
 		w.visit(id, false)
@@ -53,11 +53,9 @@ func (p *planner) describe(b *Batch) {
 		return
 	}
 	b.Job = w.job
-	start := &p.States[p.Order[p.States[b.Targets[0]].Entered]]
-	b.Leads = len(b.Needs) == 0 && start.Epoch == 0 && start.Fence == 0 && !start.Trails
 	b.Job.Direct = b.Job.FitsCommandLine() && (folder.NeedsOwnGoals || len(b.Job.Kept) > 0 || p.eachGoalIsSureToWork(b))
 	// A step may change more than a check can see, such as what $(shell) finds.
-	unseen := b.exposed && (!folder.Sealed || folder.Held) || folder.Restless && p.States[b.last].AfterStep
+	unseen := b.exposed && (!folder.OnlyFiles || folder.CallInCharge) || folder.HiddenInputs && p.States[b.last].AfterStep
 	if !w.runs && !unseen {
 		b.Check = 0
 	}
@@ -96,7 +94,7 @@ func (q *Inquirer) Job(targets []graph.NodeID) *callback.Job {
 		p.facts, p.mark = make([]facts, len(p.Nodes)), make([]int, len(p.Nodes))
 	}
 	job := p.newWalk(&Batch{Index: p.walks, Folder: p.Nodes[targets[0]].Folder, Targets: targets}).job
-	job.Direct, job.Old, job.New = job.FitsCommandLine(), slices.Concat(job.Old, job.Held), nil
+	job.Direct, job.Old, job.New = job.FitsCommandLine(), slices.Concat(job.Old, job.DoneByCall), nil
 	for _, done := range job.Shared {
 		job.Old = append(job.Old, done.Name)
 	}
@@ -143,8 +141,8 @@ func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
 	switch {
 	case e.Is(graph.Watching), w.Old[node.File], e.Is(graph.ForMakefile) && !w.Follows(id, e):
 		return
-	case w.Held(id, e):
-		w.job.Held = w.appendOnce(w.job.Held, name)
+	case w.DoneByCall(id, e):
+		w.job.DoneByCall = w.appendOnce(w.job.DoneByCall, name)
 		return
 	case e.Is(graph.Dropped):
 		if e.Is(graph.Crossing) && name != "" && !e.Is(graph.Added) {

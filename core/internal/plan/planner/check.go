@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/plan/callback"
 )
 
 // Check is a second look at the files of fresh targets, after recipes have run.
@@ -23,9 +23,9 @@ type Check struct {
 const NoCheck = -1
 
 // moment counts the disturbing recipes, and the sub-makes of a serial build, that come before a batch.
-type moment struct{ epoch, turn int32 }
+type moment struct{ disturbances, turn int32 }
 
-func (p *planner) momentOf(id graph.NodeID) moment { return moment{p.States[id].Epoch, p.turn} }
+func (p *planner) momentOf(id graph.NodeID) moment { return moment{p.States[id].Disturbances, p.turn} }
 
 func (p *planner) addChecks() {
 	var trailing, waiting []*Batch
@@ -50,7 +50,7 @@ func (p *planner) watchFolder(b *Batch, check *Check) {
 	for _, other := range folder.Witness.Others {
 		check.Files, check.Times = append(check.Files, other), append(check.Times, p.OtherTimes[other])
 	}
-	if !check.Thorough || folder.Held {
+	if !check.Thorough || folder.CallInCharge {
 		return
 	}
 	inputs := folder.Inputs
@@ -66,7 +66,7 @@ func (p *planner) watchFolder(b *Batch, check *Check) {
 // looks at a file once; so a later check relies on the earlier ones.
 func (p *planner) checkInOrder(batches []*Batch) {
 	slices.SortStableFunc(batches, func(a, b *Batch) int {
-		return cmp.Or(cmp.Compare(a.moment.epoch, b.moment.epoch), cmp.Compare(a.moment.turn, b.moment.turn))
+		return cmp.Or(cmp.Compare(a.moment.disturbances, b.moment.disturbances), cmp.Compare(a.moment.turn, b.moment.turn))
 	})
 	visited, listed := make([]bool, len(p.Nodes)), make([]bool, len(p.Files))
 	var visit func(graph.NodeID, *Check)
@@ -84,7 +84,7 @@ func (p *planner) checkInOrder(batches []*Batch) {
 	}
 	for i, b := range batches {
 		if i == 0 || batches[i-1].moment != b.moment {
-			p.Checks = append(p.Checks, Check{Thorough: b.moment.epoch > 0})
+			p.Checks = append(p.Checks, Check{Thorough: b.moment.disturbances > 0})
 		}
 		b.Check = len(p.Checks) - 1
 		for _, id := range b.Targets {
@@ -109,7 +109,7 @@ func (p *planner) checkAfterNeeds(batches []*Batch) {
 		key := fmt.Sprint(b.moment, b.Needs)
 		if _, known := indexes[key]; !known {
 			indexes[key] = len(p.Checks)
-			p.Checks = append(p.Checks, Check{Thorough: b.moment.epoch > 0, Needs: slices.Clone(b.Needs)})
+			p.Checks = append(p.Checks, Check{Thorough: b.moment.disturbances > 0, Needs: slices.Clone(b.Needs)})
 		}
 		b.Check = indexes[key]
 		for _, id := range b.closure {

@@ -7,7 +7,7 @@ import (
 
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // members is what grouping remembers of a batch's targets.
@@ -53,7 +53,7 @@ func (p *planner) group() {
 				f.needs += digest.Empty.AddNumber(uint64(e.To))
 			}
 		}
-		printedByHand := p.DryRun && p.Folders[node.Folder].Led && !node.Is(graph.Phony)
+		printedByHand := p.DryRun && p.Folders[node.Folder].CallInRun && !node.Is(graph.Phony)
 		if f.asked && node.Folder != graph.Top && p.active(id) && !printedByHand {
 			p.join(p.batchFor(id), id)
 		}
@@ -137,7 +137,7 @@ func (p *planner) isOutOfTurn(b *Batch, id graph.NodeID) bool {
 		mayRun := state.Runs || f.batch != nil || node.Folder == graph.Top && node.Is(graph.Recipe) && p.active(between)
 		switch {
 		case p.Parallel:
-			if !s.Work && state.Epoch != s.Epoch && state.Runs {
+			if !s.Work && state.Disturbances != s.Disturbances && state.Runs {
 				return true
 			}
 		case state.Step && node.Is(graph.Phony), mayRun && afterOwnStep:

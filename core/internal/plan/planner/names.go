@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/plan/callback"
 )
 
 // nameTargets ties the batches to the names that the top make knows.

@@ -10,9 +10,9 @@ import (
 
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/plan/stale"
-	"autorecurse/core/internal/run/callback"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // Plan is what the top make is told.
@@ -42,9 +42,6 @@ type Batch struct {
 	Check int
 	// Certain says that a recipe will run, whatever the nested make thinks.
 	Certain bool
-
-	// Leads says that no recipe is due ahead of it, so the files are as the shim saw them.
-	Leads bool
 
 	// Own is the name of its one target at the top, if the sub-make must run as that target's recipe.
 	Own string

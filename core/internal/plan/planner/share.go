@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/plan/callback"
 )
 
 // shareWork tells the jobs of one folder which recipes they have in common.

@@ -5,10 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/read/database"
+	"autorecurse/core/internal/read/invocation"
 	"autorecurse/core/internal/read/shellcall"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/private"
 )
 
@@ -26,8 +27,6 @@ type Mode struct {
 	Quiet bool
 	// Records has $(shell) go through the recorder.
 	Records bool
-	// AnnouncesItself says that make prints its own directory lines, which must not pass to the makes below it.
-	AnnouncesItself bool
 	// Self is the path of the binary.
 	Self string
 }
@@ -39,9 +38,7 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 	if mode.Records {
 		f.Line("%s", shellcall.Hook(private.Recorder))
 	}
-	if mode.AnnouncesItself { // before 4.4 it would pass on -w, which puts the lines into what "$(MAKE) -s" prints
-		f.Line("ifeq ($(filter notintermediate,$(.FEATURES)),)\nMAKEFLAGS += --no-print-directory\nendif")
-	}
+	invocation.Prologue(&f)
 	f.Line("ifdef MAKE_RESTARTS\nifeq ($(MAKE_RESTARTS),%d)", MostRestarts)
 	f.Line("$(error autorecurse: the makefiles here are stale again after %d restarts; look for an include that is always remade)\nendif\nendif", MostRestarts)
 	f.Hidden(path, func() {

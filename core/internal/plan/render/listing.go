@@ -3,8 +3,8 @@ package render
 import (
 	"strings"
 
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/syntax/maketext"
 )
 
 // Listing returns the target listing file: a copy of a folder's rules whose

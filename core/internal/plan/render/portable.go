@@ -7,9 +7,9 @@ import (
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
 )
@@ -29,7 +29,7 @@ func Portable(linked linker.Result) (string, error) {
 		return "", err
 	}
 	f := maketext.File{ExpandsTwice: g.ExpandsTwice}
-	f.Line("%s", scan.PortableHeader)
+	f.Line("%s", makefile.PortableHeader)
 	f.Line("# It lets plain make build the targets that the makefiles name in other folders.")
 	f.Line("MAKEFILE_LIST := $(filter-out $(lastword $(MAKEFILE_LIST)),$(MAKEFILE_LIST))\n")
 	f.Line("# Under autorecurse it does nothing.")

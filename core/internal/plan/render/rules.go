@@ -6,10 +6,10 @@ import (
 	"runtime"
 	"strings"
 
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/plan/planner"
-	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Commands holds the arguments of the rule file's calls back to the binary.
@@ -17,12 +17,7 @@ type Commands struct {
 	Self   string
 	Jobs   []string // by batch
 	Checks []string
-	// Answers are the exports that make need not work out for a leading batch.
-	Answers []Answer
 }
-
-// Answer is a variable whose value the environment holds under the name Carrier.
-type Answer struct{ Variable, Carrier string }
 
 const forceTarget = "sub-make/force"
 
@@ -172,11 +167,6 @@ func (f *ruleFile) batch(b *planner.Batch) {
 		name, needs = f.Target(b.Own)+" ", " "+forceTarget+needs
 	}
 	f.plainShell(name)
-	if b.Leads {
-		for _, answer := range f.commands.Answers {
-			f.Line("%s: %s := $(value %s)", name, answer.Variable, answer.Carrier)
-		}
-	}
 	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, f.commands.Jobs[b.Index])
 	switch {
 	case b.Check != planner.NoCheck:

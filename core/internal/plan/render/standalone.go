@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/plan/callback"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
 )

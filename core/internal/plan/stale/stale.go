@@ -66,11 +66,11 @@ type State struct {
 	Forced bool
 	// Goal numbers the goal that reached it first.
 	Goal int32
-	// Epoch counts the disturbing recipes that can run ahead of it.
-	Epoch int32
+	// Disturbances counts the disturbing recipes that can run ahead of it.
+	Disturbances int32
 	// Trails says that some recipe, disturbing or not, is sure to run ahead of it.
 	Trails bool
-	// AfterStep says that one of the recipes which Epoch counts is a step.
+	// AfterStep says that one of the recipes which Disturbances counts is a step.
 	AfterStep bool
 	// Fence counts the .WAIT marks and the top's hand-written calls before it.
 	// Barrier also counts the phony steps of a serial build.
@@ -98,8 +98,8 @@ type Verdict struct {
 	// Order lists the reached nodes as a serial make finishes them.
 	Order []graph.NodeID
 
-	goal, epoch, fence, barrier int32
-	trails, stepped             bool
+	goal, disturbances, fence, barrier int32
+	trails, stepped                    bool
 }
 
 // Judge walks the graph from roots.
@@ -123,14 +123,14 @@ func (v *Verdict) Follows(id graph.NodeID, e graph.Edge) bool {
 	if e.Is(graph.ForMakefile) && v.Remade[v.Nodes[e.To].File] {
 		return false
 	}
-	return !e.Is(graph.Dropped) && !v.Old[v.Nodes[id].File] && !v.Held(id, e)
+	return !e.Is(graph.Dropped) && !v.Old[v.Nodes[id].File] && !v.DoneByCall(id, e)
 }
 
-// Held reports whether the edge leads from a file to a step that always runs,
+// DoneByCall reports whether the edge leads from a file to a step that always runs,
 // in a folder whose hand-written call has taken that step already.
-func (v *Verdict) Held(id graph.NodeID, e graph.Edge) bool {
+func (v *Verdict) DoneByCall(id graph.NodeID, e graph.Edge) bool {
 	from, to := &v.Nodes[id], &v.Nodes[e.To]
-	return v.Folders[from.Folder].Held && !from.Is(graph.Phony) && !e.Is(graph.Crossing) &&
+	return v.Folders[from.Folder].CallInCharge && !from.Is(graph.Phony) && !e.Is(graph.Crossing) &&
 		(to.Is(graph.Phony) || to.Is(graph.Declared) && len(to.Edges) == 0 && !to.Is(graph.Recipe) && v.Stats[to.File].Modified == observe.Missing)
 }
 
@@ -215,28 +215,28 @@ func (v *Verdict) finish(id graph.NodeID, s *State, node *graph.Node) {
 	s.Runs = s.Runs || s.Asked
 	s.Work, s.OwnWork = s.Work || s.Runs, s.OwnWork || s.Runs
 	// To print its message a make reads the makefile, whose commands may write.
-	onlySpeaks := node.Is(graph.Speaks) && !node.Is(graph.Unsure) && !unconfirmed && !v.Folders[node.Folder].Restless
-	s.Writes = s.Writes || s.Runs && !onlySpeaks
-	s.Goal, s.Epoch, s.Fence, s.Barrier, s.Trails, s.AfterStep = v.goal, v.epoch, v.fence, v.barrier, v.trails, v.stepped
+	onlyPrints := node.Is(graph.OnlyPrints) && !node.Is(graph.Unsure) && !unconfirmed && !v.Folders[node.Folder].HiddenInputs
+	s.Writes = s.Writes || s.Runs && !onlyPrints
+	s.Goal, s.Disturbances, s.Fence, s.Barrier, s.Trails, s.AfterStep = v.goal, v.disturbances, v.fence, v.barrier, v.trails, v.stepped
 	s.Position, v.Order = int32(len(v.Order)), append(v.Order, id)
 	if recipe {
-		v.noteRecipe(s, node, onlySpeaks)
+		v.noteRecipe(s, node, onlyPrints)
 	}
-	if recipe && !onlySpeaks || unconfirmed {
-		v.trails = v.trails || v.epoch > 0 || v.RunsRecipes() && !v.Parallel
+	if recipe && !onlyPrints || unconfirmed {
+		v.trails = v.trails || v.disturbances > 0 || v.RunsRecipes() && !v.Parallel
 	}
 }
 
 // noteRecipe records what a recipe that is due means for all that comes after it.
-func (v *Verdict) noteRecipe(s *State, node *graph.Node, onlySpeaks bool) {
+func (v *Verdict) noteRecipe(s *State, node *graph.Node, onlyPrints bool) {
 	if s.Reason != Follows && s.Reason != Unsure && !node.Is(graph.Intermediate) {
 		s.LastSure = s.Position + 1
 	}
 	// A target that is never created is phony in all but name.
 	s.Step = node.Is(graph.Phony|graph.Always) || s.Reason == Missing && !hasInput(node)
-	if (s.Step || node.Folder == graph.Top) && v.RunsRecipes() && !onlySpeaks {
+	if (s.Step || node.Folder == graph.Top) && v.RunsRecipes() && !onlyPrints {
 		s.Disturbs, v.stepped = true, v.stepped || s.Step
-		v.epoch++
+		v.disturbances++
 	}
 	isCall := node.Is(graph.Calls) && node.Folder == graph.Top
 	if isCall {

@@ -5,8 +5,8 @@ import (
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/stale"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -24,8 +24,8 @@ type question struct {
 
 	answer     entry
 	otherStats []observe.Stat
-	// lasts says that the answer may be kept, and learnt that it names files which the graph should have.
-	lasts, learnt bool
+	// lasts says that the answer may be kept, and foundMore that it names files which the graph should have.
+	lasts, foundMore bool
 }
 
 func questionsOf(v *stale.Verdict) []*question {
@@ -61,7 +61,7 @@ func questionsOf(v *stale.Verdict) []*question {
 			q = &question{folder: node.Folder, overtaken: overtaken[node.Folder]}
 			byFolder[node.Folder], questions = q, append(questions, q)
 		}
-		if q.goals = append(q.goals, id); wanted[id] == watched || v.Folders[node.Folder].Held {
+		if q.goals = append(q.goals, id); wanted[id] == watched || v.Folders[node.Folder].CallInCharge {
 			if q.secondHand == nil {
 				q.secondHand = map[graph.NodeID]bool{}
 			}

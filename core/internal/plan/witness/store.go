@@ -9,8 +9,8 @@ import (
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // entry is a witness as the cache keeps it, for any graph that asks the same question.
@@ -42,26 +42,26 @@ func (e *Examiner) load(v *stale.Verdict, q *question) bool {
 	return q.lasts
 }
 
-// lessons are the files without a recipe that witnesses named for one reading.
+// extras are the files without a recipe that witnesses named for one reading.
 // Another folder may build them, so the linker looks into each.
-type lessons struct {
+type extras struct {
 	reading digest.Sum
-	list    []graph.Lesson
+	list    []graph.ExtraPrereq
 }
 
-func (l *lessons) Wire(c *codec.Codec) {
+func (l *extras) Wire(c *codec.Codec) {
 	c.Sum(&l.reading)
-	codec.List(c, &l.list, func(lesson *graph.Lesson, c *codec.Codec) { c.Text(&lesson.Goal); c.Text(&lesson.Name) })
+	codec.List(c, &l.list, func(extra *graph.ExtraPrereq, c *codec.Codec) { c.Text(&extra.Goal); c.Text(&extra.Name) })
 }
 
-func lessonsKey(dir string) cache.Key { return cache.NewKey("lessons", dir) }
+func extrasKey(dir string) cache.Key { return cache.NewKey("extras", dir) }
 
-// Lessons returns what witnesses have shown of the reading with this sum.
-func (e *Examiner) Lessons(dir string, reading digest.Sum) []graph.Lesson {
-	known := &lessons{}
-	if inRun, ok := e.lessons.Load(dir); ok {
-		known = inRun.(*lessons)
-	} else if e.Reader.Cache.Load(cache.Witnesses, lessonsKey(dir), known) != nil {
+// ExtraPrereqs returns what witnesses have shown of the reading with this sum.
+func (e *Examiner) ExtraPrereqs(dir string, reading digest.Sum) []graph.ExtraPrereq {
+	known := &extras{}
+	if inRun, ok := e.extras.Load(dir); ok {
+		known = inRun.(*extras)
+	} else if e.Reader.Cache.Load(cache.Witnesses, extrasKey(dir), known) != nil {
 		return nil
 	}
 	if known.reading != reading {
@@ -70,27 +70,27 @@ func (e *Examiner) Lessons(dir string, reading digest.Sum) []graph.Lesson {
 	return known.list
 }
 
-// learn adds lessons, and reports whether any is new. A complete inquiry also ends those that no longer hold.
-func (e *Examiner) learn(folder *graph.Folder, found []graph.Lesson, inquiry database.Inquiry, complete bool) (grew bool) {
-	old := e.Lessons(folder.Dir, folder.Sum)
-	list := slices.DeleteFunc(slices.Clone(old), func(lesson graph.Lesson) bool {
-		return complete && !slices.ContainsFunc(inquiry.Considered, func(file database.Considered) bool { return file.Name == lesson.Name })
+// learn adds extras, and reports whether any is new. A complete inquiry also ends those that no longer hold.
+func (e *Examiner) learn(folder *graph.Folder, found []graph.ExtraPrereq, inquiry database.Inquiry, complete bool) (grew bool) {
+	old := e.ExtraPrereqs(folder.Dir, folder.Sum)
+	list := slices.DeleteFunc(slices.Clone(old), func(extra graph.ExtraPrereq) bool {
+		return complete && !slices.ContainsFunc(inquiry.Considered, func(file database.Considered) bool { return file.Name == extra.Name })
 	})
-	for _, lesson := range found {
-		if !slices.Contains(old, lesson) {
-			list, grew = append(list, lesson), true
+	for _, extra := range found {
+		if !slices.Contains(old, extra) {
+			list, grew = append(list, extra), true
 		}
 	}
 	if grew || len(list) != len(old) {
-		now := &lessons{folder.Sum, list}
-		e.lessons.Store(folder.Dir, now)
-		_ = e.Reader.Cache.Store(cache.Witnesses, lessonsKey(folder.Dir), now)
+		now := &extras{folder.Sum, list}
+		e.extras.Store(folder.Dir, now)
+		_ = e.Reader.Cache.Store(cache.Witnesses, extrasKey(folder.Dir), now)
 	}
 	return grew
 }
 
-// lessonsIn gives each file without a recipe to the first goal that leads to it.
-func lessonsIn(inquiry database.Inquiry, goals []string, others []database.Considered) (found []graph.Lesson) {
+// extrasIn gives each file without a recipe to the first goal that leads to it.
+func extrasIn(inquiry database.Inquiry, goals []string, others []database.Considered) (found []graph.ExtraPrereq) {
 	if len(others) == 0 {
 		return nil
 	}
@@ -110,7 +110,7 @@ func lessonsIn(inquiry database.Inquiry, goals []string, others []database.Consi
 	}
 	for _, other := range others {
 		if !other.HasRecipe {
-			found = append(found, graph.Lesson{Goal: cmp.Or(goalOf[other.Name], goals[0]), Name: other.Name})
+			found = append(found, graph.ExtraPrereq{Goal: cmp.Or(goalOf[other.Name], goals[0]), Name: other.Name})
 		}
 	}
 	return found

@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/run/callback"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -52,12 +52,12 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	folder, k := &v.Folders[q.folder], q.known(v)
 	e.Reader.Report("witness in "+folder.Dir+": none holds for its files", true)
 	var expected []observe.Input
-	if folder.Restless { // reading may make and remove a scratch file
+	if folder.HiddenInputs { // reading may make and remove a scratch file
 		expected = []observe.Input{{Path: fspath.Of(folder.Dir), Kind: observe.Entries, Only: folder.Searched}}
 	}
 	seen, start := observe.New(), time.Now()
 	seen.StandIn(expected)
-	inquiry, status, err := e.inquire(job, k.idle, request, folder.RunsCommands)
+	inquiry, status, err := e.inquire(job, k.idle, request, folder)
 	if q.answer = (entry{Witness: graph.Witness{Finding: graph.Undecided, Key: q.key}}); err != nil {
 		q.answer.Why = err.Error()
 		return
@@ -73,32 +73,31 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	for i, stat := range q.otherStats {
 		q.lasts = q.lasts && stat.SettledBy(start) && others[i].Absent == (stat.Modified == observe.Missing)
 	}
-	q.learnt = e.learn(folder, lessonsIn(inquiry, job.Targets, others), inquiry, q.answer.Finding == graph.NothingToDo)
+	q.foundMore = e.learn(folder, extrasIn(inquiry, job.Targets, others), inquiry, q.answer.Finding == graph.NothingToDo)
 	if q.lasts {
 		_ = e.Reader.Cache.Store(cache.Witnesses, q.cacheKey(v), &q.answer)
 	}
 }
 
-func (e *Examiner) inquire(job *callback.Job, idle []string, request reader.Request, records bool) (inquiry database.Inquiry, status int, err error) {
+func (e *Examiner) inquire(job *callback.Job, idle []string, request reader.Request, folder *graph.Folder) (inquiry database.Inquiry, status int, err error) {
 	job.Pinned, job.Awaited, job.AwaitedTargets = nil, nil, nil
-	first, err := e.Reader.Publish(func(path string) (string, error) {
-		return render.Goals(job, render.Mode{Quiet: true, Records: records}, path)
+	look := reader.Look{Options: []string{"-pq", "--debug=b,m"}, RunsCommands: folder.RunsCommands, Records: folder.RunsCommands && folder.Recordable}
+	look.First, err = e.Reader.Publish(func(path string) (string, error) {
+		return render.Goals(job, render.Mode{Quiet: true, Records: look.Records}, path)
 	})
+	if err == nil {
+		look.Last, err = e.Reader.Publish(func(path string) (string, error) { return render.Guard(idle, path) })
+	}
 	if err != nil {
 		return inquiry, 0, err
 	}
-	last, err := e.Reader.Publish(func(path string) (string, error) { return render.Guard(idle, path) })
-	if err != nil {
-		return inquiry, 0, err
-	}
-	args := []string{"-pq", "--debug=b,m", "-f", first, "-f", job.Makefile, "-f", last}
 	for _, name := range job.Old {
-		args = append(args, "-o", name)
+		look.Options = append(look.Options, "-o", name)
 	}
 	if request.Goals, request.Needed = job.Targets, true; !job.Direct {
 		request.Goals = []string{render.JobGoal}
 	}
-	out, err := e.Reader.Capture(request, args, records)
+	out, err := e.Reader.Capture(request, look)
 	if err == nil {
 		inquiry, err = database.ParseInquiry(out.Stdout)
 	}

@@ -28,8 +28,8 @@ type Result struct {
 	Unconfirmed map[graph.NodeID]graph.Finding
 	// OtherTimes holds the times of the files that only witnesses know of.
 	OtherTimes map[fspath.Path]observe.Time
-	// Updated says that the graph has new witnesses, and Learnt that it lacks files which they name.
-	Updated, Learnt bool
+	// Updated says that the graph has new witnesses, and FoundMore that it lacks files which they name.
+	Updated, FoundMore bool
 }
 
 // Examiner confirms verdicts for one run.
@@ -37,7 +37,7 @@ type Examiner struct {
 	Reader *reader.Reader
 	// Working wraps all that may start a make.
 	Working func(func() error) error
-	lessons sync.Map
+	extras  sync.Map
 }
 
 // Confirm checks each nested target that the verdict would skip. It updates the witnesses in the verdict's graph.
@@ -60,7 +60,7 @@ func (e *Examiner) Confirm(v *stale.Verdict, settings *exports.Resolver) Result 
 	}
 	if len(open) > 0 {
 		e.answer(v, open, settings)
-		result.Updated, result.Learnt = keep(v.Graph, open), slices.ContainsFunc(open, func(q *question) bool { return q.learnt })
+		result.Updated, result.FoundMore = keep(v.Graph, open), slices.ContainsFunc(open, func(q *question) bool { return q.foundMore })
 	}
 	for _, q := range questions {
 		e.conclude(v, q, &result)

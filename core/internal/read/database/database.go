@@ -10,10 +10,11 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/run/realmake"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 const (
@@ -31,7 +32,7 @@ type Database struct {
 	rules.Set
 	Variables expand.Variables
 	// SetAt says where a makefile gave a variable its final value.
-	SetAt map[string]rules.Position
+	SetAt map[string]makefile.Position
 	// Settings holds the variables of single targets and patterns.
 	Settings []Setting
 	// Listed holds the folders that make listed for wildcards.

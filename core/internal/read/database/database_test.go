@@ -5,10 +5,11 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 const searched = "#  Implicit rule search has not been done.\n"
@@ -35,7 +36,7 @@ func TestParse(t *testing.T) {
 			{Name: "late", Prereqs: []rules.Prereq{{Name: "c.h"}, {Name: "late.in"}}, Declared: true, Phony: true},
 			{
 				Name: "out", Prereqs: []rules.Prereq{{Name: "my src.c"}, {Name: "x:y"}, {Name: "dir", OrderOnly: true}}, Declared: true,
-				Recipe: rules.Recipe{Origin: rules.Written, Position: rules.Position{File: "Makefile", Line: 6}, Lines: []string{"echo \\\nfake: 1"}},
+				Recipe: rules.Recipe{Origin: rules.Written, Position: makefile.Position{File: "Makefile", Line: 6}, Lines: []string{"echo \\\nfake: 1"}},
 			},
 		},
 		Patterns:    []rules.Pattern{{Targets: []string{"%.o"}, Prereqs: []rules.Prereq{{Name: "%.c"}, {Name: "dir", OrderOnly: true}}, Recipe: rules.Recipe{Origin: rules.Builtin}}},

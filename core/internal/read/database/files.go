@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/syntax/expand"
 )
 
 // entry is one block of the section "Files", with its lists still unsplit.
@@ -123,7 +123,7 @@ func (d *Database) addRules(entries []*entry, all *names, deferred bool, scope e
 			e.Recipe.Origin, e.Recipe.Lines = rules.Written, []string{"from --eval"}
 		}
 		if deferred && strings.Contains(e.prereqs, "$") {
-			e.Prereqs = e.scope(scope).Prereqs(e.prereqs)
+			e.Prereqs = rules.ExpandPrereqs(e.prereqs, e.scope(scope))
 		} else {
 			e.Prereqs = splitPrereqs(e.prereqs, all)
 		}

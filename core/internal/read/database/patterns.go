@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/syntax/makefile"
 )
 
 type patternEntry struct {
@@ -77,14 +78,14 @@ func readRecipe(heading string, text *lines) rules.Recipe {
 }
 
 // parsePosition reads the end of a comment such as "(from 'Makefile', line 3)".
-func parsePosition(comment string) rules.Position {
+func parsePosition(comment string) makefile.Position {
 	_, rest, _ := strings.Cut(comment, "(from ")
 	end := strings.LastIndex(rest, "', line ")
 	if end < 1 {
-		return rules.Position{}
+		return makefile.Position{}
 	}
 	line, _ := strconv.Atoi(strings.TrimRight(rest[end+len("', line "):], "):"))
-	return rules.Position{File: rest[1:end], Line: line}
+	return makefile.Position{File: rest[1:end], Line: line}
 }
 
 // cutHeader splits "target: prerequisites". Names are printed unescaped, so

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/expand"
-	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
 )
 
 var origins = []string{"# makefile", "# default", "# environment", "# automatic", "# command line", "# 'override'", "# `override'"}
@@ -32,7 +32,7 @@ type Setting struct {
 	IsPattern, Private bool
 	// Exported is for the reader to fill in, as make does not print it.
 	Exported bool
-	Position rules.Position
+	Position makefile.Position
 }
 
 func newSetting(origin string, a Assignment) Setting {
@@ -49,7 +49,7 @@ func parseAssignment(line string) (a Assignment, ok bool) {
 }
 
 func (d *Database) parseVariables(section string) {
-	d.Variables, d.SetAt = make(expand.Variables, 256), map[string]rules.Position{}
+	d.Variables, d.SetAt = make(expand.Variables, 256), map[string]makefile.Position{}
 	for text := (lines{section}); text.rest != ""; {
 		origin := text.next()
 		if !isOrigin(origin) {

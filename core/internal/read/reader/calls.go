@@ -5,17 +5,17 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"time"
 
-	"autorecurse/core/internal/locate/marker"
 	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/read/shellcall"
-	"autorecurse/core/internal/run/realmake"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/marker"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 func (r *Reader) canRecord() bool { return r.Version >= realmake.V382 && runtime.GOOS != "windows" }
@@ -40,7 +40,7 @@ func (r *Reader) repository(dir string) string {
 // withRecorder has a make in the request's folder record its commands, and skip those that this run has answers for.
 func (r *Reader) withRecorder(q Request, env environ.List) environ.List {
 	known := r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))
-	return env.With(private.Recorder, shellcall.Script(append(known, q.predicted...)))
+	return env.With(private.Recorder, shellcall.Script(known))
 }
 
 // ChangedCall returns the first of a reading's commands that answers differently now, or nil.
@@ -65,24 +65,16 @@ func (r *Reader) ask(q Request, call shellcall.Call) (shellcall.Call, shellcall.
 	return call, r.answers.Ask(r.Context, call, q.Setting.environment(), q.Dir, func() environ.List { return r.commandEnv(q) })
 }
 
-// exportsLeaveAlone reports whether a call is a known command that nothing exported on the way here can steer.
+// exportsLeaveAlone reports whether a call is one that nothing exported on the way here can steer.
 func (s *Setting) exportsLeaveAlone(call shellcall.Call) bool {
 	return s.typed != nil && call.Reach != shellcall.Folder && !slices.ContainsFunc(s.exported(), func(name string) bool {
 		return name != "PWD" && steersKnownCommand(name) || strings.Contains(call.Text, maskStart+name+maskEnd)
 	})
 }
 
-// TimeCall runs one of a reading's commands, and returns it with the time that it takes.
-func (r *Reader) TimeCall(q Request, call shellcall.Call) (command string, took time.Duration) {
-	command, call.Text = strings.NewReplacer(maskStart, "$(", maskEnd, ")").Replace(call.Text), q.Setting.unmask(call.Text)
-	env, start := r.commandEnv(q), time.Now()
-	shellcall.Run(r.Context, call, q.Dir, env)
-	return command, time.Since(start)
-}
-
 // commandEnv is the environment that make gives to $(shell). From 4.4 on it holds the command line's variables.
 func (r *Reader) commandEnv(q Request) environ.List {
-	command, env := q.Setting.Invocation(q.Dir)
+	command, env := q.Setting.Invocation()
 	if r.Version >= realmake.V404 {
 		env = withAssignments(env, command.Assignments)
 	}
@@ -92,8 +84,9 @@ func (r *Reader) commandEnv(q Request) environ.List {
 // Stored commands have these around a variable's name in place of its value, which may be a secret.
 const maskStart, maskEnd = "\x00", "\x01"
 
+const shortestSecret = 4
+
 func (s *Setting) mask(text string, seen Seen) string {
-	const shortestSecret = 4
 	var pairs []string
 	entries := slices.SortedFunc(slices.Values(s.values().all()), func(a, b string) int { return cmp.Compare(len(b)-len(environ.Name(b)), len(a)-len(environ.Name(a))) })
 	for _, entry := range entries {
@@ -122,66 +115,73 @@ func steersKnownCommand(name string) bool {
 	return slices.Contains(commandVariables, name) || slices.ContainsFunc([]string{"PKG_CONFIG", "GIT_", "GCC_", "OMP_"}, hasPrefix)
 }
 
-// addCalls keeps the recorded commands that must be checked, and watches the files of the others.
+// addCalls keeps the commands that can be checked, and watches the files of those that only look at files.
+// Any other makes the reading opaque.
 func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
-	unknown := false
-	for i, record := range in.records {
-		if earlier := slices.IndexFunc(in.records, func(other shellcall.Record) bool { return other.Text == record.Text }); earlier < i {
-			if in.records[earlier] != record {
-				read.Opaque = rules.Construct{What: "a command that answers differently each time", Position: positionOf(record.Text, text.Commands)}
+	unknown := func(command string) {
+		read.Opaque = cmp.Or(read.Opaque, writtenAs(command, text.Commands))
+	}
+	read.Recordable = !text.OwnShellFlags && (len(text.Commands) == 0 || !in.steersCommands(text))
+	if in.missedCommand || len(text.Commands) > 0 && (!in.recorded || !read.Recordable) {
+		unknown("")
+		return
+	}
+	first := map[string]shellcall.Record{}
+	for _, record := range in.records {
+		if earlier, repeated := first[record.Text]; repeated {
+			if earlier != record {
+				unknown(record.Text)
 			}
 			continue
 		}
-		call := shellcall.Call{Shell: record.Shell, Text: record.Text, Answer: record.Sum(), Position: positionOf(record.Text, text.Commands)}
-		if call.Reach = shellcall.Classify(record.Text, in.Dir, in.seen); call.Reach != shellcall.Files && in.searchesHere() {
-			call.Reach = shellcall.Folder
-		}
-		switch call.Reach {
-		case shellcall.Folder:
-			call.Within, unknown = in.Dir, true
-		case shellcall.Repository:
+		first[record.Text] = record
+		call := shellcall.Call{Shell: record.Shell, Text: record.Text, Answer: record.Sum(), Reach: shellcall.Classify(record.Text, in.Dir, in.seen)}
+		switch {
+		case call.Reach == shellcall.Files:
+			continue
+		case call.Reach == shellcall.Unknown || in.mayHoldSecret(call.Text):
+			unknown(record.Text)
+			continue
+		case in.searchesHere():
+			call.Reach, call.Within = shellcall.Folder, in.Dir
+		case call.Reach == shellcall.Repository:
 			call.Within = in.watchRepository()
 		}
-		if call.Reach != shellcall.Files {
-			read.Calls, in.answers = append(read.Calls, call), append(in.answers, record.Answer)
-		}
+		in.reader.answers.Remember(call, in.Setting.environment(), record.Answer)
+		read.Calls = append(read.Calls, call)
 	}
-	unknown = unknown || !in.recorded
-	read.Recordable = !text.OwnShellFlags && (len(text.Commands) == 0 || !in.changesCommandEnv(text, unknown))
+}
+
+// mayHoldSecret reports whether a command has a part of another's output. A value of the environment can be masked, but that cannot.
+func (in *inspection) mayHoldSecret(command string) bool {
+	return slices.ContainsFunc(in.records, func(earlier shellcall.Record) bool {
+		output := strings.TrimSpace(earlier.Output)
+		return len(output) >= shortestSecret && strings.Contains(command, output) && shellcall.Classify(earlier.Text, in.Dir, observe.New()) != shellcall.Build
+	})
 }
 
 // searchesHere reports whether a search path has a relative entry, so that a program's answer depends on the folder.
 func (in *inspection) searchesHere() bool {
-	return slices.ContainsFunc([]string{"PATH", "PKG_CONFIG_PATH"}, func(name string) bool {
-		return slices.ContainsFunc(strings.Split(in.values.env.Get(name), ":"), func(dir string) bool { return dir != "" && dir[0] != '/' })
+	return slices.ContainsFunc(in.values.all(), func(entry string) bool {
+		name, value, _ := strings.Cut(entry, "=")
+		isPath := strings.HasSuffix(name, "PATH") || strings.HasSuffix(name, "DIR") || strings.HasSuffix(name, "PREFIX") || strings.HasSuffix(name, "TREE")
+		return isPath && value != "" && steersKnownCommand(name) && slices.ContainsFunc(strings.Split(value, ":"), func(dir string) bool { return !fspath.IsAbs(dir) })
 	})
 }
 
-func (in *inspection) watchRepository() string {
-	root := in.reader.repository(in.Dir)
-	for dir := in.Dir; dir != fspath.Parent(dir) && dir != fspath.Parent(root); dir = fspath.Parent(dir) {
-		in.seen.Exists(fspath.Child(dir, marker.Repositories[0]))
-	}
-	return root
-}
-
-// changesCommandEnv reports whether commands see variables that only reading the makefile gives. They do from 4.4 on.
-func (in *inspection) changesCommandEnv(text *scan.Influences, anyVariable bool) bool {
-	if in.reader.Version < realmake.V404 {
-		return false
-	}
+// steersCommands reports whether known commands see variables that only reading the makefile gives. They do from 4.4 on.
+func (in *inspection) steersCommands(text *scan.Influences) bool {
 	for name := range text.Written {
-		exported := text.Exports.All || slices.Contains(text.Exports.Names, name) || in.Setting.Has(name)
-		if exported && (anyVariable || steersKnownCommand(name)) {
+		if in.reader.Version >= realmake.V404 && steersKnownCommand(name) && (text.Exports.Marks(name) || in.Setting.Has(name)) {
 			return true
 		}
 	}
-	return anyVariable && slices.ContainsFunc(in.values.command.Assignments, isComputed)
+	return false
 }
 
-// positionOf finds the line that a command most likely comes from: the one with most of its words.
-func positionOf(command string, written []rules.Construct) (at rules.Position) {
-	best := -1
+// writtenAs finds the line that a command most likely comes from: the one with most of its words.
+func writtenAs(command string, written []makefile.Construct) makefile.Construct {
+	best, found := -1, makefile.Construct{What: "$(shell)"}
 	for _, candidate := range written {
 		score := 0
 		for word := range strings.FieldsSeq(candidate.What) {
@@ -190,8 +190,16 @@ func positionOf(command string, written []rules.Construct) (at rules.Position) {
 			}
 		}
 		if score > best {
-			best, at = score, candidate.Position
+			best, found.Position = score, candidate.Position
 		}
 	}
-	return at
+	return found
+}
+
+func (in *inspection) watchRepository() string {
+	root := in.reader.repository(in.Dir)
+	for dir := in.Dir; dir != fspath.Parent(dir) && dir != fspath.Parent(root); dir = fspath.Parent(dir) {
+		in.seen.Exists(fspath.Child(dir, marker.Repositories[0]))
+	}
+	return root
 }

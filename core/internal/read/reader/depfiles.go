@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -49,34 +49,24 @@ func (f *Folder) addNewDepfiles(dir string) (ok bool) {
 	return true
 }
 
-var directives = []string{"include", "-include", "sinclude", "export", "unexport", "define", "undefine", "override", "private", "vpath", "load", "-load", "ifdef", "ifndef", "else", "endif"}
-
 func (f *Folder) addDepfile(text string, byName map[string]int) (ok bool) {
-	for line := range scan.Lines(text) {
-		if line.Text == "" {
-			continue
-		}
-		left, right, isRule := strings.Cut(line.Text, ":")
-		targets := strings.Fields(left)
-		if !isRule || line.Indented || len(targets) == 0 || slices.Contains(directives, targets[0]) ||
-			strings.ContainsAny(line.Text, "$=;*?[%|&(~\\") || strings.Contains(right, ":") || strings.Contains(right, ".WAIT") {
-			return false
-		}
-		for _, target := range targets {
+	lines, ok := makefile.Depfile(text)
+	for _, line := range lines {
+		for target := range strings.FieldsSeq(line.Targets) {
 			target = fspath.TrimDot(target)
 			i, known := byName[target]
 			if !known {
 				i, byName[target], f.Rules = len(f.Rules), len(f.Rules), append(f.Rules, rules.Rule{Name: target})
 			}
 			rule := &f.Rules[i]
-			if mayBeSpecial := target[0] == '.' && !strings.Contains(target, "/"); mayBeSpecial || rule.DoubleColon {
+			if mayBeSuffixRule := target[0] == '.' && !strings.Contains(target, "/"); mayBeSuffixRule || rule.DoubleColon {
 				return false
 			}
 			rule.Declared = true
-			for prereq := range strings.FieldsSeq(right) {
+			for prereq := range strings.FieldsSeq(line.Prereqs) {
 				rule.Prereqs = append(rule.Prereqs, rules.Prereq{Name: fspath.TrimDot(prereq)})
 			}
 		}
 	}
-	return true
+	return ok
 }

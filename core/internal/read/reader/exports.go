@@ -8,11 +8,13 @@ import (
 	"sync"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
 )
 
 // Exports is how the setting of a makefile's recipes differs from its own.
@@ -28,22 +30,25 @@ type Export struct {
 	Sum  digest.Sum
 	// Reruns says that it is a $(shell) which make runs again for each recipe.
 	Reruns bool
-	// Tail is the text that follows that command, as in "$(shell pwd)/bin".
-	Tail string
+	// Marked says that the makefile exports it by name, and does not just change what it has inherited.
+	Marked bool
 }
 
 func (e *Exports) wire(c *codec.Codec) {
-	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum); c.Bools(&v.Reruns); c.Text(&v.Tail) })
+	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum); c.Bools(&v.Reruns, &v.Marked) })
 	c.Sum(&e.Flags)
 	c.Bools(&e.AlwaysMake)
 }
 
 // passedDown derives the setting of sub-makes from the environment that a recipe got.
 // The flags of a nested makefile stay in it.
-func (v invocation) passedDown(recorded environ.List, variables expand.Variables, nested bool) (down invocation, exports Exports) {
+func (v given) passedDown(recorded environ.List, variables expand.Variables, nested bool) (down given, exports Exports) {
 	down.command = v.command
 	// These are the probe's doing, or reach sub-makes as arguments.
-	unchanged := []string{"LANGUAGE", "PWD", "MAKELEVEL", "MAKE_RESTARTS"}
+	unchanged := []string{"PWD", "MAKELEVEL", "MAKE_RESTARTS"}
+	if recorded.Get(private.Language) != "" {
+		unchanged = append(unchanged, "LANGUAGE")
+	}
 	for _, a := range v.command.Assignments {
 		unchanged = append(unchanged, a.Name)
 	}
@@ -69,17 +74,10 @@ func (v invocation) passedDown(recorded environ.List, variables expand.Variables
 	}
 	after := down.sums()
 	for _, name := range differing(v.sums(), after) {
-		export, text := Export{Name: name, Sum: after[name]}, variables[name]
-		if export.Reruns = isPlainName(name) && strings.HasPrefix(text, "$(shell "); export.Reruns {
-			export.Tail = text[strings.LastIndexByte(text, ')')+1:]
-		}
-		exports.Variables = append(exports.Variables, export)
+		exports.Variables = append(exports.Variables, Export{Name: name, Sum: after[name], Reruns: makefile.Uses(variables[name], "shell")})
 	}
 	return down, exports
 }
-
-// isPlainName reports whether a makefile can spell a variable's name as it is.
-func isPlainName(name string) bool { return !strings.ContainsAny(name, " \t\n$#:;=+?!\\") }
 
 func differing(before, after map[string]digest.Sum) (names []string) {
 	for _, sums := range []map[string]digest.Sum{before, after} {
@@ -93,7 +91,7 @@ func differing(before, after map[string]digest.Sum) (names []string) {
 	return slices.Compact(names)
 }
 
-func (s *Setting) derived(values func() invocation) *Setting {
+func (s *Setting) derived(values func() given) *Setting {
 	d := &Setting{sums: maps.Clone(s.sums), flags: s.flags, visible: s.visible, nested: s.nested, values: sync.OnceValue(values), typed: cmp.Or(s.typed, s)}
 	d.exported = sync.OnceValue(func() []string { return differing(d.typed.sums, d.sums) })
 	return d
@@ -104,7 +102,7 @@ func (s *Setting) Nested(dir string) *Setting {
 	if s.nested {
 		return s
 	}
-	nested := s.derived(func() invocation {
+	nested := s.derived(func() given {
 		values := s.values()
 		extra, _ := argparse.Parse(IncludeFlags(values.command, dir))
 		values.command.Options = append(slices.Clip(values.command.Options), extra.Options...)
@@ -123,7 +121,7 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 	if len(read.Exports.Variables) == 0 && read.Exports.Flags == 0 {
 		return q.Setting.Nested(q.Dir)
 	}
-	below := q.Setting.derived(func() invocation {
+	below := q.Setting.derived(func() given {
 		if down := r.withValues(q, read, "its exports are needed").down; down != nil {
 			return *down
 		}
@@ -136,37 +134,6 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 	return below.Nested(q.Dir)
 }
 
-// Answered returns the exports that make would run a command for again, where this
-// run has checked that command. Q asks the top for its exports.
-func (r *Reader) Answered(q Request) (values environ.List) {
-	known := r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))
-	// After a new reading, nothing shows that the commands answer alike twice.
-	if _, isNew := r.afreshByKey.Load(r.runKey(q)); isNew || len(known) == 0 {
-		return nil
-	}
-	read, outdated := r.checked(q)
-	if outdated != "" {
-		return nil
-	}
-	outputs := []string{q.Dir} // of pwd, which no check runs
-	for _, record := range known {
-		outputs = append(outputs, strings.ReplaceAll(strings.TrimRight(record.Output, "\n"), "\n", " "))
-	}
-	for _, export := range read.Exports.Variables {
-		if !export.Reruns {
-			continue
-		}
-		for _, output := range outputs {
-			entry := export.Name + "=" + output + export.Tail
-			if (invocation{env: environ.List{entry}}).sums()[export.Name] == export.Sum {
-				values = append(values, entry)
-				break
-			}
-		}
-	}
-	return values
-}
-
 // With returns the setting with the variables that differ from before to after.
 // If it yields, a variable that it has changed itself keeps its value.
 func (s *Setting) With(before, after *Setting, yields bool) *Setting {
@@ -174,7 +141,7 @@ func (s *Setting) With(before, after *Setting, yields bool) *Setting {
 	if len(names) == 0 {
 		return s
 	}
-	with := s.derived(func() invocation {
+	with := s.derived(func() given {
 		values := s.values()
 		values.env = values.env.Apply(after.entries(names))
 		return values

@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // Problem says why a folder's rules are not known in full.
@@ -28,16 +29,14 @@ type Folder struct {
 	Problem Problem
 	// Detail is make's message about the problem. It is not cached.
 	Detail string
-	// Opaque keeps the reading from being reused.
-	Opaque rules.Construct
+	// Opaque is the first construct whose inputs cannot be watched, such as an unknown command. Make then reads the makefile on every run.
+	Opaque makefile.Construct
 	// Unwatchable keeps a witness from holding, so that the folder's make is asked on every run.
-	Unwatchable rules.Construct
+	Unwatchable makefile.Construct
 	// PassesMore may give sub-makes flags that their makefiles were not read with.
-	PassesMore rules.Construct
+	PassesMore makefile.Construct
 	// SeesGoals and SeesFlags say that the text looks at MAKECMDGOALS or MAKEFLAGS.
 	SeesGoals, SeesFlags bool
-	// HidesFolders says that the text may turn off "Entering directory".
-	HidesFolders bool
 	// Recordable says that the recorder would leave the makefile's commands as they are.
 	Recordable bool
 	// Searched selects the files that can matter to make's implicit rule search.
@@ -58,7 +57,7 @@ type Folder struct {
 	Variables expand.Variables
 
 	// These hold values, which the cache must not.
-	down     *invocation
+	down     *given
 	settings []database.Setting
 }
 
@@ -68,10 +67,10 @@ type meaning Folder
 func (m *meaning) Wire(c *codec.Codec) {
 	m.Set.Wire(c)
 	codec.Int(c, &m.Problem)
-	m.Opaque.Wire(c)
-	m.Unwatchable.Wire(c)
-	m.PassesMore.Wire(c)
-	c.Bools(&m.SeesGoals, &m.SeesFlags, &m.HidesFolders, &m.Recordable)
+	rules.WireConstruct(&m.Opaque, c)
+	rules.WireConstruct(&m.Unwatchable, c)
+	rules.WireConstruct(&m.PassesMore, c)
+	c.Bools(&m.SeesGoals, &m.SeesFlags, &m.Recordable)
 	c.Text((*string)(&m.Searched))
 	m.Exports.wire(c)
 	codec.List(c, &m.Scopes, (*Scope).wire)
@@ -99,9 +98,7 @@ func (f *Folder) Sum() digest.Sum {
 }
 
 // Acts reports whether reading the makefile may itself change a file.
-func (f *Folder) Acts() bool {
-	return f.Opaque.Found() || slices.ContainsFunc(f.Calls, func(c shellcall.Call) bool { return c.Reach == shellcall.Folder })
-}
+func (f *Folder) Acts() bool { return f.Opaque.Found() }
 
 // Sees reports whether any of the variables can shape the reading.
 func (f *Folder) Sees(names []string) bool {

@@ -8,13 +8,14 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/store/cache"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/scan"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -25,13 +26,13 @@ var alwaysSeen = []string{"VPATH", "GPATH", "MAKEFILES", ".EXTRA_PREREQS", ".DEF
 type inspection struct {
 	Request
 	reader   *Reader
-	values   invocation
+	values   given
 	database *database.Database
 	seen     *observe.Observer
 	texts    map[string]string // read before make started
-	recorded bool              // every command is among the records
 	records  []shellcall.Record
-	answers  []shellcall.Answer // one for each of the reading's calls
+	// recorded says that the recorder was on, and missedCommand that a command went past it.
+	recorded, missedCommand bool
 }
 
 func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
@@ -42,18 +43,18 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 	judgeRecipes(in.database, in.Dir)
 
 	read.Set, read.Fingerprint, read.settings = in.database.Set, in.database.Fingerprint(), in.database.Settings
-	read.Opaque, read.Serial, read.HidesFolders = text.Opaque, text.Serial, text.HidesFolders
+	read.Opaque, read.Serial = text.Opaque, text.Serial
 	read.SeesGoals, read.SeesFlags = text.Variables["MAKECMDGOALS"], text.Variables["MAKEFLAGS"] || text.Variables["MFLAGS"]
 	read.Searched = searchedEndings(&read.Set)
-	if in.addCalls(read, text); (!in.recorded || !read.Recordable) && len(text.Commands) > 0 {
-		read.Calls, read.Opaque = nil, cmp.Or(read.Opaque, rules.Construct{What: "$(shell)", Position: text.Commands[0].Position})
+	in.addCalls(read, text)
+	for i, export := range read.Exports.Variables {
+		read.Exports.Variables[i].Marked = text.Exports.Marks(export.Name)
 	}
 	in.addScopes(read, text)
 	in.judgeWatchability(read, text)
 
 	read.Seen, read.Inputs = in.Setting.See(in.seenVariables(read, text), text.AnyVariable), in.seen.Inputs()
 	for i := range read.Calls {
-		in.reader.answers.Remember(read.Calls[i], in.Setting.environment(), in.answers[i])
 		read.Calls[i].Text = in.Setting.mask(read.Calls[i].Text, read.Seen)
 	}
 	if read.ExpandsTwice { // any variable may then decide a prerequisite
@@ -100,20 +101,20 @@ func (in *inspection) seenVariables(read *Folder, text *scan.Influences) map[str
 // harmlessFlags cannot make a fresh target stale unless the reading shows it.
 var harmlessFlags = slices.Concat(shapingFlags, visibleFlags, []argparse.Name{
 	argparse.Jobs, argparse.PrintDirectory, argparse.PrintDataBase, argparse.Debug, argparse.NoKeepGoing, argparse.AlwaysMake,
-	"no-print-directory", "no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "sync-mutex", "jobserver-style",
+	"no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "sync-mutex", "jobserver-style",
 })
 
 // judgeWatchability goes by what is known to be safe.
 func (in *inspection) judgeWatchability(read *Folder, text *scan.Influences) {
-	var flag rules.Construct
+	var flag makefile.Construct
 	for _, option := range argparse.ParseFlags(in.database.Variables["MAKEFLAGS"]).Options {
 		if option.Name != "" && !slices.Contains(harmlessFlags, option.Name) {
-			flag = rules.Construct{What: "--" + string(option.Name) + " in MAKEFLAGS", Position: rules.Position{File: in.Makefiles[0]}}
+			flag = makefile.Construct{What: "--" + string(option.Name) + " in MAKEFLAGS", Position: makefile.Position{File: in.Makefiles[0]}}
 		}
 	}
 	read.PassesMore, read.Unwatchable = cmp.Or(flag, text.OwnFlags), cmp.Or(flag, text.TestsFlags())
 	if read.ExpandsTwice && !read.Unwatchable.Found() && text.Opaque.Found() {
-		read.Unwatchable = rules.Construct{What: "second expansion and " + text.Opaque.What, Position: text.Opaque.Position}
+		read.Unwatchable = makefile.Construct{What: "second expansion and " + text.Opaque.What, Position: text.Opaque.Position}
 	}
 }
 
@@ -140,8 +141,6 @@ func searchedEndings(set *rules.Set) observe.Endings {
 	return observe.PatternEndings(patterns...)
 }
 
-func isDepfile(name string) bool { return strings.HasSuffix(name, ".d") }
-
 func needsVariables(p rules.Pattern) bool {
 	if p.Deferred == "" {
 		return false
@@ -161,8 +160,8 @@ func (in *inspection) influences() *scan.Influences {
 	}
 	listed := map[string]string{} // as make says it -> as it was found
 	var makefiles []rules.Makefile
-	for _, makefile := range in.database.Makefiles {
-		said := makefile.Name
+	for _, file := range in.database.Makefiles {
+		said := file.Name
 		if name, again := listed[said]; again {
 			found.ReadAgain(name)
 			continue
@@ -170,13 +169,13 @@ func (in *inspection) influences() *scan.Influences {
 		if cache.ProbeFile.Is(said) {
 			continue
 		}
-		text, exists := in.texts[makefile.Name]
+		text, exists := in.texts[file.Name]
 		if !exists {
-			text, exists = in.findInclude(&makefile)
+			text, exists = in.findInclude(&file)
 		}
-		makefile.Name, makefile.Missing = fspath.TrimDot(makefile.Name), !exists
-		makefiles, listed[said] = append(makefiles, makefile), makefile.Name
-		found.Add(makefile.Name, text, isRecipe)
+		file.Name, file.Missing = fspath.TrimDot(file.Name), !exists
+		makefiles, listed[said] = append(makefiles, file), file.Name
+		found.Add(file.Name, text, isRecipe)
 	}
 	in.database.Makefiles = makefiles
 	for _, record := range in.records {
@@ -208,21 +207,21 @@ func (in *inspection) addGivenValues(found *scan.Influences) {
 }
 
 // findInclude looks where make did, and records each place that lacks the file.
-func (in *inspection) findInclude(makefile *rules.Makefile) (text string, found bool) {
-	if text, found = in.seen.Read(in.path(makefile.Name)); found || fspath.IsAbs(makefile.Name) {
+func (in *inspection) findInclude(file *rules.Makefile) (text string, found bool) {
+	if text, found = in.seen.Read(in.path(file.Name)); found || fspath.IsAbs(file.Name) {
 		return text, found
 	}
 	dirs := in.values.command.Values(argparse.IncludeDir)
 	for dir := range strings.FieldsSeq(in.database.Variables[".INCLUDE_DIRS"]) {
 		// Depfiles are many, and never in a system folder.
-		if isSystemFolder := strings.HasPrefix(dir, "/usr/") && strings.HasSuffix(dir, "/include"); !isSystemFolder || !isDepfile(makefile.Name) {
+		if isSystemFolder := strings.HasPrefix(dir, "/usr/") && strings.HasSuffix(dir, "/include"); !isSystemFolder || !makefile.NamesDepfile(file.Name) {
 			dirs = append(dirs, dir)
 		}
 	}
 	for _, dir := range dirs {
-		name := fspath.Child(dir, makefile.Name)
+		name := fspath.Child(dir, file.Name)
 		if text, found = in.seen.Read(in.path(name)); found {
-			makefile.Name = name
+			file.Name = name
 			break
 		}
 	}

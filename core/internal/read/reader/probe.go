@@ -1,24 +1,24 @@
 package reader
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"runtime"
-	"slices"
+	"strconv"
 	"strings"
 
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/read/invocation"
 	"autorecurse/core/internal/read/shellcall"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // MaxDatabase is the most that make may print for one folder, in bytes.
@@ -47,7 +47,7 @@ func parseEnvironment(preamble string) (env environ.List, ok bool) {
 // Publish returns the path of a probe file, which many readings share.
 func (r *Reader) Publish(render cache.Render) (string, error) {
 	text, err := render("/")
-	if path, known := r.published.Load(text); known && err == nil {
+	if path, known := r.published.Load(text); known && err == nil && observe.Exists(path.(string)) {
 		return path.(string), nil
 	}
 	path, err := r.Cache.Publish(cache.ProbeFile, render)
@@ -61,6 +61,7 @@ func (r *Reader) Publish(render cache.Render) (string, error) {
 func firstProbe(records bool) cache.Render {
 	return func(path string) (string, error) {
 		var f maketext.File
+		invocation.Prologue(&f)
 		if f.Unlist(path); records {
 			f.Line("%s", shellcall.Hook(private.Recorder))
 		}
@@ -73,7 +74,7 @@ const stopTarget, recordTarget = database.Prefix + "stop", database.Prefix + "en
 // lastProbe goes after the user's makefiles. Make sets out to remake one of the
 // two probes before any other makefile (which one depends on the release),
 // meets $(error), prints its database and stops.
-func (r *Reader) lastProbe(first string, q Request, scopes []string, records bool) cache.Render {
+func (r *Reader) lastProbe(first string, q Request, scopes int, records bool) cache.Render {
 	return func(last string) (string, error) {
 		const stop = "$(info )$(info " + database.StartMark + ")$(error read)"
 		var f maketext.File
@@ -86,10 +87,13 @@ func (r *Reader) lastProbe(first string, q Request, scopes []string, records boo
 		if r.Version >= realmake.V404 { // it starts with what MAKEFILES or --eval had it read before the first probe
 			f.Line("override IFS = $(if $(filter-out %s,$@),%s)", recordTarget, stop)
 		}
+		if r.Version >= realmake.V400 { // -O would hold back what the probe prints
+			f.Line("$(eval $(filter override,$(origin MAKEFLAGS)) MAKEFLAGS += -Onone)")
+		}
 		next := recordTarget
-		for i, scope := range slices.Backward(scopes) {
-			name := fmt.Sprintf("%sscope-%d", database.Prefix, i)
-			f.Line(".PHONY: %s\n%[1]s: %s\n%s", name, next, strings.ReplaceAll(scope, scopeTarget, name))
+		for i := scopes - 1; i >= 0; i-- {
+			name := scopeName(i)
+			f.Line(".PHONY: %s\n%[1]s: %s\n$(eval $(value %s%d))", name, next, private.Scopes, i)
 			f.Exempt(name)
 			next = name
 		}
@@ -124,12 +128,14 @@ func (r *Reader) probe(q Request, scopes []string, old *Folder) *Folder {
 	return read
 }
 
-// probeOnce says that the reading is spoilt if the recorder may have changed a command's answer.
+// probeOnce says that the reading is spoilt if the recorder may have changed a command's answer, or a probe file was deleted.
 func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool) (read *Folder, spoilt bool) {
 	in := &inspection{Request: q, reader: r, values: q.Setting.values(), seen: observe.New(), texts: map[string]string{}}
+	look := Look{Options: []string{"-p", "--debug=v"}}
 	for _, name := range q.Makefiles {
 		in.texts[name], _ = in.seen.Read(q.path(name))
-		records = records && !strings.Contains(in.texts[name], ".SHELLFLAGS")
+		outline := scan.NewOutline(in.texts[name], q.Setting.Value, func(name string) (string, bool) { return observe.Text(q.path(name)) })
+		records, look.RunsCommands = records && !outline.OwnShellFlags, look.RunsCommands || outline.MayRunCommands()
 	}
 	var expected []observe.Input
 	if old != nil && old.Acts() {
@@ -137,22 +143,19 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	}
 	known := len(r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir)))
 	in.seen.StandIn(expected)
-	makefileText := in.texts[q.Makefiles[0]]
-	if records && old == nil {
-		in.predicted = r.predictSearches(makefileText, q.Dir)
-	}
-	out, err := r.capture(in.Request, scopes, records)
+	look.Records, in.recorded = records, records
+	out, err := r.capture(q, scopes, &look)
 	in.records, out.Stderr = shellcall.CutRecords(out.Stderr)
-
 	var parseErr error
 	in.database, parseErr = database.Parse(out.Stdout, r.Version, FileScope(in.seen, q.Dir))
-	read, in.recorded = &Folder{}, records && !strings.Contains(in.database.Preamble, shellcall.UnrecordedMark)
-	if err == nil && parseErr != nil && out.Stderr == "" {
-		err = parseErr
-	}
+	read, in.missedCommand = &Folder{}, strings.Count(in.database.Preamble, shellcall.StartMark) > len(in.records)
 	switch {
 	case err != nil:
 		read.Problem, read.Detail = GivenUp, err.Error()
+	case realmake.Signalled(out.Status):
+		read.Problem, read.Detail = GivenUp, "make was killed; run it again"
+	case parseErr != nil && out.Stderr == "":
+		read.Problem, read.Detail = GivenUp, parseErr.Error()
 	case !in.database.Complete || parseErr != nil:
 		read.Problem, read.Detail = Broken, lastLine(out.Stderr)
 	}
@@ -162,56 +165,32 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	}
 	text := in.fill(read)
 	if read.Problem == GivenUp {
-		read.Opaque = rules.Construct{What: "more time or space than allowed"}
+		read.Opaque = makefile.Construct{What: "more time or space than allowed"}
+		return read, false
 	}
 	ranUnderOtherFlags := text.OwnShellFlags && (len(text.Commands) > 0 || q.Exports)
 	gotOthersAnswers := !read.Recordable && len(in.records) > 0 && known > 0
-	mayHaveMissedFiles := in.tookPrediction() && read.Acts()
-	r.noteSearches(makefileText, read, in.records)
-	return read, records && read.Problem != GivenUp && (ranUnderOtherFlags || gotOthersAnswers || mayHaveMissedFiles)
+	lostProbe := read.Problem == Broken && !observe.Exists(look.Last)
+	return read, lostProbe || records && (ranUnderOtherFlags || gotOthersAnswers)
 }
 
-func (r *Reader) capture(q Request, scopes []string, records bool) (realmake.Output, error) {
-	first, err := r.Publish(firstProbe(records))
-	if err != nil {
-		return realmake.Output{}, err
+func (r *Reader) capture(q Request, scopes []string, look *Look) (out realmake.Output, err error) {
+	if look.First, err = r.Publish(firstProbe(look.Records)); err != nil {
+		return out, err
 	}
-	last, err := r.Publish(r.lastProbe(first, q, scopes, records))
-	if err != nil {
-		return realmake.Output{}, err
-	}
-	args := []string{"-p", "--debug=v", "-f", first}
-	for _, name := range append(slices.Clip(q.Makefiles), last) {
-		args = append(args, "-f", name)
+	if look.Last, err = r.Publish(r.lastProbe(look.First, q, len(scopes), look.Records)); err != nil {
+		return out, err
 	}
 	for name := range strings.FieldsSeq(q.Setting.values().env.Get("MAKEFILES")) {
-		args = append(args, "-o", name)
+		look.Options = append(look.Options, "-o", name)
 	}
-	return r.Capture(q, args, records)
+	for i, scope := range scopes { // values may be secret, so they go through no file
+		look.Env = look.Env.With(private.Scopes+strconv.Itoa(i), strings.ReplaceAll(scope, scopeTarget, scopeName(i)))
+	}
+	return r.Capture(q, *look)
 }
 
-// Capture runs make with args in the request's folder, under its setting and for its goals.
-func (r *Reader) Capture(q Request, args []string, records bool) (realmake.Output, error) {
-	command, env := q.Setting.Invocation(q.Dir)
-	command.Goals = slices.DeleteFunc(slices.Clone(q.Goals), func(goal string) bool { return strings.Contains(goal, "=") })
-	if records {
-		env = r.withRecorder(q, env)
-	}
-	ctx := r.Context
-	if !q.Needed {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, r.Timeout)
-		defer cancel()
-	}
-	out, err := r.Make.Capture(ctx, q.Dir, slices.Concat([]string{"--no-print-directory"}, args, command.Args()), env, MaxDatabase)
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		err = fmt.Errorf("make took over %v to read it; raise AUTORECURSE_TIMEOUT", r.Timeout)
-	case errors.Is(err, realmake.ErrTooLarge):
-		err = fmt.Errorf("its database is over %d MiB; split it among folders", MaxDatabase>>20)
-	}
-	return out, err
-}
+func scopeName(i int) string { return database.Prefix + "scope-" + strconv.Itoa(i) }
 
 func lastLine(text string) string {
 	text = strings.TrimSpace(text)

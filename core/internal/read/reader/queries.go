@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/expand"
-	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -46,12 +46,12 @@ func (in *inspection) watchFiles(text *scan.Influences) {
 	scope.Variables = in.database.Variables
 	for _, query := range text.FileQueries {
 		if !in.repeat(scope, text, query) && !text.Opaque.Found() {
-			text.Opaque = rules.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
+			text.Opaque = makefile.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
 		}
 	}
-	for _, makefile := range in.database.Makefiles {
-		if text.FindsItself && !isDepfile(makefile.Name) {
-			scope.Realpath(makefile.Name)
+	for _, file := range in.database.Makefiles {
+		if text.FindsItself && !makefile.NamesDepfile(file.Name) {
+			scope.Realpath(file.Name)
 		}
 	}
 }

@@ -12,12 +12,12 @@ import (
 	"time"
 
 	"autorecurse/core/internal/read/shellcall"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Reader reads makefiles for one run. It is safe for concurrent use.
@@ -28,8 +28,8 @@ type Reader struct {
 	Version realmake.Version
 	Cache   *cache.Cache
 	Timeout time.Duration
-	// NeedsDetail has a broken makefile read again, for its error.
-	NeedsDetail bool
+	// CommandSlots has room for as many makes as may run their makefiles' commands at once.
+	CommandSlots chan struct{}
 	// Report gets a line on each makefile, and whether make had to run for it.
 	Report func(line string, ran bool)
 
@@ -38,7 +38,7 @@ type Reader struct {
 	afreshByKey  sync.Map // what make has read in this run
 	checkedByKey sync.Map // what the cache has given, and holds
 	repositories sync.Map
-	searches     sync.Map // by the text of a makefile
+	folderLocks  sync.Map
 }
 
 // Request says which makefiles to read, and how.
@@ -51,13 +51,11 @@ type Request struct {
 	// those that these targets lead to, outermost first.
 	Exports bool
 	Chain   []string
-	// Glance accepts a cached reading without running the makefile's commands.
+	// Searching accepts a cached reading without running the makefile's commands.
 	// It is for a makefile that the build is not known to need.
-	Glance bool
+	Searching bool
 	// Needed waits for make however long it takes, as plain make would.
 	Needed bool
-
-	predicted []shellcall.Record // answers for the recorder, in this reading alone
 }
 
 // key leaves out the goals and visible flags unless the text looks at them.
@@ -71,17 +69,19 @@ func (r *Reader) key(q Request, exact bool) cache.Key {
 
 // Read returns what the makefiles define. It runs no recipe.
 func (r *Reader) Read(q Request) *Folder {
-	if read, ok := r.afreshByKey.Load(r.runKey(q)); ok {
-		return read.(*Folder)
+	if read := r.afresh(q); read != nil {
+		return read
 	}
 	old, why := r.checked(q)
 	if why == "" {
 		return old
 	}
 	scopes := r.restatedScopes(q)
-	// Parsing can write files, so no two makes read one folder at once.
 	unlock, waited := r.lock(q)
 	defer unlock()
+	if read := r.afresh(q); read != nil {
+		return read
+	}
 	if waited {
 		if old, why = r.cached(q); why == "" {
 			return old
@@ -94,43 +94,58 @@ func (r *Reader) Read(q Request) *Folder {
 	return read
 }
 
+// afresh returns what make has read for the request in this run, or nil.
+func (r *Reader) afresh(q Request) *Folder {
+	for _, exact := range []bool{true, false} {
+		if read, ok := r.afreshByKey.Load(r.runKey(q, exact)); ok {
+			return read.(*Folder)
+		}
+	}
+	return nil
+}
+
 // checked is cached, and looks at a reading that holds only once in a run.
 func (r *Reader) checked(q Request) (read *Folder, why string) {
-	key := r.runKey(q)
+	key := r.runKey(q, true)
 	if read, ok := r.checkedByKey.Load(key); ok {
 		return read.(*Folder), ""
 	}
-	if read, why = r.cached(q); why == "" && !q.Glance {
+	if read, why = r.cached(q); why == "" && !q.Searching {
 		r.checkedByKey.Store(key, read)
 	}
 	return read, why
 }
 
 // runKey identifies a reading within this run.
-func (r *Reader) runKey(q Request) cache.Key {
-	return cache.NewKey(string(r.key(q, true)), q.Setting.environment().String())
+func (r *Reader) runKey(q Request, exact bool) cache.Key {
+	return cache.NewKey(string(r.key(q, exact)), q.Setting.environment().String())
 }
 
+// lock keeps two makes from reading one folder at once, since reading can write files.
 func (r *Reader) lock(q Request) (unlock func(), waited bool) {
-	key := cache.NewKey("read", q.Dir)
-	unlock, held := r.Cache.TryLock(key)
-	if held {
-		return unlock, false
+	q.Setting.values() // that may take other readings, and their locks
+	entry, _ := r.folderLocks.LoadOrStore(q.Dir, &sync.Mutex{})
+	inRun, key := entry.(*sync.Mutex), cache.NewKey("read", q.Dir)
+	inRun.Lock()
+	release, held := r.Cache.TryLock(key)
+	if !held {
+		release()
+		release = r.Cache.Lock(r.Context, key, r.Timeout, "reading "+q.Dir)
 	}
-	unlock()
-	return r.Cache.Lock(r.Context, key, r.Timeout, "reading "+q.Dir), true
+	return func() { release(); inRun.Unlock() }, !held
 }
 
+// store keeps no failure, whose cause may be one that nothing watches.
 func (r *Reader) store(q Request, read *Folder) {
-	if read.Variables == nil && r.Context.Err() == nil {
+	if read.Variables == nil && read.Problem == NoProblem && r.Context.Err() == nil {
 		_ = r.Cache.Store(cache.Folders, r.key(q, read.SeesGoals || read.SeesFlags), read)
 	}
 }
 
 // withValues returns a reading with the values that the cache does not hold.
 func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
-	if read, ok := r.afreshByKey.Load(r.runKey(q)); ok {
-		return read.(*Folder)
+	if read := r.afresh(q); read != nil {
+		return read
 	}
 	scopes := r.restatedScopes(q)
 	unlock, _ := r.lock(q)
@@ -141,7 +156,7 @@ func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
 func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folder {
 	r.Report("read "+q.name()+": "+why, true)
 	read := r.probe(q, scopes, old)
-	r.afreshByKey.Store(r.runKey(q), read)
+	r.afreshByKey.Store(r.runKey(q, read.SeesGoals || read.SeesFlags), read)
 	if read.Problem != NoProblem {
 		r.Report("cannot read "+q.name()+": "+read.Detail, false)
 	}
@@ -185,15 +200,13 @@ func (r *Reader) outdated(q Request, read *Folder) (why string) {
 		r.store(q, read)
 	}
 	switch {
-	case read.Problem != NoProblem && r.NeedsDetail:
-		return "its error is needed"
-	case q.Glance:
+	case q.Searching:
 		return ""
 	case read.Opaque.Found():
 		return "it uses " + read.Opaque.String()
 	}
 	if call := r.ChangedCall(q, read.Calls); call != nil {
-		return fmt.Sprintf("the command at %s answers differently", call.Position)
+		return "a command answers differently"
 	}
 	return ""
 }

@@ -1,15 +1,22 @@
 package reader
 
 import (
+	"cmp"
 	"iter"
+	"os"
 	"slices"
 	"strings"
 	"sync"
 
+	"autorecurse/argparse"
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
+	"autorecurse/core/internal/read/shellcall"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/recipe"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // recipes yields each written recipe with its target, which is empty for a pattern.
@@ -35,8 +42,8 @@ func recipeLines(d *database.Database) func(line string) bool {
 	squeeze := strings.NewReplacer("\\\n", "", " ", "", "\t", "", "\r", "")
 	known := sync.OnceValue(func() map[string]bool {
 		written, squeezed := map[string]bool{}, map[string]bool{}
-		for _, recipe := range recipes(d) {
-			for _, line := range recipe.Lines {
+		for _, r := range recipes(d) {
+			for _, line := range r.Lines {
 				if !written[line] {
 					written[line], squeezed[squeeze.Replace(line)] = true, true
 				}
@@ -47,37 +54,79 @@ func recipeLines(d *database.Database) func(line string) bool {
 	return func(line string) bool { return known()[squeeze.Replace(line)] }
 }
 
-// judgeRecipes finds the hand-written make calls, then drops all recipe text.
+// judgeRecipes finds out what each recipe does, then drops its text.
 func judgeRecipes(d *database.Database, dir string) {
-	scope := expand.Scope{Variables: d.Variables, Dir: dir}.Bind("MAKE", makeWord)
-	mayCall, evaluating := map[string]bool{}, evaluatingVariables(d.Variables)
-	named, usualShell := namedFolders{dir, map[string]string{}}, hasUsualShell(d)
-	for target, recipe := range recipes(d) {
-		text := strings.Join(recipe.Lines, "\n")
-		recipe.Idle = slices.Contains([]string{"", ":", "true"}, strings.Trim(text, "@+- \t\r\n"))
-		recipe.Speaks = usualShell && !slices.ContainsFunc(recipe.Lines, func(line string) bool { return !isMessage(line) })
-		recipe.Restores = onlyRestores(scope, text)
-		recipe.Evaluates = evaluates(text, evaluating)
-		recipe.Lines = nil
-		if may, judged := mayCall[text]; judged && !may {
+	scope := expand.Scope{Variables: d.Variables, Dir: dir, Glob: func(pattern string) []string { return observe.New().Glob(dir, pattern) }}
+	evaluating, folders, usualShell := evaluatingVariables(d.Variables), namedFolders{dir, map[string]string{}}, hasUsualShell(d)
+	judged := map[string]rules.Recipe{} // many targets share a text
+	for target, r := range recipes(d) {
+		lines, text := r.Lines, strings.Join(r.Lines, "\n")
+		if same, known := judged[text]; known && !same.CallsMake() {
+			same.Position = r.Position
+			*r = same
 			continue
 		}
-		expanded, _ := scope.Bind("@", target).Expand(text)
-		findMakeCalls(recipe, expanded, named)
-		mayCall[text] = recipe.Calls
-		recipe.Cleans = recipe.Calls && strings.Contains(target+expanded, "clean")
+		each := func(holds func(string) bool) bool {
+			return !slices.ContainsFunc(lines, func(line string) bool { return !holds(line) })
+		}
+		r.Lines, r.Idle, r.OnlyPrints = nil, each(recipe.IsEmpty), usualShell && each(recipe.IsMessage)
+		r.Restores = !r.Idle && each(func(line string) bool { return recipe.OnlyRestores(line, scope) })
+		r.Evaluates = evaluates(text, evaluating)
+		if expanded := recipe.Expand(text, scope.Bind("@", cmp.Or(target, expand.Unknown))); len(recipe.Calls(expanded)) > 0 {
+			script := recipe.Analyse(expanded)
+			r.Calls, r.OnlyCalls = folders.callsOf(script), len(script.Work) == 0
+		}
+		judged[text] = *r
 	}
 }
 
-func hasEval(text string) bool {
-	return strings.Contains(text, "(eval ") || strings.Contains(text, "{eval ")
+// hasUsualShell reports whether every recipe runs under a shell whose commands are known.
+func hasUsualShell(d *database.Database) bool {
+	setsShell := func(s database.Setting) bool { return s.Name == "SHELL" || s.Name == ".SHELLFLAGS" }
+	return shellcall.IsShell(d.Variables["SHELL"]) && !slices.ContainsFunc(d.Settings, setsShell)
+}
+
+// namedFolders remembers which words name folders.
+type namedFolders struct {
+	dir   string
+	paths map[string]string // "" for any other word
+}
+
+func (n namedFolders) callsOf(script recipe.Script) (calls []rules.Call) {
+	for _, c := range script.Calls {
+		call := rules.Call{Dirs: n.among([]string{c.Dir}), HasSettings: c.HasSettings()}
+		// Another makefile in this folder goes on to the folders that the call mentions, as in Kbuild and CMake.
+		if c.Dir == expand.Unknown || slices.Contains(c.Options, argparse.File) {
+			call.Dirs = n.among(append(script.Mentioned, c.Dir))
+		}
+		if !strings.Contains(strings.Join(c.Goals, ""), expand.Unknown) {
+			call.Goals = c.Goals
+		}
+		calls = append(calls, call)
+	}
+	return calls
+}
+
+func (n namedFolders) among(words []string) (found []string) {
+	for _, word := range slices.Compact(slices.Sorted(slices.Values(words))) {
+		if _, known := n.paths[word]; !known {
+			n.paths[word] = ""
+			if info, err := os.Stat(fspath.Join(n.dir, word)); err == nil && info.IsDir() && word != "" {
+				n.paths[word], _ = observe.PhysicalDir(fspath.Join(n.dir, word))
+			}
+		}
+		if n.paths[word] != "" {
+			found = append(found, n.paths[word])
+		}
+	}
+	return found
 }
 
 // evaluatingVariables returns the variables whose expansion may reach an $(eval).
 func evaluatingVariables(variables expand.Variables) map[string]bool {
 	var direct []string
 	for name, value := range variables {
-		if hasEval(value) {
+		if makefile.Uses(value, "eval") {
 			direct = append(direct, name)
 		}
 	}
@@ -89,31 +138,11 @@ func evaluatingVariables(variables expand.Variables) map[string]bool {
 
 func evaluates(text string, evaluating map[string]bool) bool {
 	if len(evaluating) > 0 {
-		for name := range scan.References(text) {
+		for name := range makefile.Variables(text) {
 			if evaluating[name] || strings.Contains(name, "$") {
 				return true
 			}
 		}
 	}
-	return hasEval(text)
-}
-
-// onlyRestores recognises a recipe that is guarded as in automake's rule for
-// config.h, which is older than its stamp in every built tree.
-func onlyRestores(scope expand.Scope, text string) bool {
-	if !strings.Contains(text, "-f $@") {
-		return false
-	}
-	text, ok := scope.Bind("@", "$@").Expand(text)
-	return ok && !slices.ContainsFunc(strings.Split(strings.ReplaceAll(text, "\\\n", " "), "\n"), worksOnExistingFile)
-}
-
-func worksOnExistingFile(line string) bool {
-	line = strings.Join(strings.Fields(strings.TrimLeft(line, "@+- \t")), " ")
-	if command, ok := strings.CutPrefix(line, "test -f $@ || "); ok {
-		return strings.ContainsAny(command, ";&")
-	}
-	commands, opens := strings.CutPrefix(line, "if test ! -f $@; then ")
-	commands, closes := strings.CutSuffix(commands, "; else :; fi")
-	return line != "" && (!opens || !closes || strings.Contains(commands, "; fi"))
+	return makefile.Uses(text, "eval")
 }

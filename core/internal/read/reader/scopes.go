@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/read/expand"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/scan"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // Scope is a target, or a pattern, with variables of its own that can reach a recipe's environment.
@@ -23,20 +24,20 @@ type Scope struct {
 	Personal bool
 	// Sum is equal for scopes with the same assignments.
 	Sum      digest.Sum
-	Position rules.Position
+	Position makefile.Position
 }
 
 func (s *Scope) wire(c *codec.Codec) {
 	c.Text(&s.Target)
 	c.Bools(&s.IsPattern, &s.Personal)
 	c.Sum(&s.Sum)
-	s.Position.Wire(c)
+	rules.WirePosition(&s.Position, c)
 }
 
 // Covers reports whether the scope holds for a target.
 func (s *Scope) Covers(target string) bool {
 	if s.IsPattern {
-		_, ok := rules.Match(s.Target, target)
+		_, ok := expand.Match(s.Target, target)
 		return ok
 	}
 	return s.Target == target
@@ -48,7 +49,7 @@ type users map[string][]string
 func usersOf(variables expand.Variables, settings []database.Setting) users {
 	u := users{}
 	add := func(user, value string) {
-		for name := range scan.References(value) {
+		for name := range makefile.Variables(value) {
 			if strings.Contains(name, "$") {
 				name = ""
 			}
@@ -86,8 +87,8 @@ func (in *inspection) addScopes(read *Folder, text *scan.Influences) {
 		completeSetting(&read.settings[i], text)
 	}
 	exported := func(name string) bool {
-		return name != "SHELL" && !strings.HasPrefix(name, ".") && (text.Exports.All || text.Written[name] && in.Setting.Has(name) ||
-			slices.Contains(text.Exports.Names, name) || slices.Contains(text.Exports.Scoped, name))
+		isInherited := name == "MAKEFLAGS" || text.Written[name] && in.Setting.Has(name)
+		return name != "SHELL" && !strings.HasPrefix(name, ".") && (isInherited || text.Exports.Marks(name))
 	}
 	u := usersOf(in.database.Variables, read.settings)
 	personal := u.reach("@", "@D", "@F", "*", "*D", "*F")
@@ -118,7 +119,7 @@ func (in *inspection) addScopes(read *Folder, text *scan.Influences) {
 func completeSetting(s *database.Setting, text *scan.Influences) {
 	line, isWritten := text.ScopedLines[s.Position]
 	if !isWritten { // it comes from $(eval)
-		line = scan.ScopedLine{Operator: "=", Exports: slices.Contains(text.Exports.Scoped, s.Name)}
+		line = scan.ScopedLine{Operator: "=", Exports: text.Exports.Marks(s.Name)}
 	}
 	if s.Exported = line.Exports; s.IsPattern && s.Operator == ":=" && !strings.HasPrefix(line.Operator, ":") && line.Operator != "!=" {
 		s.Operator, s.Value = line.Operator, strings.ReplaceAll(s.Value, "$$", "$")

@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/read/scan"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
 )
@@ -25,7 +25,7 @@ type Setting struct {
 	visible  digest.Sum // of those that a makefile may only look at
 	nested   bool
 	includes bool // it has -I
-	values   func() invocation
+	values   func() given
 	// typed is the setting that this one is derived from, or nil, and exported the variables that differ from it.
 	typed    *Setting
 	exported func() []string
@@ -33,7 +33,8 @@ type Setting struct {
 	total atomic.Uint64
 }
 
-type invocation struct {
+// given holds the values of a setting.
+type given struct {
 	env     environ.List
 	command argparse.Command
 }
@@ -43,7 +44,9 @@ var shapingFlags = []argparse.Name{
 }
 
 // visibleFlags do no harm while reading, and a makefile may test for them.
-var visibleFlags = []argparse.Name{argparse.KeepGoing, "silent", "ignore-errors"}
+var visibleFlags = []argparse.Name{
+	argparse.KeepGoing, argparse.Silent, "ignore-errors", argparse.JustPrint, argparse.Touch, argparse.Question, argparse.NoPrintDirectory,
+}
 
 // transient variables are make's or the shim's own, or differ in every shell.
 func transient(name string) bool {
@@ -56,10 +59,10 @@ func transient(name string) bool {
 
 // NewSetting returns the setting of the execution directory. Command includes MAKEFLAGS.
 func NewSetting(env environ.List, command argparse.Command) *Setting {
-	values := invocation{env.Without("MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS"), forReading(command)}
+	values := given{env.Without("MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS"), forReading(command)}
 	return &Setting{
 		sums: values.sums(), flags: flagsSum(command, shapingFlags), visible: flagsSum(command, visibleFlags),
-		includes: command.Has(argparse.IncludeDir), values: func() invocation { return values },
+		includes: command.Has(argparse.IncludeDir), values: func() given { return values },
 	}
 }
 
@@ -85,7 +88,7 @@ func (s *Setting) Sum() digest.Sum { return s.flags.AddNumber(uint64(s.visible))
 // indirect marks the sum of a value that may refer to any other.
 const indirect digest.Sum = 1
 
-func (v invocation) sums() map[string]digest.Sum {
+func (v given) sums() map[string]digest.Sum {
 	sums := make(map[string]digest.Sum, len(v.env))
 	add := func(name, text string) {
 		mark := sums[name] & indirect
@@ -100,13 +103,13 @@ func (v invocation) sums() map[string]digest.Sum {
 		}
 	}
 	for _, a := range v.command.Assignments {
-		add(a.Name, a.Text)
+		add(a.Name, "on the command line: "+a.Text)
 	}
 	return sums
 }
 
 // all returns the variables of the environment and the command line.
-func (v invocation) all() environ.List { return withAssignments(v.env, v.command.Assignments) }
+func (v given) all() environ.List { return withAssignments(v.env, v.command.Assignments) }
 
 func isComputed(a argparse.Assignment) bool {
 	return strings.Contains(a.Value, "$") || a.Text != a.Name+"="+a.Value
@@ -134,14 +137,13 @@ func (s *Setting) environment() digest.Sum {
 	return digest.Sum(s.total.Load())
 }
 
-// Invocation returns the flags, variables and environment for a make that reads in dir.
-// It has the user's locale, which decides what a wildcard matches, but English messages.
-func (s *Setting) Invocation(dir string) (argparse.Command, environ.List) {
+// Invocation returns the flags, variables and environment for a make that only looks.
+func (s *Setting) Invocation() (argparse.Command, environ.List) {
 	values := s.values()
-	env := values.env.With("LANGUAGE", "C").With(private.Reading, "1")
+	env := values.env.With(private.Reading, "1")
 	if s.nested {
 		env = withAssignments(env, values.command.Assignments)
-		env = env.With("MAKELEVEL", strconv.Itoa(env.MakeLevel()+1)).With("PWD", dir).Without("MAKE_RESTARTS")
+		env = env.With("MAKELEVEL", strconv.Itoa(env.MakeLevel()+1)).Without("MAKE_RESTARTS")
 	}
 	return values.command, env
 }
@@ -162,6 +164,16 @@ func (s *Setting) Value(name string) (value string, ok bool) {
 		}
 	}
 	return value, true
+}
+
+// ValuesOf returns the values of the variables that come with the setting and are among those seen.
+func (s *Setting) ValuesOf(seen Seen) (values []string) {
+	for _, entry := range s.values().all() {
+		if name, value, _ := strings.Cut(entry, "="); seen.Covers(name) {
+			values = append(values, value)
+		}
+	}
+	return values
 }
 
 // Evaluates reports whether makefile text comes with the setting.
@@ -186,7 +198,7 @@ func (s *Seen) Wire(c *codec.Codec) {
 
 // Covers reports whether a variable is among them.
 func (s *Seen) Covers(name string) bool {
-	return s.Any || slices.ContainsFunc(s.Names, func(spelled string) bool { return scan.MayName(spelled, name) })
+	return s.Any || slices.ContainsFunc(s.Names, func(spelled string) bool { return makefile.MayName(spelled, name) })
 }
 
 // See records the present values of some variables, or of all.
@@ -213,7 +225,7 @@ func (s *Setting) sumOf(seen Seen) digest.Sum {
 			continue
 		}
 		for name := range s.sums {
-			if scan.MayName(spelled, name) {
+			if makefile.MayName(spelled, name) {
 				sum += s.valueSum(name)
 			}
 		}

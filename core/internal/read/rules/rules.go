@@ -4,10 +4,11 @@ package rules
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
-	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // Set is everything that decides what a make in one folder would build.
@@ -63,62 +64,38 @@ const (
 // Recipe is what is known about a recipe. Its text is not kept.
 type Recipe struct {
 	Origin Origin
-	// Enters lists the folders, as absolute paths, that a recipe with a make call mentions.
-	Enters []string
+	Calls  []Call
 	// Position is where a recipe that calls make, or evaluates makefile text, starts.
-	Position Position
+	Position makefile.Position
 	// Lines is set only between reading a makefile and judging its recipes.
 	Lines []string
 
-	Calls         bool // some line runs make
-	OnlyCalls     bool // and no line does other work
-	SetsVariables bool // the call sets variables or names a makefile
-	Cleans        bool // the call says "clean"; what it does is not known without reading the other makefile
-	Evaluates     bool // it may use $(eval)
-	Idle          bool // no line does anything
-	Speaks        bool // every line only prints a fixed message
-	Restores      bool // no line does anything while the target exists
+	OnlyCalls  bool // it calls make, and does no other work
+	Evaluates  bool // it may use $(eval)
+	Idle       bool // no line does anything
+	OnlyPrints bool // every line only prints a fixed message
+	Restores   bool // no line does anything while the target exists
 }
 
-// Position is a line of a makefile, named as make was given it.
-type Position struct {
-	File string
-	Line int
+// Call is a run of make that someone wrote by hand.
+type Call struct {
+	// Dirs holds the absolute path of its folder, or of each that the recipe mentions if the text does not tell which.
+	Dirs []string
+	// Goals is empty for the default goal, and if the text does not tell them.
+	Goals []string
+	// HasSettings says that it passes variables or options of its own.
+	HasSettings bool
 }
 
-func (p Position) String() string {
-	if p.Line == 0 {
-		return p.File
+// CallsMake reports whether some line runs make.
+func (r *Recipe) CallsMake() bool { return len(r.Calls) > 0 }
+
+// Enters returns the folders in which the recipe may run make.
+func (r *Recipe) Enters() (dirs []string) {
+	for _, call := range r.Calls {
+		dirs = append(dirs, call.Dirs...)
 	}
-	return p.File + ":" + strconv.Itoa(p.Line)
-}
-
-// Wire lists the fields for the cache.
-func (p *Position) Wire(c *codec.Codec) {
-	c.Text(&p.File)
-	codec.Int(c, &p.Line)
-}
-
-// Construct is something in a makefile that the user may be told about. The zero value is none.
-type Construct struct {
-	What string // such as "$(shell)"
-	Position
-}
-
-// Found reports whether there is such a construct.
-func (c Construct) Found() bool { return c.What != "" }
-
-func (c Construct) String() string {
-	if c.File == "" {
-		return c.What
-	}
-	return c.What + " at " + c.Position.String()
-}
-
-// Wire lists the fields for the cache.
-func (c *Construct) Wire(w *codec.Codec) {
-	w.Text(&c.What)
-	c.Position.Wire(w)
+	return dirs
 }
 
 // Pattern is a pattern rule.
@@ -144,70 +121,45 @@ type Makefile struct {
 	Missing  bool
 }
 
-// Wire lists the fields for the cache.
-func (s *Set) Wire(c *codec.Codec) {
-	codec.List(c, &s.Rules, (*Rule).wire)
-	codec.List(c, &s.Patterns, (*Pattern).wire)
-	codec.List(c, &s.VPaths, func(v *VPath, c *codec.Codec) { c.Text(&v.Pattern); c.Texts(&v.Dirs) })
-	codec.List(c, &s.Makefiles, func(m *Makefile, c *codec.Codec) { c.Text(&m.Name); c.Bools(&m.Optional, &m.Missing) })
-	s.Default.wire(c)
-	c.Text(&s.DefaultGoal)
-	c.Bools(&s.Scoped, &s.ScopedForAll, &s.AllSecondary, &s.Serial, &s.ExpandsTwice, &s.OwnShell, &s.TunesBuiltin)
-}
-
-func (r *Rule) wire(c *codec.Codec) {
-	c.Text(&r.Name)
-	codec.List(c, &r.Prereqs, (*Prereq).wire)
-	r.Recipe.wire(c)
-	c.Texts(&r.Peers)
-	c.Bools(&r.Declared, &r.Phony, &r.DoubleColon, &r.Always, &r.Intermediate)
-}
-
-func (p *Prereq) wire(c *codec.Codec) {
-	c.Text(&p.Name)
-	c.Bools(&p.OrderOnly, &p.Wait)
-}
-
-func (r *Recipe) wire(c *codec.Codec) {
-	codec.Int(c, &r.Origin)
-	c.Texts(&r.Enters)
-	c.Bools(&r.Calls, &r.OnlyCalls, &r.SetsVariables, &r.Cleans, &r.Evaluates, &r.Idle, &r.Restores, &r.Speaks)
-	if r.Calls || r.Evaluates {
-		r.Position.Wire(c)
-	}
-}
-
-func (p *Pattern) wire(c *codec.Codec) {
-	c.Texts(&p.Targets)
-	codec.List(c, &p.Prereqs, (*Prereq).wire)
-	p.Recipe.wire(c)
-	c.Bools(&p.Terminal)
-	c.Text(&p.Deferred)
-}
-
-// HasPlainDepfiles reports whether some makefiles end in ".d", and no written rule could apply to such a name.
+// HasPlainDepfiles reports whether some makefiles are depfiles, and no written rule could apply to one.
 func (s *Set) HasPlainDepfiles() bool {
-	isDepfile := func(name string) bool { return strings.HasSuffix(name, ".d") }
 	mayMatch := func(p Pattern) bool {
 		return p.Recipe.Origin == Written && slices.ContainsFunc(p.Targets, func(target string) bool {
-			return strings.HasSuffix(target, "%") || strings.HasSuffix(target, "d")
+			return strings.HasSuffix(target, "%") || strings.HasSuffix(target, "d") || makefile.NamesDepfile(target)
 		})
 	}
 	mentions := func(r Rule) bool {
-		return isDepfile(r.Name) || slices.ContainsFunc(r.Prereqs, func(p Prereq) bool { return isDepfile(p.Name) })
+		return makefile.NamesDepfile(r.Name) || slices.ContainsFunc(r.Prereqs, func(p Prereq) bool { return makefile.NamesDepfile(p.Name) })
 	}
-	return slices.ContainsFunc(s.Makefiles, func(m Makefile) bool { return isDepfile(m.Name) }) &&
+	return slices.ContainsFunc(s.Makefiles, func(m Makefile) bool { return makefile.NamesDepfile(m.Name) }) &&
 		!slices.ContainsFunc(s.Patterns, mayMatch) && !slices.ContainsFunc(s.Rules, mentions)
 }
 
-// Match returns what "%" stands for if pattern matches name.
-func Match(pattern, name string) (stem string, ok bool) {
-	prefix, suffix, wild := strings.Cut(pattern, "%")
-	if !wild {
-		return "", pattern == name
+// ExpandPrereqs expands a list of prerequisites, and leaves out what cannot be worked out.
+func ExpandPrereqs(text string, scope expand.Scope) (prereqs []Prereq) {
+	var next Prereq
+	for _, word := range expand.Split(text, " \t") {
+		names, known := scope.Expand(word)
+		if !known || strings.Contains(names, `\`) {
+			continue
+		}
+		for _, name := range strings.Fields(strings.ReplaceAll(names, "|", " | ")) {
+			switch {
+			case name == "|":
+				next.OrderOnly = true
+			case name == ".WAIT":
+				next.Wait = true
+			case !strings.ContainsAny(name, "*?["):
+				next.Name = fspath.TrimDot(name)
+				prereqs, next.Wait = append(prereqs, next), false
+			}
+		}
 	}
-	if len(name) < len(prefix)+len(suffix) || !strings.HasSuffix(name, suffix) || !strings.HasPrefix(name, prefix) {
-		return "", false
-	}
-	return name[len(prefix) : len(name)-len(suffix)], true
+	return prereqs
+}
+
+// CallsMake reports whether any recipe runs make.
+func (s *Set) CallsMake() bool {
+	return s.Default.CallsMake() || slices.ContainsFunc(s.Rules, func(r Rule) bool { return r.Recipe.CallsMake() }) ||
+		slices.ContainsFunc(s.Patterns, func(p Pattern) bool { return p.Recipe.CallsMake() })
 }

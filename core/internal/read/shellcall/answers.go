@@ -2,14 +2,12 @@ package shellcall
 
 import (
 	"context"
-	"errors"
 	"slices"
-	"strings"
 	"sync"
 
-	"autorecurse/core/internal/run/realmake"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Answers keeps what commands have said in this run, so that none runs twice
@@ -59,7 +57,7 @@ func (a *Answers) Remember(call Call, environment digest.Sum, answer Answer) {
 func (a *Answers) Ask(ctx context.Context, call Call, environment digest.Sum, dir string, env func() environ.List) Answer {
 	p, isNew := a.claim(call, environment)
 	if isNew {
-		p.Answer = check(ctx, call, dir, env())
+		p.Answer = Run(ctx, call, dir, env())
 		close(p.ready)
 	}
 	<-p.ready
@@ -85,46 +83,13 @@ func (a *Answers) Forget() {
 	a.byPlace = nil
 }
 
-func check(ctx context.Context, call Call, dir string, env environ.List) Answer {
-	if answer, ok := confirmLookup(call, env); ok {
-		return answer
-	}
-	return Run(ctx, call, dir, env)
-}
-
-// Run runs a command as make would.
+// Run runs a harmless command as make would.
 func Run(ctx context.Context, call Call, dir string, env environ.List) Answer {
-	const longestAnswer = 64 << 20
-	if words := directWords(call); words != nil {
-		program := realmake.Make{Name: words[0], Path: words[0]}
-		if !strings.Contains(words[0], "/") {
-			program.Path = realmake.Resolve(words[0], env)
-		}
-		// If it cannot start, it may be a script without "#!", or the shell has the error to show.
-		if out, err := program.Capture(ctx, dir, words[1:], env, longestAnswer); !errors.As(err, &realmake.CannotRun{}) {
-			return answerOf(out, err)
-		}
-	}
+	const longestAnswer, notRun = 64 << 20, -1
 	shell := realmake.Make{Name: call.Shell, Path: realmake.Resolve(call.Shell, env)}
-	return answerOf(shell.Capture(ctx, dir, []string{"-c", asMakeRunsIt(call.Shell, call.Text)}, env, longestAnswer))
-}
-
-func answerOf(out realmake.Output, err error) Answer {
-	const notRun = -1
+	out, err := shell.Capture(ctx, dir, []string{"-c", call.Text}, env, longestAnswer)
 	if err != nil {
 		return Answer{Status: notRun}
 	}
 	return Answer{out.Stdout, out.Status}
-}
-
-// directWords returns the words of a command that make starts without a shell, if its program is sure to be a file.
-func directWords(call Call) []string {
-	words := strings.FieldsFunc(call.Text, func(r rune) bool { return r == ' ' || r == '\t' })
-	if call.Shell != "/bin/sh" || len(words) == 0 || strings.ContainsAny(call.Text, shellCharacters+"'\\\n") || strings.Contains(words[0], "=") {
-		return nil
-	}
-	if isKnownProgram := call.Reach != Folder && words[0] != "command"; !isKnownProgram && !strings.Contains(words[0], "/") {
-		return nil
-	}
-	return words
 }

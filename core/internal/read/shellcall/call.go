@@ -1,11 +1,10 @@
-// Package shellcall records the commands that a makefile runs while it is read,
-// so that a later run can check their answers instead of reading it again.
+// Package shellcall records the commands that a makefile runs while it is read.
+// A later run checks those that are known to be harmless. Only make runs any other.
 package shellcall
 
 import (
-	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // Reach says how far one answer of a command holds. A smaller reach is safer.
@@ -13,8 +12,10 @@ type Reach uint8
 
 // The reaches.
 const (
-	// Folder is for any command that is not known to be harmless: it runs in each folder that has it.
-	Folder Reach = iota
+	// Unknown is for any command that is not known to be harmless. Make reads its makefile again.
+	Unknown Reach = iota
+	// Folder is for a harmless command under a search path with a relative entry.
+	Folder
 	// Repository is for a harmless command that answers alike within a checkout.
 	Repository
 	// Build is for a harmless command that answers alike everywhere.
@@ -23,14 +24,13 @@ const (
 	Files
 )
 
-// Call is a command with the digest of its answer.
+// Call is a harmless command with the digest of its answer.
 type Call struct {
 	Shell, Text string
 	Reach       Reach
 	// Within is the folder or the repository that the answer holds for.
-	Within   string
-	Answer   digest.Sum
-	Position rules.Position
+	Within string
+	Answer digest.Sum
 }
 
 // Wire lists the fields for the cache.
@@ -40,7 +40,6 @@ func (call *Call) Wire(c *codec.Codec) {
 	codec.Int(c, &call.Reach)
 	c.Text(&call.Within)
 	c.Sum(&call.Answer)
-	call.Position.Wire(c)
 }
 
 // Answer is what make gets from a command.

@@ -7,8 +7,8 @@ import (
 
 	"mvdan.cc/sh/v3/syntax"
 
-	"autorecurse/core/internal/read/shelltext"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/shelltext"
 )
 
 // Classify returns how far a command's answer holds. For the reach Files, it
@@ -16,7 +16,7 @@ import (
 func Classify(text, dir string, seen *observe.Observer) Reach {
 	commands, ok := simpleCommands(text)
 	if !ok {
-		return Folder
+		return Unknown
 	}
 	var watches []watch
 	reach := Files
@@ -27,11 +27,11 @@ func Classify(text, dir string, seen *observe.Observer) Reach {
 		}
 	}
 	if reach != Files && len(watches) > 0 { // such an answer differs from folder to folder
-		return Folder
+		return Unknown
 	}
 	for _, w := range watches {
 		if !w(dir, seen) {
-			return Folder
+			return Unknown
 		}
 	}
 	return reach
@@ -39,7 +39,7 @@ func Classify(text, dir string, seen *observe.Observer) Reach {
 
 // simpleCommands returns the words of each command in a list or pipeline, if all are plain text.
 func simpleCommands(text string) (commands [][]string, ok bool) {
-	file, err := shelltext.Parse(text)
+	statements, err := shelltext.Parse(text)
 	if err != nil {
 		return nil, false
 	}
@@ -52,13 +52,13 @@ func simpleCommands(text string) (commands [][]string, ok bool) {
 		case *syntax.BinaryCmd:
 			return add(command.X) && add(command.Y)
 		case *syntax.CallExpr:
-			words, plain := shelltext.PlainWords(command.Args)
+			words, plain := shelltext.Plain(command.Args)
 			commands = append(commands, words)
 			return plain && len(command.Assigns) == 0 && len(words) > 0
 		}
 		return false
 	}
-	return commands, !slices.ContainsFunc(file.Stmts, func(stmt *syntax.Stmt) bool { return !add(stmt) })
+	return commands, !slices.ContainsFunc(statements, func(stmt *syntax.Stmt) bool { return !add(stmt) })
 }
 
 func mayTouchFile(r *syntax.Redirect) bool {
@@ -68,7 +68,7 @@ func mayTouchFile(r *syntax.Redirect) bool {
 func classifyOne(words []string) (Reach, watch) {
 	program, args := words[0], words[1:]
 	if strings.Contains(program, "/") && !path.IsAbs(program) {
-		return Folder, nil
+		return Unknown, nil
 	}
 	if isProbe(path.Base(program), args) {
 		return Build, nil
@@ -82,7 +82,7 @@ func classifyOne(words []string) (Reach, watch) {
 	if w := watchFor(program, args); w != nil {
 		return Files, w
 	}
-	return Folder, nil
+	return Unknown, nil
 }
 
 func isOption(arg string) bool { return strings.HasPrefix(arg, "-") }

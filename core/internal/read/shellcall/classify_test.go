@@ -14,12 +14,12 @@ func TestHowFarAnAnswerHolds(t *testing.T) {
 		"git describe --tags":         Repository,
 		"find . -name '*.c' | sort":   Files,
 		"echo a | tr a b 2>/dev/null": Files,
-		"./version.sh":                Folder,
-		"date":                        Folder,
-		"echo $HOME":                  Folder,
-		"echo a >file":                Folder,
-		"find . -newer stamp":         Folder,
-		"git status":                  Folder,
+		"./version.sh":                Unknown,
+		"date":                        Unknown,
+		"echo $HOME":                  Unknown,
+		"echo a >file":                Unknown,
+		"find . -newer stamp":         Unknown,
+		"git status":                  Unknown,
 	} {
 		if got := Classify(text, t.TempDir(), observe.New()); got != want {
 			t.Errorf("%q: got %v, want %v", text, got, want)

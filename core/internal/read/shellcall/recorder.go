@@ -8,25 +8,23 @@ import (
 	"strings"
 )
 
-// Shells are the values of SHELL that can run the recorder.
-var Shells = []string{"sh", "bash", "dash", "ksh"}
-
-// IsShell reports whether the program in a value of SHELL can run the recorder.
+// IsShell reports whether a value of SHELL is a plain shell, with no arguments that change it.
 func IsShell(value string) bool {
-	words := strings.Fields(value)
-	return len(words) > 0 && slices.Contains(Shells, path.Base(words[len(words)-1]))
+	words := slices.DeleteFunc(strings.Fields(value), func(word string) bool { return path.Base(word) == "env" })
+	return len(words) == 1 && slices.Contains(shells, path.Base(words[0]))
 }
 
-// UnrecordedMark is printed when a command runs under a shell that cannot record it.
-const UnrecordedMark = "autorecurse: a command is not recorded"
+// StartMark is printed as make starts each command. If the records are fewer, the recorder has missed one.
+const StartMark = "autorecurse: a command starts"
 
 // Hook returns the makefile line that has every command run through the script in an environment variable.
 func Hook(variable string) string { return ".SHELLFLAGS = " + Flags(variable) }
 
 // Flags returns the value that Hook assigns.
 func Flags(variable string) string {
-	return fmt.Sprintf(`$(if $(filter %s,$(notdir $(lastword $(SHELL)))),-c 'eval "$$%s"' $(lastword $(SHELL)),-c$(info %s))`,
-		strings.Join(Shells, " "), variable, UnrecordedMark)
+	const shell = "$(filter-out env,$(notdir $(SHELL)))"
+	return fmt.Sprintf(`$(info %s)$(if $(word 2,%s)$(filter-out %s,%[2]s),-c,-c 'eval "$$%[4]s"' $(lastword $(SHELL)))`,
+		StartMark, shell, strings.Join(shells, " "), variable)
 }
 
 // Record is a command that ran, or that the recorder answered for.
@@ -42,15 +40,6 @@ var (
 	alsoPrograms    = []string{"echo", "printf", "pwd"}
 	shellCharacters = "#;\"*?[]&|<>(){}$`^~!"
 )
-
-// asMakeRunsIt returns the text that has a shell do what make would do for a command.
-func asMakeRunsIt(shell, text string) string {
-	program, _, _ := strings.Cut(text, " ")
-	if shell == "/bin/sh" && slices.Contains(alsoPrograms, program) && !strings.ContainsAny(text, shellCharacters) {
-		return "exec " + text
-	}
-	return text
-}
 
 // Script returns the recorder. It gets the shell as $0 and the command as $1,
 // gives the known answers without running anything, and logs to standard error.
@@ -87,3 +76,6 @@ func CutRecords(stderr string) (records []Record, rest string) {
 	}
 	return records, rest
 }
+
+// shells are the programs that can run the recorder.
+var shells = []string{"sh", "bash", "dash", "ksh"}

@@ -5,114 +5,46 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
-// Announcer runs a make between the "Entering directory" and "Leaving directory"
-// lines that editors follow. Make would print them on standard output, where a
-// script may capture them, so they go to standard error instead.
-type Announcer struct {
-	Make realmake.Make
-	Dir  string
-	// Flags are those that the user gave or that a makefile added.
-	Flags argparse.Command
-	// HidesFolders says that the makefile may turn the lines off for its own sub-makes.
-	HidesFolders bool
-	// MayExec says that make may replace this process. One that waits for it costs as much again as its start.
-	MayExec bool
+// leavesLinesToMake reports whether make decides about the "Entering directory" lines that editors follow.
+// It prints them on standard output, where a script may capture them. So unless the top make
+// prints its own there, or none are wanted, the shim prints them on standard error instead.
+func (s *subMake) leavesLinesToMake() bool {
+	isDecided := s.env.Get(private.PrintDirectory) != "" || s.flags.Has(argparse.PrintDirectory, argparse.NoPrintDirectory, argparse.Silent)
+	return isDecided || s.syncsRecipes() && shareAFile(os.Stdout, os.Stderr)
 }
 
-const noDirectories = "no-print-directory"
-
-// AnnouncesCall reports whether a hand-written call in a sub-make needs the lines
-// from the shim, since it has inherited the flag that keeps make from printing them.
-func AnnouncesCall(dir string, typed, flags argparse.Command, env environ.List) bool {
-	last := env.Get(private.Announced)
-	return last != "" && last != dir && flags.Has(noDirectories) && !typed.Has(noDirectories, argparse.PrintDirectory) && !flags.Has("silent", argparse.Question)
-}
-
-// lines says who prints a sub-make's directory lines.
-type lines int
-
-const (
-	noLines    lines = iota
-	shimLines        // on standard error
-	makeLines        // on standard output, for the sub-make and all below it
-	leftToMake       // as makeLines, for the sub-make alone
-)
-
-func (a Announcer) lines(env environ.List) lines {
-	// Below a make that was announced, --no-print-directory is the shim's own.
-	isOurs := env.Get(private.Announced) != ""
-	switch {
-	case env.Get(private.PrintDirectory) != "":
-		return makeLines
-	case a.Flags.Has("silent", argparse.Question), a.Flags.Has(noDirectories) && !isOurs:
-		return noLines
-	case isOurs || !shareAFile(os.Stdout, os.Stderr):
-		return shimLines
-	case a.syncsRecipes(): // make's own lines stay with each recipe
-		return makeLines
-	case a.MayExec && !a.HidesFolders: // nobody can tell the two streams apart, so no process need wait to print the last line
-		return leftToMake
+// runAnnounced runs a make in the job's folder, between those lines.
+func (s *subMake) runAnnounced(program realmake.Make, args []string, env environ.List) (status int, err error) {
+	if s.leavesLinesToMake() || s.flags.Has(argparse.Question) {
+		return program.RunLast(s.dir, args, env, os.Stderr)
 	}
-	return shimLines
-}
-
-// LeavesLinesToMake reports whether the sub-make is to print its own lines, and keep its children from printing theirs.
-func (a Announcer) LeavesLinesToMake(env environ.List) bool { return a.lines(env) == leftToMake }
-
-// RunSubMake runs a make that the shim starts.
-func (a Announcer) RunSubMake(args []string, env environ.List) (status int, err error) {
-	lines := a.lines(env)
-	if lines == noLines || lines == shimLines {
-		args = slices.Insert(args, 0, "--"+noDirectories)
-	}
-	if env = env.Without(private.Announced); lines == leftToMake {
-		env = env.With(private.Announced, a.Dir)
-	}
-	switch {
-	case lines == shimLines:
-		return a.Run(a.Dir, args, env)
-	case !a.MayExec:
-		return a.Make.RunLast(a.Dir, args, env, os.Stderr)
-	}
-	if err := os.Chdir(a.Dir); err != nil {
-		return 0, fmt.Errorf("cannot enter a folder that the build needs: %w; run make again", err)
-	}
-	return a.Make.Exec(args, env)
-}
-
-// Run runs a make in workDir that is to work in a.Dir, and that prints no such lines itself.
-func (a Announcer) Run(workDir string, args []string, env environ.List) (status int, err error) {
-	if env = env.Without(private.Announced); !a.HidesFolders {
-		env = env.With(private.Announced, a.Dir)
-	}
-	prefix := fmt.Sprintf("%s[%d]: ", realmake.ProgramName(a.Make.Name), max(env.MakeLevel(), 1))
-	entering, leaving := prefix+"Entering directory '"+filepath.FromSlash(a.Dir)+"'\n", prefix+"Leaving directory '"+filepath.FromSlash(a.Dir)+"'\n"
-	if a.syncsRecipes() {
+	prefix, dir := fmt.Sprintf("%s[%d]: ", realmake.ProgramName(program.Name), max(env.MakeLevel(), 1)), filepath.FromSlash(s.dir)
+	entering, leaving := prefix+"Entering directory '"+dir+"'\n", prefix+"Leaving directory '"+dir+"'\n"
+	if s.syncsRecipes() {
 		stderr, finish, err := frame(entering, leaving)
 		if err != nil {
 			return 0, err
 		}
 		defer finish()
-		return a.Make.RunLast(workDir, args, env, stderr)
+		return program.RunLast(s.dir, args, env, stderr)
 	}
 	fmt.Fprint(os.Stderr, entering)
 	defer fmt.Fprint(os.Stderr, leaving)
-	return a.Make.RunLast(workDir, args, env, os.Stderr)
+	return program.RunLast(s.dir, args, env, os.Stderr)
 }
 
 // syncsRecipes reports whether -O has make print each recipe's output in one piece.
-func (a Announcer) syncsRecipes() bool {
-	modes := a.Flags.Values("output-sync")
+func (s *subMake) syncsRecipes() bool {
+	modes := s.flags.Values("output-sync")
 	return len(modes) > 0 && modes[len(modes)-1] != "none" && modes[len(modes)-1] != "recurse"
 }
 

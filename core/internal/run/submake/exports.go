@@ -2,39 +2,62 @@ package submake
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
-// CarryExports has the top make's environment carry changes for the sub-makes
-// that name them. Values may be secret, so they go through no file.
-func CarryExports(env environ.List, name string, changes environ.Changes) environ.List {
-	env = slices.Clip(env)
-	for i, change := range changes {
-		env = append(env, fmt.Sprintf("%s%s_%d=%s", private.Export, name, i, change))
+// This file takes the exports of other makefiles through the top make to the sub-makes.
+// Values may be secret, so they go through no file that has a name.
+
+// mostInEnvironment is how many bytes of exports go through the environment if there is another way. Each recipe pays for them.
+const mostInEnvironment = 16 << 10
+
+const exportsFile = private.Export + "FILE"
+
+// CarryExports has the top make carry each list of changes to the sub-makes that give its name.
+func CarryExports(env environ.List, lists map[string]environ.Changes) environ.List {
+	users := map[string]string{} // many folders export the same
+	for _, name := range slices.Sorted(maps.Keys(lists)) {
+		for _, change := range lists[name] {
+			users[change] += "_" + name
+		}
 	}
-	return env
+	var entries environ.List
+	for i, change := range slices.Sorted(maps.Keys(users)) {
+		entries = append(entries, fmt.Sprintf("%s%d=%s_=%s", private.Export, i, users[change], change))
+	}
+	if text := strings.Join(entries, "\x00"); len(text) > mostInEnvironment {
+		if descriptor, ok := realmake.PassOn(text); ok {
+			return env.With(exportsFile, strconv.Itoa(descriptor))
+		}
+	}
+	return slices.Concat(env, entries)
 }
 
-// AnswerCarrier names a variable that carries a value as far as the top make.
-func AnswerCarrier(index int) string { return fmt.Sprintf("%sanswer_%d", private.Export, index) }
-
 // WithoutExports drops what an earlier run has carried.
-func WithoutExports(env environ.List) environ.List { return takeExports(env, nil) }
+func WithoutExports(env environ.List) environ.List {
+	return slices.DeleteFunc(slices.Clone(env), func(entry string) bool { return strings.HasPrefix(entry, private.Export) })
+}
 
 // takeExports makes the named changes, and drops all that are carried.
 func takeExports(env environ.List, names []string) environ.List {
+	entries := env
+	if descriptor, err := strconv.Atoi(env.Get(exportsFile)); err == nil {
+		entries = strings.Split(realmake.TakeOver(descriptor), "\x00")
+	}
 	var changes environ.Changes
-	env = slices.DeleteFunc(slices.Clone(env), func(entry string) bool {
-		rest, isCarried := strings.CutPrefix(entry, private.Export)
-		if name, _, _ := strings.Cut(rest, "_"); isCarried && slices.Contains(names, name) {
-			_, change, _ := strings.Cut(rest, "=")
-			changes = append(changes, change)
+	for _, entry := range entries {
+		parts := strings.SplitN(entry, "=", 3)
+		isUsed := func(name string) bool { return strings.Contains(parts[1], "_"+name+"_") }
+		if strings.HasPrefix(entry, private.Export) && len(parts) == 3 && slices.ContainsFunc(names, isUsed) {
+			changes = append(changes, parts[2])
 		}
-		return isCarried
-	})
-	return env.Apply(changes)
+	}
+	return WithoutExports(env).Apply(changes)
 }

@@ -4,10 +4,10 @@ import (
 	"os"
 	"strings"
 
-	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/maketext"
 )
 
 // ledger lists the shared targets that this run has built in one folder. The

@@ -3,8 +3,8 @@ package submake
 import (
 	"fmt"
 
-	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
 )

@@ -3,10 +3,10 @@ package submake
 import (
 	"os"
 
-	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/run/callback"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/maketext"
 )
 
 // Unchanged reports whether every file of the watch list that args names still has its time.

@@ -6,11 +6,11 @@ import (
 	"strings"
 	"time"
 
-	"autorecurse/core/internal/plan/maketext"
-	"autorecurse/core/internal/run/realmake"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // Run is what the sub-makes of one run of make have in common. The makefile
@@ -19,7 +19,7 @@ import (
 type Run struct {
 	Make        realmake.Make
 	Root, Cache string
-	// PrintsDirectories says that the user gave -w.
+	// PrintsDirectories says that the top make prints "Entering directory" for itself.
 	PrintsDirectories bool
 	id                string
 }
@@ -31,7 +31,7 @@ func (r Run) Announce(env environ.List) environ.List {
 	for i := range words {
 		words[i] = maketext.Word(words[i])
 	}
-	if r.PrintsDirectories {
+	if env = env.Without(private.PrintDirectory); r.PrintsDirectories {
 		env = env.With(private.PrintDirectory, "1")
 	}
 	return env.With(private.Run, strings.Join(words, " "))

@@ -2,6 +2,7 @@
 package submake
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path"
@@ -12,16 +13,17 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/plan/maketext"
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/read/invocation"
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/run/callback"
-	"autorecurse/core/internal/run/realmake"
 	"autorecurse/core/internal/store/cache"
-	"autorecurse/core/internal/store/digest"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // FromFile precedes the path of a job that is too long for a command line.
@@ -54,7 +56,7 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	}
 	// Other runs take turns too, but not with a phony target, which may be a server.
 	if !s.Step && !s.dryRun && !slices.Contains(InProgress(env), folderKey) {
-		defer s.cache.LockBuild(s.dir, lockLimit)()
+		defer s.cache.Lock(context.Background(), cache.NewKey("build", s.dir), lockLimit, "building in "+s.dir)()
 	}
 	if s.builtByHand() {
 		return 0, nil
@@ -94,7 +96,7 @@ func prepare(args []string, env environ.List) (s *subMake, err error) {
 		}
 		args = strings.Fields(string(text))
 	}
-	s = &subMake{env: env, flags: argparse.ParseFlags(env.Get("MAKEFLAGS"))}
+	s = &subMake{env: env.WithTrueLevel(), flags: argparse.ParseFlags(env.Get("MAKEFLAGS"))}
 	s.dryRun = s.flags.Has(argparse.JustPrint, argparse.Question)
 	if s.Job, err = callback.Parse(args); err != nil {
 		return nil, err
@@ -128,12 +130,11 @@ func (s *subMake) builtByHand() bool {
 }
 
 func (s *subMake) runMake() (status int, err error) {
-	announcer := s.announcer(s.run.Make)
-	announcer.MayExec = !s.Siblings && cache.BuildLockSurvivesExec() // siblings must be told how make ended
-	args, err := s.makefileArgs(render.Mode{Quiet: s.dryRun, Self: realmake.Self(), AnnouncesItself: announcer.LeavesLinesToMake(s.env)})
+	files, err := s.makefiles()
 	if err != nil {
 		return 0, err
 	}
+	args := reader.IncludeFlags(s.flags, s.top)
 	if s.flags.Has(argparse.JustPrint) {
 		s.New = append(s.New, s.Pending...)
 		if !s.Direct { // it still prints recipes, but not "Nothing to be done"
@@ -141,7 +142,7 @@ func (s *subMake) runMake() (status int, err error) {
 		}
 	}
 	if !slices.ContainsFunc(s.Targets, func(target string) bool { return s.modified(target) == observe.Missing }) {
-		s.Old = append(s.Old, s.Held...)
+		s.Old = append(s.Old, s.DoneByCall...)
 	}
 	for _, name := range s.Old {
 		args = append(args, "-o", name)
@@ -156,26 +157,24 @@ func (s *subMake) runMake() (status int, err error) {
 	for _, target := range s.Targets {
 		paths = append(paths, path.Clean(fspath.Join(s.dir, target)))
 	}
-	return announcer.RunSubMake(slices.Concat(args, []string{"--"}, goals), withInProgress(s.environment(), paths))
+	args, env := invocation.Make{
+		Dir: s.dir, Files: files, Options: args, Words: goals, Env: withInProgress(s.environment(), paths), Announces: s.leavesLinesToMake(),
+	}.Command()
+	return s.runAnnounced(s.run.Make, args, env)
 }
 
-// makefileArgs writes the files that go around the nested makefile.
-func (s *subMake) makefileArgs(mode render.Mode) (args []string, err error) {
-	write := func(text cache.Render) {
-		if err == nil {
-			var name string
-			name, err = s.cache.Publish(cache.GoalsFile, text)
-			args = append(args, "-f", name)
-		}
+// makefiles returns the nested makefile, with the files that go around it.
+func (s *subMake) makefiles() ([]string, error) {
+	mode := render.Mode{Quiet: s.dryRun, Self: realmake.Self()}
+	first, err := s.cache.Publish(cache.GoalsFile, func(path string) (string, error) { return render.Goals(s.Job, mode, path) })
+	if err != nil || len(s.Targets) == 0 {
+		return []string{first}, err
 	}
-	write(func(path string) (string, error) { return render.Goals(s.Job, mode, path) })
-	if len(s.Targets) > 0 {
-		args = append(args, "-f", s.Makefile)
+	if len(s.Pinned) == 0 {
+		return []string{first, s.Makefile}, nil
 	}
-	if len(s.Pinned) > 0 {
-		write(func(path string) (string, error) { return render.Pins(s.Job, path) })
-	}
-	return append(args, reader.IncludeFlags(s.flags, s.top)...), err
+	last, err := s.cache.Publish(cache.GoalsFile, func(path string) (string, error) { return render.Pins(s.Job, path) })
+	return []string{first, s.Makefile, last}, err
 }
 
 // environment returns the variables for a make in the job's folder.
@@ -187,17 +186,13 @@ func (s *subMake) environment() environ.List {
 	return env
 }
 
-func (s *subMake) announcer(program realmake.Make) Announcer {
-	return Announcer{Make: program, Dir: s.dir, Flags: s.flags, HidesFolders: s.HidesFolders}
-}
-
 // runLate builds a file through the shim if a makefile for it has arrived. Otherwise it does as make would.
 func (s *subMake) runLate() (status int, err error) {
 	file := path.Clean(fspath.Join(s.top, s.Targets[0]))
 	for dir := fspath.Parent(file); !fspath.Within(dir, s.top); dir = fspath.Parent(dir) {
 		if project.Makefile(dir) != "" {
 			s.dir = dir
-			return s.announcer(realmake.Make{Name: "make", Path: realmake.Self()}).RunSubMake([]string{"--", fspath.Rel(dir, file)}, s.environment())
+			return realmake.Make{Name: "make", Path: realmake.Self()}.RunLast(dir, []string{"--", fspath.Rel(dir, file)}, s.environment(), os.Stderr)
 		}
 	}
 	if s.MayStayMissing || s.modified(s.Targets[0]) != observe.Missing {

@@ -16,14 +16,14 @@ import (
 
 	"github.com/adrg/xdg"
 
-	"autorecurse/core/internal/plan/maketext"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // header starts every entry. Its number is the format version: raise it when
 // a Wire method, or the meaning of a stored field, changes.
-const header = "autorecurse 5\n"
+const header = "autorecurse 6\n"
 
 // Area is a subfolder of the cache.
 type Area string

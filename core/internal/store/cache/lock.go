@@ -19,44 +19,24 @@ func newLock(path string) *flock.Flock {
 	return flock.New(path)
 }
 
-// fileLock is an exclusive lock on a file.
-type fileLock interface {
-	TryLock() (held bool, err error)
-	Close() error
-}
-
 // Lock waits up to limit for a key's lock, and says what for after a second.
 // Locks only save work and order builds, so the caller goes on without one
 // that cannot be had.
 func (c *Cache) Lock(ctx context.Context, key Key, limit time.Duration, what string) (unlock func()) {
-	return await(ctx, newLock(c.Path(locks, key.file())), limit, what)
+	lock := newLock(c.Path(locks, key.file()))
+	if held, err := lock.TryLock(); !held && err == nil {
+		defer announceWait(limit, what).Stop()
+		ctx, cancel := context.WithTimeout(ctx, limit)
+		defer cancel()
+		_, _ = lock.TryLockContext(ctx, lockPoll)
+	}
+	return func() { _ = lock.Close() }
 }
 
-// LockBuild is Lock for building in a folder. Where BuildLockSurvivesExec, the
-// make that replaces this process holds it, and the commands of that make do not.
-func (c *Cache) LockBuild(dir string, limit time.Duration) (unlock func()) {
-	return await(context.Background(), newBuildLock(c.Path(locks, NewKey("build", dir).file())), limit, "building in "+dir)
-}
-
-func await(ctx context.Context, lock fileLock, limit time.Duration, what string) (unlock func()) {
-	unlock = func() { _ = lock.Close() }
-	isTaken := func() bool {
-		held, err := lock.TryLock()
-		return !held && err == nil
-	}
-	if !isTaken() {
-		return unlock
-	}
-	notice := time.AfterFunc(time.Second, func() {
+func announceWait(limit time.Duration, what string) *time.Timer {
+	return time.AfterFunc(time.Second, func() {
 		fmt.Fprintf(os.Stderr, "autorecurse: waiting up to %v for the lock of another make that is %s\n", limit, what)
 	})
-	defer notice.Stop()
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	for ctx.Err() == nil && isTaken() {
-		time.Sleep(lockPoll)
-	}
-	return unlock
 }
 
 // TryLock takes a key's lock if it is free.

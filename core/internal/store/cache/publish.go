@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // Role is the part that a generated file plays, and the end of its name.

@@ -10,7 +10,7 @@ import (
 	"errors"
 	"slices"
 
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -24,7 +24,6 @@ type Codec struct {
 	out     []byte
 	in      string
 	lastDir string
-	asides  []chan bool // each says whether its part was damaged
 }
 
 // Encode returns the binary form of v.
@@ -36,37 +35,11 @@ func Encode(v Value) []byte {
 
 // Decode fills v from data.
 func Decode(data string, v Value) error {
-	if isDamaged(data, v.Wire) {
+	c := Codec{reading: true, in: data}
+	if v.Wire(&c); c.damaged || c.in != "" {
 		return errors.New("the entry is damaged")
 	}
 	return nil
-}
-
-func isDamaged(data string, fields func(*Codec)) bool {
-	c := Codec{reading: true, in: data}
-	fields(&c)
-	for _, aside := range c.asides {
-		c.damaged = <-aside || c.damaged
-	}
-	return c.damaged || c.in != ""
-}
-
-// Aside handles a large part, which is read while the rest is.
-func (c *Codec) Aside(fields func(*Codec)) {
-	var part string
-	if !c.reading {
-		var inner Codec
-		fields(&inner)
-		part = string(inner.out)
-	}
-	const worthAThread = 50_000 // bytes
-	if c.Text(&part); c.reading && len(part) < worthAThread {
-		c.damaged = isDamaged(part, fields) || c.damaged
-	} else if c.reading {
-		damaged := make(chan bool, 1)
-		c.asides = append(c.asides, damaged)
-		go func() { damaged <- isDamaged(part, fields) }()
-	}
 }
 
 func (c *Codec) varint(n uint64) uint64 {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/locate/marker"
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
+	"autorecurse/core/internal/sys/marker"
 )
 
 // Listing holds the names in a folder with their types. It is nil for a folder

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"time"
 
-	"autorecurse/core/internal/store/digest"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -93,3 +93,9 @@ func PhysicalDir(dir string) (string, error) {
 	dir, err := filepath.EvalSymlinks(dir)
 	return filepath.ToSlash(dir), err
 }
+
+// Exists reports whether a file exists.
+func Exists(path string) bool { return StatOf(path).Modified != Missing }
+
+// Text returns the content of a regular file, and records nothing.
+func Text(path string) (text string, ok bool) { return readFile(path, StatOf(path)) }

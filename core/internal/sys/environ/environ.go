@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"autorecurse/core/internal/sys/private"
 )
 
 // List is an environment.
@@ -47,7 +49,16 @@ func (l List) With(name, value string) List { return append(l.Without(name), nam
 // MakeLevel returns MAKELEVEL, which is zero unless another make started this one.
 func (l List) MakeLevel() int {
 	level, _ := strconv.Atoi(l.Get("MAKELEVEL"))
-	return level
+	hidden, _ := strconv.Atoi(l.Get(private.Level))
+	return level + hidden
+}
+
+// WithTrueLevel gives MAKELEVEL the part that was hidden from a make above.
+func (l List) WithTrueLevel() List {
+	if l.Get(private.Level) == "" {
+		return l
+	}
+	return l.With("MAKELEVEL", strconv.Itoa(l.MakeLevel())).Without(private.Level)
 }
 
 // Changes edits an environment: NAME=value sets a variable, and a bare NAME removes it.

@@ -1,6 +1,6 @@
 // Package private names all that the shim's processes tell each other: its
 // variables in the environment, and the arguments that generated makefiles call
-// it back with. Users rely on none of them. It imports nothing, for the fast lane.
+// it back with. Users rely on none of them.
 package private
 
 // Prefix starts every variable.
@@ -22,10 +22,14 @@ const (
 	Active = Prefix + "ACTIVE"
 	// Export starts the variables that carry other makefiles' exports to a sub-make.
 	Export = Prefix + "EXPORT_"
-	// PrintDirectory is set if the user gave -w.
+	// PrintDirectory is set if the top make prints "Entering directory" for itself.
 	PrintDirectory = Prefix + "PRINT_DIRECTORY"
-	// Announced holds the folder that the last "Entering directory" on standard error named.
-	Announced = Prefix + "ANNOUNCED"
+	// Level is what MAKELEVEL lacks in and below a make that was started without it.
+	Level = Prefix + "LEVEL"
+	// Language holds "=" and the user's LANGUAGE, or "-", while make's messages are in English.
+	Language = Prefix + "LANGUAGE"
+	// Scopes holds the target-specific variables that a reading is to apply.
+	Scopes = Prefix + "SCOPES"
 )
 
 // Task is the first argument of a call from a generated makefile. Make would

@@ -1,0 +1,58 @@
+package graph_test
+
+import (
+	"reflect"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/observe"
+)
+
+// fill gives every exported field below v a value that is not zero.
+func fill(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Bool:
+		v.SetBool(true)
+	case reflect.String:
+		v.SetString("x")
+	case reflect.Int, reflect.Int32, reflect.Int64:
+		v.SetInt(1)
+	case reflect.Uint8, reflect.Uint32, reflect.Uint64:
+		v.SetUint(uint64(observe.Entries)) // the kind of input with most fields
+	case reflect.Uint16:
+		v.SetUint(uint64(graph.Crossing)) // likewise of edge
+	case reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		fill(v.Elem())
+	case reflect.Slice:
+		v.Set(reflect.MakeSlice(v.Type(), 1, 1))
+		fill(v.Index(0))
+	case reflect.Struct:
+		for i := range v.NumField() {
+			if v.Type().Field(i).IsExported() {
+				fill(v.Field(i))
+			}
+		}
+	}
+}
+
+func TestTheCacheKeepsEveryField(t *testing.T) {
+	uncached := cmp.Options{
+		cmpopts.IgnoreUnexported(reader.Folder{}), cmpopts.IgnoreFields(reader.Folder{}, "Detail", "Variables"), cmpopts.IgnoreFields(rules.Recipe{}, "Lines"),
+	}
+	for _, pair := range [][2]codec.Value{{&graph.Graph{}, &graph.Graph{}}, {&reader.Folder{}, &reader.Folder{}}} {
+		fill(reflect.ValueOf(pair[0]).Elem())
+		if err := codec.Decode(string(codec.Encode(pair[0])), pair[1]); err != nil {
+			t.Fatal(err)
+		}
+		if diff := cmp.Diff(pair[0], pair[1], uncached); diff != "" {
+			t.Errorf("%T loses fields:\n%s", pair[0], diff)
+		}
+	}
+}
