@@ -71,7 +71,7 @@ func (t *tools) graphKey(q linker.Request, args arguments) cache.Key {
 func (t *tools) graph(q linker.Request, key cache.Key, outdated error) (linked, error) {
 	g := &graph.Graph{}
 	if outdated == nil {
-		outdated = t.cache.Load(cache.Graphs, key, g)
+		outdated = cache.Load(t.cache, cache.Graphs, key, g)
 	}
 	var restamped bool
 	if outdated == nil {
@@ -84,10 +84,8 @@ func (t *tools) graph(q linker.Request, key cache.Key, outdated error) (linked, 
 	t.progress.report("linking the graph: "+outdated.Error(), false)
 	result, err := t.link(q)
 	t.cache.TrimIfDue()
-	if tooLarge := (linker.TooLarge{}); errors.As(err, &tooLarge) {
-		if tooLarge.Needed {
-			complain(err, 0)
-		}
+	if errors.As(err, &linker.TooLarge{}) {
+		complain(err, 0)
 		err = leaveToMake{err}
 	}
 	return linked{result.Graph, result.Lasting, true}, err
@@ -102,7 +100,7 @@ func (t *tools) save(key cache.Key, l linked) {
 	if !held { // another run is storing one, and a miss only costs time
 		return
 	}
-	if err := t.cache.Store(cache.Graphs, key, l.lasting); err != nil {
+	if err := cache.Store(t.cache, cache.Graphs, key, l.lasting); err != nil {
 		t.progress.report("cannot store the graph: "+err.Error(), false)
 	}
 }

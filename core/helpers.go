@@ -5,6 +5,7 @@ import (
 	"os"
 	"slices"
 
+	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
@@ -22,7 +23,7 @@ func Dispatch(argv []string) (status int, handled bool) {
 		case private.AsMake:
 			return Make("make", argv[2:]), true
 		case private.Recheck:
-			if submake.Unchanged(argv[2:]) {
+			if callback.Unchanged(argv[2:]) {
 				fmt.Println(private.Unchanged)
 			}
 			return 0, true

@@ -83,8 +83,7 @@ func executionDirectory(args arguments) (string, error) {
 }
 
 func isOrdinaryFile(dir, name string) bool {
-	info, err := os.Stat(fspath.Join(dir, name))
-	return err == nil && info.Mode().IsRegular() && name != "/dev/stdin" && !strings.HasPrefix(name, "/dev/fd/")
+	return observe.IsFile(fspath.Join(dir, name)) && name != "/dev/stdin" && !strings.HasPrefix(name, "/dev/fd/")
 }
 
 func findMakefile(args arguments, where location) (arguments, location, error) {

@@ -1,18 +1,19 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"io"
-	"os"
+	"path/filepath"
 	"strings"
 
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/rewrite/adopt"
+	"autorecurse/core/internal/rewrite/patch"
+	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/private"
-	"autorecurse/core/internal/sys/realmake"
 )
 
 // WritePortableRules writes ordinary recursion, with which plain make builds the project from its top.
@@ -22,13 +23,14 @@ func (q Query) WritePortableRules(output string, check bool) error {
 	if err != nil {
 		return err
 	}
-	text, err := render.Portable(in.linked)
+	dir, _ := observe.PhysicalDir(filepath.Dir(output))
+	text, err := render.Portable(in.linked, fspath.Child(dir, filepath.Base(output)))
 	if err != nil {
 		return err
 	}
-	old, _ := os.ReadFile(output)
-	switch {
-	case strings.ReplaceAll(string(old), "\r\n", "\n") == text:
+	old, _ := observe.Text(output)
+	switch old = strings.ReplaceAll(old, "\r\n", "\n"); {
+	case old == text, check && old == render.FirstPortable(in.linked):
 		return nil
 	case check:
 		return fmt.Errorf("%s is out of date; run this again without --check", output)
@@ -36,51 +38,43 @@ func (q Query) WritePortableRules(output string, check bool) error {
 	return writeOutput(output, func(string) (string, error) { return text, nil })
 }
 
-// Adopt replaces the hand-written calls that it can prove equal to prerequisites. It writes the
-// files, or else a patch to patch. Notes gets the calls that stay and the lines that keep order.
-func (q Query) Adopt(write bool, patch, notes io.Writer) error {
-	t, _, where, err := q.open()
+// Adopt replaces the hand-written calls that say no more than prerequisites would. It writes the
+// files, or else a patch to diff. Notes gets the calls that stay.
+func (q Query) Adopt(write bool, diff, notes io.Writer) error {
+	return q.AdoptUnordered(nil, write, diff, notes)
+}
+
+// AdoptUnordered is Adopt, but drops the order of the calls in the rules for the given goals.
+func (q Query) AdoptUnordered(goals []string, write bool, diff, notes io.Writer) error {
+	t, args, where, err := q.open()
 	if err != nil {
 		return err
 	}
-	result, err := adopt.Project(where.dir, adopt.Tools{
-		Plain: []string{t.real.Path},
-		Shim:  []string{realmake.Self(), string(private.AsMake)},
-		Link: func(dir string) (linker.Result, error) {
-			in, err := Query{Args: []string{"-C", dir}}.inspectTop()
-			if err != nil {
-				return linker.Result{}, err
-			}
-			return in.linked, nil
-		},
-	})
-	if err != nil {
-		return err
-	}
-	if write {
-		err = adopt.Write(where.dir, result.Files)
-	} else {
-		_, err = io.WriteString(patch, adopt.Patch(result.Files, fspath.Rel(repositoryOf(where.dir), where.dir)))
+	t.reader.KeepsVariables, where.root, where.marked = true, where.dir, true
+	result, err := adopt.Project{Top: where.dir, Unordered: goals, Link: func(edit linker.Edit) (linker.Result, error) {
+		in, err := t.inspect(args, where, true, edit)
+		if err != nil {
+			return linker.Result{}, err
+		}
+		return in.linked, in.topProblem()
+	}}.Adopt()
+	if err == nil {
+		err = applyOrPrint(result.Files, where.dir, write, diff)
 	}
 	if err != nil {
 		return err
 	}
 	for _, call := range result.Left {
-		fmt.Fprintf(notes, "%s:%d: this call stays: %s\n", call.File, call.Line, call.Reason)
-	}
-	if len(result.Orders) > 0 {
-		fmt.Fprintf(notes, "These lines keep the order of the calls. Delete those that are not needed to gain parallelism:\n  %s\n", strings.Join(result.Orders, "\n  "))
+		fmt.Fprintf(notes, "%s: this call stays: %s\n", call.Position, call.Reason)
 	}
 	fmt.Fprintf(notes, "Lines that call make: %d replaced, %d left.\n", result.Replaced, len(result.Left))
 	return nil
 }
 
-// repositoryOf returns the folder from which git reads the names in a patch.
-func repositoryOf(dir string) string {
-	for above := dir; fspath.Parent(above) != above; above = fspath.Parent(above) {
-		if project.IsRepository(above) {
-			return above
-		}
+func applyOrPrint(files []patch.File, top string, write bool, diff io.Writer) error {
+	if write {
+		return patch.Write(top, files)
 	}
-	return dir
+	_, err := io.WriteString(diff, patch.Diff(files, fspath.Rel(cmp.Or(project.Repository(top), top), top)))
+	return err
 }

@@ -21,8 +21,6 @@ type progress struct {
 	shown bool
 }
 
-func newProgress(env environ.List) *progress { return &progress{env: env} }
-
 func (p *progress) report(line string, ran bool) {
 	debugf(p.env, "%s", line)
 	if !ran {

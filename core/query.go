@@ -81,8 +81,12 @@ func (q Query) inspect(goals ...string) (*inspection, error) {
 	if err != nil {
 		return nil, err
 	}
+	return t.inspect(args, where, len(goals) == 0, nil)
+}
+
+func (t *tools) inspect(args arguments, where location, everything bool, edit linker.Edit) (*inspection, error) {
 	request := t.linkRequest(args, where)
-	if request.Inspect, request.OwnIncludes, request.Everything = true, false, len(goals) == 0; request.Everything {
+	if request.Inspect, request.OwnIncludes, request.Everything, request.Edit = true, false, everything, edit; everything {
 		request.Top.Goals = nil
 	}
 	result, err := t.link(request)
@@ -108,10 +112,14 @@ func (q Query) inspectTop(goals ...string) (*inspection, error) {
 	if err != nil {
 		return nil, err
 	}
+	return in, in.topProblem()
+}
+
+func (in *inspection) topProblem() error {
 	if top := in.linked.Readings[in.where.dir]; top.Problem != reader.NoProblem {
-		return nil, fmt.Errorf("cannot read %s: %s", in.where.source, top.Detail)
+		return fmt.Errorf("cannot read %s: %s", in.where.source, top.Detail)
 	}
-	return in, nil
+	return nil
 }
 
 // inspectSound also warns of other makefiles that are unreadable.

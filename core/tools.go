@@ -10,7 +10,6 @@ import (
 	"autorecurse/core/internal/plan/witness"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/store/cache"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/realmake"
@@ -45,32 +44,24 @@ func openTools(real realmake.Make, args arguments) (*tools, error) {
 	if err != nil {
 		complain(err, 0)
 	}
-	t := &tools{real: real, cache: store, release: store.Use(), progress: newProgress(env)}
+	t := &tools{real: real, cache: store, release: store.Use(), progress: &progress{env: env}}
 	t.reader = &reader.Reader{Make: real, Cache: store, Timeout: limit, Report: t.progress.report, CommandSlots: make(chan struct{}, args.jobs())}
 	t.examiner = &witness.Examiner{Reader: t.reader, Working: t.working}
 	t.inFront = realmake.IsShim(realmake.Resolve(real.Name, env))
 	return t, t.identifyMake(env)
 }
 
-// identity is what the cache keeps of the real make.
-type identity realmake.Identity
-
-func (id *identity) Wire(c *codec.Codec) {
-	codec.Int(c, &id.Version)
-	c.Bools(&id.Launches)
-}
-
 // identifyMake comes before any reading: another make would take the reader's flags for something else.
 func (t *tools) identifyMake(env environ.List) error {
 	file := observe.StatOf(t.real.Path).Stamp.Add(t.real.Path).Add(t.real.Args...)
-	key, id := cache.NewKey("make", file.String()), identity{}
-	if t.cache.Load(cache.Folders, key, &id) != nil {
+	key, id := cache.NewKey("make", file.String()), realmake.Identity{}
+	if cache.Load(t.cache, cache.Folders, key, &id) != nil {
 		probe, _ := t.cache.PublishText(cache.ProbeFile, realmake.NameProbe)
-		if id = identity(t.real.Identify(env, t.reader.Timeout, probe)); id.Version == 0 {
+		if id = t.real.Identify(env, t.reader.Timeout, probe); id.Version == 0 {
 			return plainBecause("%s is not GNU make 3.81 or later", t.real.Path)
 		}
 		if !t.real.IsWrapped() {
-			_ = t.cache.Store(cache.Folders, key, &id)
+			_ = cache.Store(t.cache, cache.Folders, key, &id)
 		}
 	}
 	t.reader.Version, t.reader.MakeSum, t.launches = id.Version, file.AddNumber(uint64(id.Version)), id.Launches

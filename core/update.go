@@ -2,6 +2,7 @@ package core
 
 import (
 	"io"
+	"os"
 	"slices"
 
 	"autorecurse/argparse"
@@ -101,7 +102,7 @@ func (t *tools) remake(j judge, pending []graph.Edge, settings *exports.Resolver
 	for _, name := range append(slices.Clip(where.makefiles), rules) {
 		flags = append(flags, "-f", name)
 	}
-	status, err := t.real.Run("", append(flags, command.Args()...), env)
+	status, err := t.real.Run("", append(flags, command.Args()...), env, os.Stderr)
 	if err != nil {
 		return err
 	}

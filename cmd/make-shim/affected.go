@@ -20,11 +20,7 @@ func affectedCommand() command {
 			c.offersJSON()
 			since := c.String("since", "", "take the files that differ from `GIT-REF`, and untracked ones; main... means the merge base")
 			strict := c.Bool("strict", false, "give status 1 if a file is outside the graph or a makefile cannot be read")
-			var goals []string
-			c.Func("goal", "keep only the targets called `NAME`; may be repeated", func(goal string) error {
-				goals = append(goals, goal)
-				return nil
-			})
+			goals := c.list("goal", "keep only the targets called `NAME`; may be repeated")
 			return func(operands []string) error {
 				if len(operands) == 0 && *since == "" {
 					return usageError("name the changed files, or use - or --since")
@@ -33,7 +29,7 @@ func affectedCommand() command {
 				if err != nil {
 					return err
 				}
-				targets, complete, err := c.query.AffectedChecked(files, goals)
+				targets, complete, err := c.query.AffectedChecked(files, *goals)
 				if err != nil {
 					return err
 				}
@@ -62,7 +58,7 @@ func changedFiles(makeArgs, operands []string, since string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, name := range splitNames(strings.TrimPrefix(string(text), "\ufeff"), "\x00\r\n") {
+		for _, name := range strings.FieldsFunc(strings.TrimPrefix(string(text), "\ufeff"), func(r rune) bool { return r == 0 || r == '\r' || r == '\n' }) {
 			files = append(files, unquote(name))
 		}
 	}
@@ -90,10 +86,6 @@ func unquote(name string) string {
 	return name
 }
 
-func splitNames(text, separators string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) })
-}
-
 func gitChanges(dirs []string, since string) (files []string, err error) {
 	git := func(args ...string) string {
 		if err != nil {
@@ -115,7 +107,7 @@ func gitChanges(dirs []string, since string) (files []string, err error) {
 	if branch, ok := strings.CutSuffix(since, "..."); ok { // git itself would leave out what is not committed
 		revision = strings.TrimSpace(git("merge-base", branch, "HEAD"))
 	}
-	for _, name := range splitNames(git("diff", "--name-only", "--no-renames", "--ignore-submodules=none", "-z", revision, "--")+git("ls-files", "--others", "--exclude-standard", "-z"), "\x00") {
+	for _, name := range strings.FieldsFunc(git("diff", "--name-only", "--no-renames", "--ignore-submodules=none", "-z", revision, "--")+git("ls-files", "--others", "--exclude-standard", "-z"), func(r rune) bool { return r == 0 }) {
 		files = append(files, filepath.Join(top, name))
 	}
 	return files, err

@@ -57,15 +57,31 @@ func newCall(c command) (*call, func([]string) error) {
 
 // asksProject adds -C, -f and VAR=value.
 func (c *call) asksProject() {
+	c.asksFolder()
+	c.passes("f", "read `MAKEFILE`, as make -f does")
+}
+
+// asksFolder adds -C and VAR=value.
+func (c *call) asksFolder() {
 	c.takesQuery = true
-	pass := func(option string) func(string) error {
-		return func(value string) error {
-			c.query.Args = append(c.query.Args, option, value)
-			return nil
-		}
-	}
-	c.Func("C", "work in `DIR`, as make -C does", pass("-C"))
-	c.Func("f", "read `MAKEFILE`, as make -f does", pass("-f"))
+	c.passes("C", "work in `DIR`, as make -C does")
+}
+
+func (c *call) passes(option, usage string) {
+	c.Func(option, usage, func(value string) error {
+		c.query.Args = append(c.query.Args, "-"+option, value)
+		return nil
+	})
+}
+
+// list adds a flag that may be repeated.
+func (c *call) list(name, usage string) *[]string {
+	values := new([]string)
+	c.Func(name, usage, func(value string) error {
+		*values = append(*values, value)
+		return nil
+	})
+	return values
 }
 
 func (c *call) offersJSON() { c.BoolVar(&c.json, "json", false, "print JSON") }

@@ -37,7 +37,7 @@ func TestImplicitSearchAgreesWithMake(t *testing.T) {
 		for range rapid.IntRange(1, 4).Draw(t, "rules") {
 			makefile += pick(t, "target", targets) + pick(t, "colon", []string{":", ":", ":", "::"}) + " " + pick(t, "prereqs", prereqs) + " ; @echo $@\n"
 		}
-		x.write(dir+"/Makefile", "", time.Now())
+		x.write(dir+"/Makefile", ".SUFFIXES:\n", time.Now())
 		x.write(dir+"/s/Makefile", makefile, time.Now().Add(-time.Minute))
 		goal := pick(t, "goal", []string{"xy.o", "d/xy.o"})
 		present := rapid.SliceOfNDistinct(rapid.SampledFrom(files), 2, 8, rapid.ID).Draw(t, "files, oldest first")

@@ -24,7 +24,7 @@ type bench struct {
 	rounds, builds   int
 	projects         map[style]project
 	built            map[style]bool
-	apart, missed    bool
+	missed           bool
 }
 
 func main() {
@@ -36,7 +36,6 @@ func main() {
 	flag.IntVar(&b.size.libraries, "libraries", 500, "the number of libraries")
 	flag.IntVar(&b.rounds, "rounds", 11, "rounds for each quick run")
 	flag.IntVar(&b.builds, "builds", 3, "rounds for each full build")
-	flag.BoolVar(&b.apart, "apart", false, "send make's standard output and standard error to different pipes")
 	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, commands, scale, fragments")
 	keep := flag.String("dir", "", "work in this new `folder` and keep it")
 	flag.Parse()
@@ -128,7 +127,7 @@ func (b *bench) tool(p project) tool {
 
 // make returns make -j2 behind the program in the folder front, or alone.
 func (b *bench) make(front, dir string, args ...string) tool {
-	t := tool{dir: dir, path: b.real, args: append([]string{"-j2"}, args...), apart: b.apart}
+	t := tool{dir: dir, path: b.real, args: append([]string{"-j2"}, args...)}
 	path := filepath.Dir(b.real) + ":/usr/bin:/bin"
 	if front != "" {
 		t.path, path = filepath.Join(b.dir, front, "make"), filepath.Join(b.dir, front)+":"+path

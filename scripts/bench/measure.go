@@ -26,22 +26,17 @@ type tool struct {
 	path string // the program
 	args []string
 	env  []string
-	// apart gives standard error a pipe of its own. Otherwise both streams share one, as they share a terminal.
-	apart bool
 	// before runs ahead of each round, outside the timing.
 	before func(round int)
 }
 
 // run returns the time in milliseconds.
 func (t tool) run() float64 {
-	var output, errors bytes.Buffer
+	var output bytes.Buffer
 	cmd := &exec.Cmd{Path: t.path, Args: append([]string{filepath.Base(t.path)}, t.args...), Dir: t.dir, Env: t.env, Stdout: &output, Stderr: &output}
-	if t.apart {
-		cmd.Stderr = &errors
-	}
 	start := time.Now()
 	if err := cmd.Run(); err != nil {
-		must(fmt.Errorf("%s in %s: %w\n%s%s", t.path, t.dir, err, output.Bytes(), errors.Bytes()))
+		must(fmt.Errorf("%s in %s: %w\n%s", t.path, t.dir, err, output.Bytes()))
 	}
 	return time.Since(start).Seconds() * 1000
 }

@@ -1,7 +1,6 @@
 package fragments
 
 import (
-	"os"
 	"path"
 	"slices"
 	"strings"
@@ -17,8 +16,8 @@ var ampersandMarkers = []string{marker.ModernFragment, marker.ClassicFragment}
 func has(dir, name string) bool { return observe.Exists(fspath.Child(dir, name)) }
 
 func readText(dir, name string) string {
-	text, _ := os.ReadFile(fspath.Child(dir, name))
-	return string(text)
+	text, _ := observe.Text(fspath.Child(dir, name))
+	return text
 }
 
 // upward returns dir and the folders above it, to the root of its repository.

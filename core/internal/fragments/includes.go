@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/marker"
@@ -65,14 +66,12 @@ func (g *generator) withIncluded(dir, text string, read map[string]bool) []strin
 	if !strings.Contains(text, "include") {
 		return texts
 	}
-	folder := strings.NewReplacer("$(d)", dir, "${d}", dir, "$(TOP)", ".", "${TOP}", ".", "$(CURDIR)", ".")
+	scope := expand.Scope{Placeholder: "*", Trusts: func(string) bool { return false }}.Bind("d", dir).Bind("TOP", ".").Bind("CURDIR", ".")
 	for line := range makefile.Lines(text) {
-		files, includes := line.Included()
-		if !includes {
-			continue
-		}
-		for _, pattern := range strings.Fields(folder.Replace(files)) {
-			if pattern = starVariables(pattern); strings.HasSuffix(pattern, "*") || makefile.NamesDepfile(pattern) {
+		files, _ := line.Included()
+		files, _ = scope.Expand(files)
+		for _, pattern := range strings.Fields(files) {
+			if strings.HasSuffix(pattern, "*") || makefile.NamesDepfile(pattern) {
 				continue
 			}
 			for _, file := range g.seen.Glob(g.Sources, pattern) {
@@ -85,17 +84,4 @@ func (g *generator) withIncluded(dir, text string, read map[string]bool) []strin
 		}
 	}
 	return texts
-}
-
-func starVariables(name string) string {
-	for {
-		start, end := strings.LastIndex(name, "$"), 0
-		if start < 0 {
-			return name
-		}
-		if end = strings.IndexAny(name[start:], ")}"); end < 0 {
-			return "*"
-		}
-		name = name[:start] + "*" + name[start+end+1:]
-	}
 }

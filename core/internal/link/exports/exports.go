@@ -10,7 +10,6 @@ import (
 	"sync"
 
 	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 )
@@ -35,16 +34,6 @@ type Reading struct {
 	Chain   []string
 }
 
-// Wire lists the fields for the cache.
-func (r *Reading) Wire(c *codec.Codec) {
-	c.Text(&r.Dir)
-	c.Text(&r.Makefile)
-	c.Texts(&r.Goals)
-	codec.Int(c, &r.Setting)
-	c.Bools(&r.Exports)
-	c.Texts(&r.Chain)
-}
-
 // Kind is the way in which a step derives a setting.
 type Kind uint8
 
@@ -66,17 +55,6 @@ type Step struct {
 
 // Table lists the steps of a graph.
 type Table []Step
-
-// Wire lists the fields for the cache.
-func (t *Table) Wire(c *codec.Codec) {
-	codec.List(c, (*[]Step)(t), func(s *Step, c *codec.Codec) {
-		codec.Int(c, &s.Kind)
-		codec.Int(c, &s.Base)
-		codec.Int(c, &s.Other)
-		s.Reading.Wire(c)
-		c.Sum(&s.Scopes)
-	})
-}
 
 // Live returns the part of a setting that the top make's own recipe provides.
 func (t Table) Live(id ID) ID {

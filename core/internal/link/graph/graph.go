@@ -195,3 +195,27 @@ func (g *Graph) Path(id NodeID) string { return g.Files[g.Nodes[id].File].String
 
 // Literal returns a node's literal target: its name from the execution directory.
 func (g *Graph) Literal(id NodeID) string { return fspath.Rel(g.Folders[Top].Dir, g.Path(id)) }
+
+// Ends returns the nodes that edges lead to.
+func Ends(edges []Edge) (ids []NodeID) {
+	for _, e := range edges {
+		ids = append(ids, e.To)
+	}
+	return ids
+}
+
+// Reach returns the nodes with all that they need.
+func (g *Graph) Reach(roots ...NodeID) map[NodeID]bool {
+	reached := map[NodeID]bool{}
+	for queue := slices.Clone(roots); len(queue) > 0; queue = queue[1:] {
+		if !reached[queue[0]] {
+			reached[queue[0]], queue = true, append(queue, Ends(g.Nodes[queue[0]].Edges)...)
+		}
+	}
+	return reached
+}
+
+// HasWaits reports whether some rule orders its prerequisites by .WAIT.
+func (g *Graph) HasWaits() bool {
+	return slices.ContainsFunc(g.Nodes, func(n Node) bool { return slices.ContainsFunc(n.Edges, func(e Edge) bool { return e.Is(Wait) }) })
+}

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -27,15 +26,6 @@ type Witness struct {
 	Others []fspath.Path
 	// Why names the target that is due, or what kept make from deciding.
 	Why string
-}
-
-// Wire lists the fields for the cache.
-func (w *Witness) Wire(c *codec.Codec) {
-	codec.Int(c, &w.Finding)
-	c.Sum(&w.Key)
-	c.Sum(&w.Times)
-	codec.List(c, &w.Others, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
-	c.Text(&w.Why)
 }
 
 // ExtraPrereq is a file that the real make needed for a goal, although the reading did not show it.

@@ -80,6 +80,9 @@ func (f *folder) reading() exports.Reading {
 }
 
 func (l *linker) adopt(f *folder, read *reader.Folder) {
+	if l.Edit != nil {
+		read = l.Edit(f.Dir, read)
+	}
 	scope := reader.FileScope(l.seen, f.Dir)
 	scope.Variables = read.Variables
 	f.read, f.finder = read, implicit.New(&read.Set, l.reader.Version, f, scope)

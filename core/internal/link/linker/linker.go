@@ -5,6 +5,7 @@
 package linker
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -45,7 +46,12 @@ type Request struct {
 	// Inspect keeps a graph that plain make could handle. Everything also links
 	// every target of every folder.
 	Inspect, Everything bool
+	// Edit, if set, changes each reading before it is linked.
+	Edit Edit
 }
+
+// Edit returns the reading that the makefile in dir would give after a change.
+type Edit func(dir string, read *reader.Folder) *reader.Folder
 
 // Result is a graph and what was foundMore on the way.
 type Result struct {
@@ -54,8 +60,6 @@ type Result struct {
 	Readings map[string]*reader.Folder
 	// Above leads to the needed makefiles that lie outside the project.
 	Above []consult.Way
-	// Requests holds how each was read.
-	Requests map[string]reader.Request
 	// Undeclared lists the files whose builder only a marked project would find.
 	Undeclared []consult.Way
 	// Left lists the folders that are left to a hand-written call, because it passes settings.
@@ -71,11 +75,7 @@ const (
 )
 
 // TooLarge is the error for a graph that passes a bound.
-type TooLarge struct {
-	What string
-	// Needed says that some nested target had been found by then.
-	Needed bool
-}
+type TooLarge struct{ What string }
 
 func (e TooLarge) Error() string { return e.What + ", so plain make runs; see docs/limits.md" }
 
@@ -215,14 +215,6 @@ func (l *linker) updateGoals() (changed bool) {
 	return changed
 }
 
-func (l *linker) fail(err error) {
-	if l.err == nil {
-		l.err = err
-	}
-}
+func (l *linker) fail(err error) { l.err = cmp.Or(l.err, err) }
 
-func (l *linker) tooLarge(format string, limit int) {
-	if l.err == nil {
-		l.err = TooLarge{fmt.Sprintf(format, limit), len(l.enrolled) > 1}
-	}
-}
+func (l *linker) tooLarge(format string, limit int) { l.fail(TooLarge{fmt.Sprintf(format, limit)}) }

@@ -21,10 +21,7 @@ type loader struct {
 
 type reading struct {
 	done chan struct{}
-	// urgent is closed once the linker waits, so that it need not wait for all that it has started earlier.
-	urgent chan struct{}
-	hurry  sync.Once
-	read   *reader.Folder // nil for a front door that needed no reading
+	read *reader.Folder // nil for a front door that needed no reading
 	// frontDoor says that the makefile includes the whole project.
 	frontDoor bool
 }
@@ -41,12 +38,6 @@ func (r *reading) result() *reading {
 	return r
 }
 
-// resultNow is result for the linker, which can then work while the other makes read.
-func (r *reading) resultNow() *reading {
-	r.hurry.Do(func() { close(r.urgent) })
-	return r.result()
-}
-
 // start begins to read a folder, unless that has begun.
 func (l *linker) start(f *folder, searching bool) *reading {
 	if f.full != nil {
@@ -55,7 +46,7 @@ func (l *linker) start(f *folder, searching bool) *reading {
 	if searching && f.search != nil {
 		return f.search
 	}
-	r, earlier := &reading{done: make(chan struct{}), urgent: make(chan struct{})}, f.search
+	r, earlier := &reading{done: make(chan struct{})}, f.search
 	if searching {
 		f.search = r
 	} else {
@@ -80,11 +71,8 @@ func (l *linker) start(f *folder, searching bool) *reading {
 		if earlier != nil {
 			earlier.result()
 		}
-		select {
-		case l.loader.slots <- struct{}{}:
-			defer func() { <-l.loader.slots }()
-		case <-r.urgent:
-		}
+		l.loader.slots <- struct{}{}
+		defer func() { <-l.loader.slots }()
 		r.read = l.reader.Read(q)
 		r.frontDoor = isFrontDoor(f.Dir, r.read, l.top.Dir, l.top.read)
 	})
@@ -108,7 +96,7 @@ func (l *linker) makefileText(f *folder) string {
 // load reports whether the folder can own names, reading it if need be.
 func (l *linker) load(f *folder) bool {
 	if f.read == nil {
-		r := l.start(f, false).resultNow()
+		r := l.start(f, false).result()
 		if r.frontDoor || r.read == nil {
 			return false
 		}

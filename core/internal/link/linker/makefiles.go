@@ -109,21 +109,9 @@ func (l *linker) orderAfterMakefiles() {
 		}
 	}
 	// What a makefile is made from must not wait for one, or the edges could close a cycle.
-	feeds := make([]bool, len(g.Nodes))
-	var mark func(graph.NodeID)
-	mark = func(id graph.NodeID) {
-		if !feeds[id] {
-			feeds[id] = true
-			for _, e := range g.Nodes[id].Edges {
-				mark(e.To)
-			}
-		}
-	}
-	for _, setup := range g.Setup {
-		mark(setup.To)
-	}
+	feeds := g.Reach(graph.Ends(g.Setup)...)
 	for i := range g.Nodes {
-		if node := &g.Nodes[i]; node.Setting != exports.Typed && !feeds[i] {
+		if node := &g.Nodes[i]; node.Setting != exports.Typed && !feeds[graph.NodeID(i)] {
 			for _, makefile := range needs[node.Folder] {
 				node.Edges = append(node.Edges, graph.Edge{To: makefile, Kind: graph.Crossing | graph.Added | graph.OrderOnly | graph.ForMakefile})
 			}

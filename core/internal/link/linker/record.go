@@ -22,7 +22,7 @@ type usedReading struct {
 // record notes all that shaped the graph.
 func (l *linker) record() Result {
 	g := l.graph
-	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Left: l.left, Readings: map[string]*reader.Folder{}, Requests: map[string]reader.Request{}}
+	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Left: l.left, Readings: map[string]*reader.Folder{}}
 	var used []usedReading
 	for _, f := range l.all {
 		read := f.read
@@ -31,7 +31,7 @@ func (l *linker) record() Result {
 		}
 		if read != nil {
 			used = append(used, usedReading{f.reading(), read, f.read != nil || l.Marked})
-			result.Readings[f.Dir], result.Requests[f.Dir] = read, l.settings.Request(f.reading())
+			result.Readings[f.Dir] = read
 		}
 	}
 	for _, u := range l.readings {

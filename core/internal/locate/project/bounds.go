@@ -9,15 +9,10 @@ import (
 	"autorecurse/core/internal/sys/marker"
 )
 
-func isFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
-}
-
 // Makefile returns the name of the makefile that make would read in dir, or "".
 // It is spelled as on disk, also where the file system ignores case.
 func Makefile(dir string) string {
-	found := slices.DeleteFunc(slices.Clone(marker.Makefiles), func(name string) bool { return !isFile(fspath.Child(dir, name)) })
+	found := slices.DeleteFunc(slices.Clone(marker.Makefiles), func(name string) bool { return !observe.IsFile(fspath.Child(dir, name)) })
 	if len(found) > 1 {
 		if i := slices.IndexFunc(found, observe.New().Markers(dir).Has); i >= 0 {
 			return found[i]
@@ -29,6 +24,16 @@ func Makefile(dir string) string {
 // IsRepository reports whether dir is the root of a checkout.
 func IsRepository(dir string) bool {
 	return slices.ContainsFunc(marker.Repositories, func(name string) bool { return observe.Exists(fspath.Child(dir, name)) })
+}
+
+// Repository returns the root of the checkout around dir, or "".
+func Repository(dir string) string {
+	for ; !IsRepository(dir); dir = fspath.Parent(dir) {
+		if dir == fspath.Parent(dir) {
+			return ""
+		}
+	}
+	return dir
 }
 
 // Trusts reports whether a file belongs to the user or to the owner of the
@@ -45,7 +50,7 @@ func Trusts(execDir, file string) bool {
 // Marked returns the nearest folder at or above dir that has the project marker, or "".
 func Marked(dir string) string {
 	for root := dir; ; root = fspath.Parent(root) {
-		if file := fspath.Child(root, marker.Project); isFile(file) && Trusts(dir, file) {
+		if file := fspath.Child(root, marker.Project); observe.IsFile(file) && Trusts(dir, file) {
 			return root
 		}
 		if root == fspath.Parent(root) || IsRepository(root) {

@@ -102,7 +102,7 @@ func (p *Project) look(dir string) *Place {
 	}
 	for _, name := range marker.BuildFiles {
 		source := fspath.Child(dir, name)
-		if !names.Has(name) || !names[name].IsRegular() && !isFile(source) {
+		if !names.Has(name) || !names[name].IsRegular() && !observe.IsFile(source) {
 			continue
 		}
 		fragments := !marker.IsMakefile(name)

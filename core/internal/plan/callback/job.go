@@ -7,6 +7,9 @@ package callback
 
 import (
 	"fmt"
+	"iter"
+	"maps"
+	"reflect"
 	"strconv"
 	"strings"
 
@@ -19,38 +22,37 @@ type Job struct {
 	Dir      string // from the execution directory
 	Makefile string
 	Targets  []string
-	// Goals is the value for MAKECMDGOALS, if not Targets.
-	Goals []string
-	// Built holds the files that other folders have brought up to date. Of those,
-	// Fresh ones count as just remade, and Pending ones do under -n.
-	Built, Fresh, Pending []string
-	// Added holds prerequisites that other makefiles give, as target and name in turn.
-	Added, AddedOrder []string
-	// Forced targets are hand-written calls that must run. Kept ones must not be deleted as intermediate.
-	Forced, Kept []string
-	// Old and New are passed as -o and -W. DoneByCall names are old while all targets exist.
-	Old, New, DoneByCall []string
-	// Muted targets have their recipes turned into no-ops. Only the sub-make itself sets it.
-	Muted []string
-	// Pinned holds the forcing prerequisites that the shim's reading saw, as target and name in turn.
-	Pinned []string
-	// Awaited holds missing files whose makefile may arrive, and AwaitedTargets those that may stay missing.
-	Awaited, AwaitedTargets []string
-	// Exports is empty, or holds the name of the exports that the run's environment carries for this job.
-	Exports []string
-	// Since holds each target's time at planning, if a hand-written call may build it first.
-	Since []string
 	// Shared lists what other jobs of the folder may build too, dependents first.
 	Shared []Shared
-	// Siblings says that the run has other jobs in the folder. Step says that a target is phony.
-	Siblings, Step bool
+
+	Goals          []string `flag:"goals"`           // the value for MAKECMDGOALS, if not Targets
+	Built          []string `flag:"built"`           // files that other folders have brought up to date
+	Fresh          []string `flag:"fresh"`           // likewise, and they count as just remade
+	Pending        []string `flag:"pending"`         // likewise under -n
+	Added          []string `flag:"added"`           // prerequisites that other makefiles give, as target and name in turn
+	AddedOrder     []string `flag:"added-order"`     // likewise, order-only
+	Pinned         []string `flag:"pinned"`          // forcing prerequisites that the shim's reading saw, likewise
+	Forced         []string `flag:"forced"`          // hand-written calls that must run
+	Kept           []string `flag:"kept"`            // files that must not be deleted as intermediate
+	Old            []string `flag:"old"`             // for -o
+	New            []string `flag:"new"`             // for -W
+	DoneByCall     []string `flag:"done-by-call"`    // steps that count as old while all targets exist
+	Awaited        []string `flag:"awaited"`         // missing files whose makefile may arrive
+	AwaitedTargets []string `flag:"awaited-targets"` // likewise, but they may stay missing
+	Exports        []string `flag:"exports"`         // the name of the exports that the run carries for this job, if any
+	Since          []string `flag:"since"`           // each target's time at planning, if a hand-written call may build it first
+	// Muted targets have their recipes turned into no-ops. Only the sub-make itself sets it.
+	Muted []string
+
+	Siblings bool `flag:"siblings"` // the run has other jobs in the folder
+	Step     bool `flag:"step"`     // a target is phony
 	// Direct has the targets on make's command line. Otherwise one goal of ours
 	// stands for them, which keeps make from reporting each that is up to date.
-	Direct bool
-	// PlainDepfiles says that only a built-in rule could remake a file that ends in ".d".
-	PlainDepfiles bool
-	// Late says that the makefile is yet to be found, and MayStayMissing that finding none is no error.
-	Late, MayStayMissing bool
+	Direct         bool `flag:"direct"`
+	PlainDepfiles  bool `flag:"plain-depfiles"`   // only a built-in rule could remake a depfile
+	HasWaits       bool `flag:"has-waits"`        // the makefile uses .WAIT
+	Late           bool `flag:"late"`             // the makefile is yet to be found
+	MayStayMissing bool `flag:"may-stay-missing"` // finding none is no error
 }
 
 // LateJob returns the job for a file whose makefile may arrive during the build.
@@ -82,32 +84,6 @@ const (
 // Time spells a file's time for Since.
 func Time(t observe.Time) string { return strconv.FormatInt(int64(t), 36) }
 
-type list struct {
-	flag  string
-	names *[]string
-}
-
-func (j *Job) lists() []list {
-	return []list{
-		{"--goals", &j.Goals}, {"--built", &j.Built}, {"--fresh", &j.Fresh}, {"--pending", &j.Pending},
-		{"--added", &j.Added}, {"--added-order", &j.AddedOrder}, {"--forced", &j.Forced}, {"--kept", &j.Kept},
-		{"--old", &j.Old}, {"--new", &j.New}, {"--done-by-call", &j.DoneByCall}, {"--since", &j.Since},
-		{"--pinned", &j.Pinned}, {"--awaited", &j.Awaited}, {"--awaited-targets", &j.AwaitedTargets}, {"--exports", &j.Exports},
-	}
-}
-
-type toggle struct {
-	flag string
-	on   *bool
-}
-
-func (j *Job) toggles() []toggle {
-	return []toggle{
-		{"--siblings", &j.Siblings}, {"--step", &j.Step}, {"--direct", &j.Direct},
-		{"--plain-depfiles", &j.PlainDepfiles}, {"--late", &j.Late}, {"--may-stay-missing", &j.MayStayMissing},
-	}
-}
-
 // FitsCommandLine reports whether make would take the targets for goals.
 func (j *Job) FitsCommandLine() bool {
 	const longest = 20_000 // Windows takes 32,767 characters
@@ -129,26 +105,21 @@ func word(name string) string {
 
 // String spells the job as words that no shell would change.
 func (j *Job) String() string {
-	words := []string{word(j.Dir), word(j.Makefile)}
+	var words []string
 	add := func(flag string, names ...string) {
-		if flag != "" && len(names) > 0 {
-			words = append(words, flag)
-		}
+		words = append(words, flag)
 		for _, name := range names {
 			words = append(words, word(name))
 		}
 	}
-	add("", j.Targets...)
-	for _, l := range j.lists() {
-		add(l.flag, *l.names...)
+	add(word(j.Dir), append([]string{j.Makefile}, j.Targets...)...)
+	for flag, value := range j.flags() {
+		if names, isList := value.Interface().([]string); len(names) > 0 || !isList && value.Bool() {
+			add(flag, names...)
+		}
 	}
 	for _, shared := range j.Shared {
 		add(string(shared.Kind), append([]string{shared.Name}, shared.Dependents...)...)
-	}
-	for _, t := range j.toggles() {
-		if *t.on {
-			words = append(words, t.flag)
-		}
 	}
 	return strings.Join(words, " ")
 }
@@ -159,23 +130,15 @@ func Parse(words []string) (*Job, error) {
 		return nil, fmt.Errorf("the sub-make %q lacks a folder or a makefile; run make again", words)
 	}
 	j := &Job{Dir: maketext.ParseWord(words[0]), Makefile: maketext.ParseWord(words[1])}
-	flags := map[string]*[]string{}
-	for _, l := range j.lists() {
-		flags[l.flag] = l.names
-	}
-	toggles := map[string]*bool{}
-	for _, t := range j.toggles() {
-		toggles[t.flag] = t.on
-	}
-	names := &j.Targets
+	fields, names := maps.Collect(j.flags()), &j.Targets
 	for i := 2; i < len(words); i++ {
 		switch w, kind := words[i], SharedKind(words[i]); {
 		case !strings.HasPrefix(w, "-"):
 			*names = append(*names, maketext.ParseWord(w))
-		case flags[w] != nil:
-			names = flags[w]
-		case toggles[w] != nil:
-			*toggles[w] = true
+		case fields[w].Kind() == reflect.Slice:
+			names = fields[w].Addr().Interface().(*[]string)
+		case fields[w].Kind() == reflect.Bool:
+			fields[w].SetBool(true)
 		case strings.HasPrefix(w, string(SharedFile)) && i+1 < len(words):
 			i++
 			j.Shared = append(j.Shared, Shared{Name: maketext.ParseWord(words[i]), Kind: kind})
@@ -185,4 +148,15 @@ func Parse(words []string) (*Job, error) {
 		}
 	}
 	return j, nil
+}
+
+// flags yields each field that has a flag, with that flag.
+func (j *Job) flags() iter.Seq2[string, reflect.Value] {
+	return func(yield func(string, reflect.Value) bool) {
+		for field, value := range reflect.ValueOf(j).Elem().Fields() {
+			if flag := field.Tag.Get("flag"); flag != "" && !yield("--"+flag, value) {
+				return
+			}
+		}
+	}
 }

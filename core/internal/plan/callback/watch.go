@@ -1,8 +1,12 @@
 package callback
 
 import (
+	"slices"
+	"strings"
+
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -14,9 +18,13 @@ type Watch struct {
 	Inputs []observe.Input
 }
 
-// Wire lists the fields for the cache.
-func (w *Watch) Wire(c *codec.Codec) {
-	codec.List(c, &w.Files, func(p *fspath.Path, c *codec.Codec) { c.Path(p) })
-	codec.Ints(c, &w.Times)
-	codec.List(c, &w.Inputs, (*observe.Input).Wire)
+// Unchanged reports whether every file of the watch list that args names still has its time.
+func Unchanged(args []string) bool {
+	var watch Watch
+	text, _ := observe.Text(maketext.ParseWord(strings.Join(args, " ")))
+	if codec.Decode(text, &watch) != nil {
+		return false
+	}
+	changed, _ := observe.Check(watch.Inputs)
+	return changed == nil && slices.EqualFunc(observe.StatAll(watch.Files), watch.Times, func(now observe.Stat, then observe.Time) bool { return now.Modified == then })
 }

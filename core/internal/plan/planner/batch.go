@@ -9,6 +9,7 @@ import (
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // walk is the state of describing one batch.
@@ -49,6 +50,9 @@ func (p *planner) newWalk(b *Batch) *walk {
 // describe works out what a batch waits for and what its sub-make must be told.
 func (p *planner) describe(b *Batch) {
 	w, folder := p.newWalk(b), &p.Folders[b.Folder]
+	for _, e := range p.waitsOf(b.Targets[0]) {
+		w.need(e)
+	}
 	if !w.runs && !b.trails && !b.waits {
 		return
 	}
@@ -138,6 +142,7 @@ func (w *walk) visit(id graph.NodeID, behind bool) {
 
 func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
 	node, name := &w.Nodes[id], spelling(w.Graph, e)
+	w.job.HasWaits = w.job.HasWaits || e.Is(graph.Wait) && w.Version < realmake.V404
 	switch {
 	case e.Is(graph.Watching), w.Old[node.File], e.Is(graph.ForMakefile) && !w.Follows(id, e):
 		return
@@ -248,7 +253,6 @@ func (w *walk) need(e graph.Edge) {
 }
 
 func (p *planner) needFor(e graph.Edge) (need Need, ok bool) {
-	need.Wait = e.Is(graph.Wait)
 	if node := &p.Nodes[e.To]; node.Folder == graph.Top {
 		need.Name = node.Name
 		return need, p.active(e.To)
@@ -257,4 +261,17 @@ func (p *planner) needFor(e graph.Edge) (need Need, ok bool) {
 		need.Batch = p.facts[e.To].batch
 	}
 	return need, need.Batch != nil
+}
+
+// waitsOf returns the work that a .WAIT puts ahead of a node. Make keeps that order only within one makefile, and only from 4.4 on.
+func (p *planner) waitsOf(id graph.NodeID) (edges []graph.Edge) {
+	for wait, carried := p.States[id].Wait, false; wait != nil && p.Parallel && !carried; wait = wait.Earlier {
+		for _, e := range wait.For {
+			if need, ok := p.needFor(e); ok && !e.Is(graph.Dropped|graph.Watching) {
+				edges = append(edges, e)
+				carried = carried || need.Batch != nil && p.States[need.Batch.Targets[0]].Wait == wait.Earlier // it waits for the rest
+			}
+		}
+	}
+	return edges
 }

@@ -5,6 +5,7 @@ import (
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/callback"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // nameTargets ties the batches to the names that the top make knows.
@@ -51,6 +52,12 @@ func (p *planner) nameTargets() {
 			if !e.Is(graph.Added) {
 				stub(e)
 			} else if need, ok := p.needFor(e); (ok || need.Name != "") && p.builds(id, e) {
+				link.Needs = append(link.Needs, need)
+			}
+		}
+		if p.Version < realmake.V404 && node.Is(graph.Recipe) && p.active(id) {
+			for _, e := range p.waitsOf(id) {
+				need, _ := p.needFor(e)
 				link.Needs = append(link.Needs, need)
 			}
 		}

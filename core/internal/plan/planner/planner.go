@@ -58,7 +58,6 @@ type Batch struct {
 type Need struct {
 	Batch *Batch
 	Name  string
-	Wait  bool
 }
 
 // Stub is a literal target that a nested makefile builds.

@@ -53,6 +53,9 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 		if j.PlainDepfiles { // ruling out a program "a.d" that is linked from "a.d.c" is half of an idle make's work
 			f.Line("%%.d:")
 		}
+		if j.HasWaits {
+			declareWait(&f)
+		}
 		tellForeign(&f, j, mode)
 		for _, name := range j.Forced {
 			f.Line(".PHONY: %s\n%s : %[1]s", forceTarget, f.Target(name))

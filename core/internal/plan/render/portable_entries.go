@@ -11,52 +11,70 @@ import (
 	"autorecurse/core/internal/sys/fspath"
 )
 
-// entry is a nested target that another folder asks for, or a name with "...".
+// part is the share of nested.mk for the makefile in one folder.
+type part struct {
+	*portableFile
+	dir     string
+	entries map[graph.NodeID]*entry
+	// byFile holds each file's entry. A makefile that reads in several ways has a node for each.
+	byFile map[graph.FileID]graph.NodeID
+}
+
+// entry is a target of another folder that the part has a rule for, or a name with "...".
 type entry struct {
-	spellings []string // by the top, besides the literal target
+	spellings []string // by the part's makefile, besides the plain one
 	needs     []graph.NodeID
 	// done holds phony prerequisites that the sub-make must neither look for nor repeat; fresh, those that also force it.
 	done, fresh []string
 }
 
-func portableEntries(g *graph.Graph) (map[graph.NodeID]*entry, error) {
-	entries := map[graph.NodeID]*entry{}
-	for i := range g.Nodes {
-		from := &g.Nodes[i]
-		if from.Is(graph.Virtual) && !from.Is(graph.Makefiles) && !strings.HasPrefix(from.Name, "sub-make/") {
-			entries[graph.NodeID(i)] = &entry{}
-		}
-		for _, e := range from.Edges {
-			to := &g.Nodes[e.To]
-			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || to.Folder == graph.Top || !isBuilt(to) {
-				continue
-			}
-			if folder := g.Folders[to.Folder]; cache.FragmentFile.Is(folder.Makefile) {
-				return nil, fmt.Errorf("%s is built from fragments, which plain make cannot read; give its folder a makefile", g.Literal(e.To))
-			}
-			id := canonical(g, entries, e.To)
-			if name := portableName(g, e.Name); from.Folder == graph.Top && name != "" && name != g.Literal(id) {
-				entries[id].spellings = append(entries[id].spellings, name)
-			}
-		}
-	}
-	for id, e := range entries {
-		e.collect(g, entries, id)
-	}
-	return entries, nil
+func (p *portableFile) dirOf(id graph.NodeID) string { return p.Folders[p.Nodes[id].Folder].Dir }
+
+// buildsItself reports whether the makefile in dir has a part with a rule for a node.
+func (p *portableFile) buildsItself(dir string, id graph.NodeID) bool {
+	return p.parts[dir] && (fspath.Within(dir, p.dirOf(id)) || p.Nodes[id].Is(graph.Phony))
 }
 
-// canonical returns the entry for a node's file. A makefile that reads in several ways has a node for each.
-func canonical(g *graph.Graph, entries map[graph.NodeID]*entry, id graph.NodeID) graph.NodeID {
-	if entries[id] != nil {
-		return id
-	}
-	for other := range entries {
-		if g.Nodes[other].File == g.Nodes[id].File && !g.Nodes[other].Is(graph.Virtual) {
-			return other
+func (file *portableFile) newPart(dir string) *part {
+	p := &part{file, dir, map[graph.NodeID]*entry{}, map[graph.FileID]graph.NodeID{}}
+	for i := range p.Nodes {
+		from, fromDir := &p.Nodes[i], p.dirOf(graph.NodeID(i))
+		if from.Is(graph.Virtual) && !p.parts[dir] && !strings.HasPrefix(from.Name, "sub-make/") {
+			p.entries[graph.NodeID(i)] = &entry{}
+		}
+		for _, e := range from.Edges {
+			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || p.dirOf(e.To) == dir || !isBuilt(&p.Nodes[e.To]) || !p.isInCharge(fromDir, e.To) {
+				continue
+			}
+			if cache.FragmentFile.Is(p.Folders[p.Nodes[e.To].Folder].Makefile) {
+				p.f.Err = fmt.Errorf("%s is built from fragments, which plain make cannot read; give its folder a makefile", p.Literal(e.To))
+			}
+			id := p.entryFor(e.To)
+			if name := p.portableName(e.Name); fromDir == dir && name != "" && name != p.spell(id) {
+				p.entries[id].spellings = append(p.entries[id].spellings, name)
+			}
 		}
 	}
-	entries[id] = &entry{}
+	for queue := slices.Sorted(maps.Keys(p.entries)); len(queue) > 0; queue = queue[1:] {
+		queue = append(queue, p.collect(queue[0])...)
+	}
+	return p
+}
+
+// isInCharge reports whether the part builds a node that the makefile in asker needs.
+func (p *part) isInCharge(asker string, id graph.NodeID) bool {
+	if asker != p.dir && p.buildsItself(asker, id) {
+		return false
+	}
+	return !p.parts[p.dir] || asker == p.dir && p.buildsItself(asker, id) || fspath.Within(p.dir, asker) && fspath.Within(p.dir, p.dirOf(id))
+}
+
+func (p *part) entryFor(id graph.NodeID) graph.NodeID {
+	if _, known := p.byFile[p.Nodes[id].File]; !known && p.entries[id] == nil {
+		p.byFile[p.Nodes[id].File], p.entries[id] = id, &entry{}
+	} else if known && p.entries[id] == nil {
+		return p.byFile[p.Nodes[id].File]
+	}
 	return id
 }
 
@@ -64,103 +82,128 @@ func isBuilt(n *graph.Node) bool {
 	return n.Is(graph.Recipe|graph.Phony|graph.Unsure) || len(n.Edges) > 0
 }
 
-// portableName drops this machine's path from a name that the top spells absolutely.
-func portableName(g *graph.Graph, name string) string {
+// spell returns the part's name for a node.
+func (p *part) spell(id graph.NodeID) string {
+	if p.dirOf(id) == p.dir {
+		return p.Nodes[id].Name
+	}
+	return fspath.Rel(p.dir, p.Path(id))
+}
+
+// portableName drops this machine's path from an absolute name.
+func (p *part) portableName(name string) string {
 	if !fspath.IsAbs(name) {
 		return name
 	}
-	if rest, ok := strings.CutPrefix(name, g.Folders[graph.Top].Dir+"/"); ok {
+	if rest, ok := strings.CutPrefix(name, p.dir+"/"); ok {
 		return "/" + rest
 	}
 	return ""
 }
 
-// collect follows an entry through its own folder to what it needs from others.
-func (en *entry) collect(g *graph.Graph, entries map[graph.NodeID]*entry, root graph.NodeID) {
-	visited := map[graph.NodeID]bool{root: true}
+// collect follows an entry through all that its sub-make builds, to what that needs from others. It returns new entries.
+func (p *part) collect(root graph.NodeID) (added []graph.NodeID) {
+	en, visited := p.entries[root], map[graph.NodeID]bool{root: true}
 	var walk func(id graph.NodeID)
 	walk = func(id graph.NodeID) {
-		for _, e := range g.Nodes[id].Edges {
-			to := &g.Nodes[e.To]
+		for _, e := range p.Nodes[id].Edges {
+			to, isOwn := &p.Nodes[e.To], p.dirOf(e.To) == p.dir
 			if e.Is(graph.Dropped|graph.Watching) || !isBuilt(to) {
 				continue
 			}
-			// A makefile that passes variables to prerequisites must reach them itself.
-			hasOwnRule := entries[e.To] != nil && (e.Is(graph.Crossing) || !g.Folders[to.Folder].Scoped || to.Is(graph.Virtual))
-			en.tell(&g.Nodes[id], e, to, hasOwnRule)
+			// A makefile that passes variables to prerequisites, or orders them, must reach them itself.
+			reachesItself := p.Folders[to.Folder].Scoped && !to.Is(graph.Virtual) || !p.isFirstVersion && p.parts[p.dirOf(id)]
+			isBelow := e.Is(graph.Crossing) && !e.Is(graph.Added) && p.buildsItself(p.dirOf(id), e.To)
+			hasOwnRule := p.entries[e.To] != nil && (e.Is(graph.Crossing) || !reachesItself)
+			if !isBelow && p.dirOf(id) == p.dirOf(root) {
+				en.tell(&p.Nodes[id], e, to, hasOwnRule, p.isFirstVersion)
+			}
 			if visited[e.To] {
 				continue
 			}
 			visited[e.To] = true
-			if inSameMake := to.Folder != graph.Top && !e.Is(graph.Crossing); !hasOwnRule && (inSameMake || to.Is(graph.Makefiles|graph.Virtual)) {
+			switch inSameMake := !isOwn && !e.Is(graph.Crossing); {
+			case isBelow, !hasOwnRule && (inSameMake || to.Is(graph.Makefiles|graph.Virtual)):
 				walk(e.To)
-				continue
+			case isOwn:
+				en.needs = append(en.needs, e.To)
+			case !p.parts[p.dir] || fspath.Within(p.dir, p.dirOf(e.To)):
+				count := len(p.entries)
+				if en.needs = append(en.needs, p.entryFor(e.To)); len(p.entries) > count {
+					added = append(added, e.To)
+				}
 			}
-			need := e.To
-			if to.Folder != graph.Top {
-				need = canonical(g, entries, e.To)
-			}
-			en.needs = append(en.needs, need)
 		}
 	}
 	walk(root)
+	return added
 }
 
 // tell notes how the sub-make learns that a prerequisite which is no file has been made.
-func (en *entry) tell(from *graph.Node, e graph.Edge, to *graph.Node, isEntry bool) {
-	isFile := to.Is(graph.Recipe) && !to.Is(graph.Phony)
+func (en *entry) tell(from *graph.Node, e graph.Edge, to *graph.Node, isEntry, isFirstVersion bool) {
+	isFile := to.Is(graph.Recipe) && !to.Is(graph.Phony) && (isFirstVersion || len(to.Edges) > 0 || strings.ContainsAny(to.Name, "./"))
 	switch {
 	case isFile || e.Is(graph.Added) && !e.Is(graph.OrderOnly):
-	case !e.Is(graph.Crossing) && isEntry && from.Is(graph.Phony):
+	case !e.Is(graph.Crossing) && isEntry && (from.Is(graph.Phony) || !isFirstVersion && e.Is(graph.OrderOnly)):
 		en.done = append(en.done, to.Name)
-	case e.Is(graph.Crossing) && e.Name != "" && !e.Is(graph.Added):
+	case !e.Is(graph.Crossing) && isEntry && !isFirstVersion: // done, and new
+		en.done, en.fresh = append(en.done, to.Name), append(en.fresh, to.Name)
+	case e.Is(graph.Crossing) && e.Name != "" && !e.Is(graph.Added) && (to.Is(graph.Phony) || !to.Is(graph.Recipe)):
 		en.fresh = append(en.fresh, e.Name)
 	}
 }
 
 // race finds two entries of one folder that one target needs, and that -j would start together.
-func race(g *graph.Graph, entries map[graph.NodeID]*entry) (a, b string, found bool) {
+func (p *part) race() (a, b string, found bool) {
 	closures := map[graph.NodeID]map[graph.NodeID]bool{}
 	var below func(id graph.NodeID) map[graph.NodeID]bool
 	below = func(id graph.NodeID) map[graph.NodeID]bool {
-		if closures[id] != nil {
-			return closures[id]
-		}
-		set := map[graph.NodeID]bool{}
-		closures[id] = set
-		for _, need := range needsOf(g, entries, id) {
-			if maps.Copy(set, below(need)); entries[need] != nil {
-				set[need] = true
-			}
-		}
-		return set
-	}
-	for i := range g.Nodes {
-		if g.Nodes[i].Folder != graph.Top || len(g.Nodes[i].Edges) == 0 {
-			continue
-		}
-		byFolder := map[graph.FolderID][]graph.NodeID{}
-		for id := range below(graph.NodeID(i)) {
-			folder := g.Nodes[id].Folder
-			for _, other := range byFolder[folder] {
-				pair := []string{g.Literal(id), g.Literal(other)}
-				slices.Sort(pair)
-				if folder != graph.Top && !below(id)[other] && !below(other)[id] && (!found || slices.Compare(pair, []string{a, b}) < 0) {
-					a, b, found = pair[0], pair[1], true
+		if closures[id] == nil {
+			closures[id] = map[graph.NodeID]bool{}
+			for _, need := range p.needsOf(id) {
+				if maps.Copy(closures[id], below(need)); p.entries[need] != nil {
+					closures[id][need] = true
 				}
 			}
-			byFolder[folder] = append(byFolder[folder], id)
+		}
+		return closures[id]
+	}
+	for i := range p.Nodes {
+		if p.dirOf(graph.NodeID(i)) != p.dir || len(p.Nodes[i].Edges) == 0 {
+			continue
+		}
+		byFolder := map[string][]graph.NodeID{}
+		for id := range below(graph.NodeID(i)) {
+			byFolder[p.dirOf(id)] = append(byFolder[p.dirOf(id)], id)
+		}
+		delete(byFolder, p.dir)
+		for _, ids := range byFolder {
+			if pair := p.firstUnordered(ids, below); pair != nil && (!found || slices.Compare(pair, []string{a, b}) < 0) {
+				a, b, found = pair[0], pair[1], true
+			}
 		}
 	}
 	return a, b, found
 }
 
-// needsOf returns a target's prerequisites as the top's make sees them.
-func needsOf(g *graph.Graph, entries map[graph.NodeID]*entry, id graph.NodeID) (needs []graph.NodeID) {
-	if en := entries[id]; en != nil {
+func (p *part) firstUnordered(ids []graph.NodeID, below func(graph.NodeID) map[graph.NodeID]bool) []string {
+	slices.SortFunc(ids, func(x, y graph.NodeID) int { return strings.Compare(p.Path(x), p.Path(y)) })
+	for i, id := range ids {
+		for _, other := range ids[i+1:] {
+			if !below(id)[other] && !below(other)[id] {
+				return []string{p.spell(id), p.spell(other)}
+			}
+		}
+	}
+	return nil
+}
+
+// needsOf returns a target's prerequisites as the part's make sees them.
+func (p *part) needsOf(id graph.NodeID) (needs []graph.NodeID) {
+	if en := p.entries[id]; en != nil {
 		return en.needs
 	}
-	for _, e := range g.Nodes[id].Edges {
+	for _, e := range p.Nodes[id].Edges {
 		if !e.Is(graph.Dropped | graph.Watching) {
 			needs = append(needs, e.To)
 		}

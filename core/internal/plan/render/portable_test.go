@@ -27,7 +27,7 @@ func TestPortableRules(t *testing.T) {
 		"a name stays text":              {files{"Makefile": "all: lib/a$$b", "lib/Makefile": "a$$b: ; touch '$@'"}, "-C lib 'a$$b'\n", "a$b"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			text, err := render.Portable(linktest.Link(t, c.files))
+			text, err := render.Portable(linktest.Link(t, c.files), "/nested.mk")
 			if err != nil || !strings.Contains(text, c.has) || strings.Contains(text, c.lacks) {
 				t.Errorf("want %q and no %q, got %v:\n%s", c.has, c.lacks, err, text)
 			}

@@ -44,6 +44,9 @@ func Rules(p *planner.Plan, commands Commands, path string) (string, error) {
 	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}}
 	f.Line("# Nested rule file, written by autorecurse for one run of make.")
 	f.Hidden(path, func() {
+		if p.Version < realmake.V404 && p.HasWaits() {
+			declareWait(&f.File)
+		}
 		for _, stub := range p.Stubs {
 			f.stub(stub)
 		}
@@ -146,9 +149,6 @@ func needName(f *maketext.File, p *planner.Plan, need planner.Need) string {
 func (f *ruleFile) needs(list []planner.Need) string {
 	var needs strings.Builder
 	for _, need := range list {
-		if need.Wait {
-			needs.WriteString(" .WAIT")
-		}
 		needs.WriteString(" " + needName(&f.File, f.Plan, need))
 	}
 	return needs.String()

@@ -75,6 +75,8 @@ type State struct {
 	// Fence counts the .WAIT marks and the top's hand-written calls before it.
 	// Barrier also counts the phony steps of a serial build.
 	Fence, Barrier int32
+	// Wait is the last .WAIT that make must pass before it comes to the node, or nil.
+	Wait *Wait
 	// Entered and Position are the places in Order of its first prerequisite and of itself.
 	Entered, Position int32
 	// LastSure is one past the last place at which a recipe of its folder is sure to run for it.
@@ -83,6 +85,13 @@ type State struct {
 	isGoal, hidden bool
 	time           observe.Time
 	visited        bool
+}
+
+// Wait is a .WAIT in a list of prerequisites.
+type Wait struct {
+	// For holds the prerequisites since the one before, and Earlier is that one or the one around it.
+	For     []graph.Edge
+	Earlier *Wait
 }
 
 // Changes reports whether the node's dependents may have to be rebuilt.
@@ -100,6 +109,7 @@ type Verdict struct {
 
 	goal, disturbances, fence, barrier int32
 	trails, stepped                    bool
+	wait                               *Wait
 }
 
 // Judge walks the graph from roots.
@@ -111,11 +121,21 @@ func Judge(g *graph.Graph, stats []observe.Stat, options Options, roots []graph.
 	for _, root := range roots {
 		v.States[root.To].isGoal = true
 	}
-	for _, root := range roots {
+	passed := 0
+	for i, root := range roots {
 		v.goal++
+		v.passWait(roots[:i+1], &passed)
 		v.visit(root.To)
 	}
 	return v
+}
+
+// passWait notes a .WAIT ahead of the last of the edges. Passed counts those ahead of an earlier one.
+func (v *Verdict) passWait(edges []graph.Edge, passed *int) {
+	if last := len(edges) - 1; edges[last].Is(graph.Wait) && last > 0 {
+		v.wait, *passed = &Wait{edges[*passed:last], v.wait}, last
+		v.fence, v.barrier = v.fence+1, v.barrier+1
+	}
 }
 
 // Follows reports whether make would go along an edge of a node.
@@ -139,16 +159,13 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 	if s.visited {
 		return s
 	}
-	s.visited, s.Entered = true, int32(len(v.Order))
+	s.visited, s.Entered, s.Wait = true, int32(len(v.Order)), v.wait
 	v.judgeAlone(s, node, v.Unconfirmed[id])
 	s.hidden = s.time == observe.Missing && node.Is(graph.Intermediate) && s.Reason == Fresh
-	newest := observe.Missing
-	for _, e := range node.Edges {
-		if !v.Follows(id, e) {
+	newest, passed := observe.Missing, 0
+	for i, e := range node.Edges {
+		if v.passWait(node.Edges[:i+1], &passed); !v.Follows(id, e) {
 			continue
-		}
-		if e.Is(graph.Wait) {
-			v.fence, v.barrier = v.fence+1, v.barrier+1
 		}
 		prereq := v.visit(e.To)
 		if prereq.hidden && !prereq.Changes() && s.Changes() && !node.Is(graph.Recipe) { // no recipe of this node would show that work
@@ -173,6 +190,9 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 		case !s.hidden && prereq.time > s.time && node.Is(graph.Recipe) && !node.Is(graph.Restores):
 			s.Reason, s.Cause = Newer, e.To
 		}
+	}
+	if v.wait != s.Wait { // what follows the rule must not share a sub-make with what waits in it
+		v.wait, v.fence = s.Wait, v.fence+1
 	}
 	if s.hidden { // its dependents are compared with its prerequisites instead
 		s.time = newest

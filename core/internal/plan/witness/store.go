@@ -8,7 +8,6 @@ import (
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/store/cache"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/digest"
 )
@@ -17,11 +16,6 @@ import (
 type entry struct {
 	graph.Witness
 	listings []observe.Input
-}
-
-func (e *entry) Wire(c *codec.Codec) {
-	e.Witness.Wire(c)
-	codec.List(c, &e.listings, (*observe.Input).Wire)
 }
 
 func (q *question) cacheKey(v *stale.Verdict) cache.Key {
@@ -34,7 +28,7 @@ func (q *question) cacheKey(v *stale.Verdict) cache.Key {
 
 // load answers a question from the cache, if the witness there still holds.
 func (e *Examiner) load(v *stale.Verdict, q *question) bool {
-	if e.Reader.Cache.Load(cache.Witnesses, q.cacheKey(v), &q.answer) != nil || !q.isAnsweredBy(&q.answer.Witness) {
+	if cache.Load(e.Reader.Cache, cache.Witnesses, q.cacheKey(v), &q.answer) != nil || !q.isAnsweredBy(&q.answer.Witness) {
 		return false
 	}
 	changed, _ := observe.Check(q.answer.listings)
@@ -49,11 +43,6 @@ type extras struct {
 	list    []graph.ExtraPrereq
 }
 
-func (l *extras) Wire(c *codec.Codec) {
-	c.Sum(&l.reading)
-	codec.List(c, &l.list, func(extra *graph.ExtraPrereq, c *codec.Codec) { c.Text(&extra.Goal); c.Text(&extra.Name) })
-}
-
 func extrasKey(dir string) cache.Key { return cache.NewKey("extras", dir) }
 
 // ExtraPrereqs returns what witnesses have shown of the reading with this sum.
@@ -61,7 +50,7 @@ func (e *Examiner) ExtraPrereqs(dir string, reading digest.Sum) []graph.ExtraPre
 	known := &extras{}
 	if inRun, ok := e.extras.Load(dir); ok {
 		known = inRun.(*extras)
-	} else if e.Reader.Cache.Load(cache.Witnesses, extrasKey(dir), known) != nil {
+	} else if cache.Load(e.Reader.Cache, cache.Witnesses, extrasKey(dir), known) != nil {
 		return nil
 	}
 	if known.reading != reading {
@@ -84,7 +73,7 @@ func (e *Examiner) learn(folder *graph.Folder, found []graph.ExtraPrereq, inquir
 	if grew || len(list) != len(old) {
 		now := &extras{folder.Sum, list}
 		e.extras.Store(folder.Dir, now)
-		_ = e.Reader.Cache.Store(cache.Witnesses, extrasKey(folder.Dir), now)
+		_ = cache.Store(e.Reader.Cache, cache.Witnesses, extrasKey(folder.Dir), now)
 	}
 	return grew
 }

@@ -75,7 +75,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	}
 	q.foundMore = e.learn(folder, extrasIn(inquiry, job.Targets, others), inquiry, q.answer.Finding == graph.NothingToDo)
 	if q.lasts {
-		_ = e.Reader.Cache.Store(cache.Witnesses, q.cacheKey(v), &q.answer)
+		_ = cache.Store(e.Reader.Cache, cache.Witnesses, q.cacheKey(v), &q.answer)
 	}
 }
 

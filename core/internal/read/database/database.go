@@ -69,7 +69,7 @@ func Parse(output string, version realmake.Version, scope expand.Scope) (*Databa
 	scope.Variables = d.Variables
 	secondExpansion := slices.ContainsFunc(entries, func(e *entry) bool { return e.Name == ".SECONDEXPANSION" })
 	d.addPatterns(patterns, secondExpansion)
-	d.addRules(entries, all, secondExpansion && version >= realmake.V404, scope)
+	d.addRules(entries, all, secondExpansion && version >= realmake.V404, version, scope)
 	return d, nil
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/sys/realmake"
 )
 
 // entry is one block of the section "Files", with its lists still unsplit.
@@ -105,7 +106,7 @@ func (n *names) add(name string) {
 	n.known[name], n.mostWords = true, max(n.mostWords, strings.Count(name, " ")+1)
 }
 
-func (d *Database) addRules(entries []*entry, all *names, deferred bool, scope expand.Scope) {
+func (d *Database) addRules(entries []*entry, all *names, deferred bool, version realmake.Version, scope expand.Scope) {
 	d.Rules = make([]rules.Rule, 0, len(entries))
 	var suffixes []string
 	for _, e := range entries {
@@ -126,6 +127,11 @@ func (d *Database) addRules(entries []*entry, all *names, deferred bool, scope e
 			e.Prereqs = rules.ExpandPrereqs(e.prereqs, e.scope(scope))
 		} else {
 			e.Prereqs = splitPrereqs(e.prereqs, all)
+		}
+		if first := slices.IndexFunc(e.Prereqs, func(p rules.Prereq) bool { return p.Wait }); first >= 0 && version < realmake.V382 {
+			for i := first; i < len(e.Prereqs); i++ { // it keeps only the first .WAIT of a rule
+				e.Prereqs[i].Wait = true
+			}
 		}
 		peers := splitPrereqs(e.peers, all)
 		for _, peer := range peers {

@@ -23,23 +23,15 @@ func (r *Reader) canRecord() bool { return r.Version >= realmake.V382 && runtime
 // repository returns the root of the checkout around dir, or "".
 func (r *Reader) repository(dir string) string {
 	root, known := r.repositories.Load(dir)
-	switch parent := fspath.Parent(dir); {
-	case known:
-		return root.(string)
-	case project.IsRepository(dir):
-		root = dir
-	case parent == dir:
-		root = ""
-	default:
-		root = r.repository(parent)
+	if !known {
+		root, _ = r.repositories.LoadOrStore(dir, project.Repository(dir))
 	}
-	r.repositories.Store(dir, root)
 	return root.(string)
 }
 
 // withRecorder has a make in the request's folder record its commands, and skip those that this run has answers for.
 func (r *Reader) withRecorder(q Request, env environ.List) environ.List {
-	known := r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir))
+	known := r.answers.Known(q.Setting.environment(), r.repository(q.Dir))
 	return env.With(private.Recorder, shellcall.Script(known))
 }
 
@@ -48,7 +40,7 @@ func (r *Reader) ChangedCall(q Request, calls []shellcall.Call) *shellcall.Call 
 	for i, call := range calls {
 		if q.Setting.exportsLeaveAlone(call) { // their values would cost a reading
 			if asked, answer := r.ask(Request{Dir: q.Dir, Setting: q.Setting.typed}, call); answer.Sum() == call.Answer {
-				r.answers.Remember(asked, q.Setting.environment(), answer)
+				r.answers.Ask(asked, q.Setting.environment(), func() shellcall.Answer { return answer })
 				continue
 			}
 		}
@@ -62,7 +54,7 @@ func (r *Reader) ChangedCall(q Request, calls []shellcall.Call) *shellcall.Call 
 // ask returns a stored call as it runs, and its answer in this run.
 func (r *Reader) ask(q Request, call shellcall.Call) (shellcall.Call, shellcall.Answer) {
 	call.Text = q.Setting.unmask(call.Text)
-	return call, r.answers.Ask(r.Context, call, q.Setting.environment(), q.Dir, func() environ.List { return r.commandEnv(q) })
+	return call, r.answers.Ask(call, q.Setting.environment(), func() shellcall.Answer { return shellcall.Run(r.Context, call, q.Dir, r.commandEnv(q)) })
 }
 
 // exportsLeaveAlone reports whether a call is one that nothing exported on the way here can steer.
@@ -147,7 +139,7 @@ func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
 		case call.Reach == shellcall.Repository:
 			call.Within = in.watchRepository()
 		}
-		in.reader.answers.Remember(call, in.Setting.environment(), record.Answer)
+		in.reader.answers.Ask(call, in.Setting.environment(), func() shellcall.Answer { return record.Answer })
 		read.Calls = append(read.Calls, call)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/digest"
@@ -32,12 +31,6 @@ type Export struct {
 	Reruns bool
 	// Marked says that the makefile exports it by name, and does not just change what it has inherited.
 	Marked bool
-}
-
-func (e *Exports) wire(c *codec.Codec) {
-	codec.List(c, &e.Variables, func(v *Export, c *codec.Codec) { c.Text(&v.Name); c.Sum(&v.Sum); c.Bools(&v.Reruns, &v.Marked) })
-	c.Sum(&e.Flags)
-	c.Bools(&e.AlwaysMake)
 }
 
 // passedDown derives the setting of sub-makes from the environment that a recipe got.

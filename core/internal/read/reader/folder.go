@@ -28,7 +28,7 @@ type Folder struct {
 	rules.Set
 	Problem Problem
 	// Detail is make's message about the problem. It is not cached.
-	Detail string
+	Detail string `cache:"-"`
 	// Opaque is the first construct whose inputs cannot be watched, such as an unknown command. Make then reads the makefile on every run.
 	Opaque makefile.Construct
 	// Unwatchable keeps a witness from holding, so that the folder's make is asked on every run.
@@ -54,41 +54,18 @@ type Folder struct {
 	// Calls are the commands whose answers must be unchanged too.
 	Calls []shellcall.Call
 	// Variables is set if pattern rules need them. Such a reading is not cached.
-	Variables expand.Variables
+	Variables expand.Variables `cache:"-"`
 
 	// These hold values, which the cache must not.
-	down     *given
-	settings []database.Setting
-}
-
-// meaning is the part of a reading that a graph is built from.
-type meaning Folder
-
-func (m *meaning) Wire(c *codec.Codec) {
-	m.Set.Wire(c)
-	codec.Int(c, &m.Problem)
-	rules.WireConstruct(&m.Opaque, c)
-	rules.WireConstruct(&m.Unwatchable, c)
-	rules.WireConstruct(&m.PassesMore, c)
-	c.Bools(&m.SeesGoals, &m.SeesFlags, &m.Recordable)
-	c.Text((*string)(&m.Searched))
-	m.Exports.wire(c)
-	codec.List(c, &m.Scopes, (*Scope).wire)
-	c.Texts(&m.ScopedNames)
-	c.Sum(&m.Fingerprint)
-}
-
-// Wire lists the fields for the cache.
-func (f *Folder) Wire(c *codec.Codec) {
-	(*meaning)(f).Wire(c)
-	f.Seen.Wire(c)
-	codec.List(c, &f.Inputs, (*observe.Input).Wire)
-	codec.List(c, &f.Calls, (*shellcall.Call).Wire)
+	down     *given             `cache:"-"`
+	settings []database.Setting `cache:"-"`
 }
 
 // Sum is equal for readings that give the same graph, and under which make gives the same verdicts.
 func (f *Folder) Sum() digest.Sum {
-	sum := digest.OfBytes(codec.Encode((*meaning)(f)))
+	meaning := *f
+	meaning.Seen, meaning.Inputs, meaning.Calls = Seen{}, nil, nil
+	sum := digest.OfBytes(codec.Encode(&meaning))
 	for name, value := range f.Variables {
 		if name != "MAKEFLAGS" && !transient(name) {
 			sum += digest.Of(name, value)

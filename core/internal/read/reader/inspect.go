@@ -60,7 +60,7 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 	if read.ExpandsTwice { // any variable may then decide a prerequisite
 		read.Fingerprint = read.Fingerprint.AddNumber(uint64(in.variablesSum(text)))
 	}
-	if slices.ContainsFunc(read.Patterns, needsVariables) {
+	if in.reader.KeepsVariables || slices.ContainsFunc(read.Patterns, needsVariables) {
 		read.Variables = in.database.Variables
 	}
 	return text

@@ -141,7 +141,7 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	if old != nil && old.Acts() {
 		expected = old.Inputs
 	}
-	known := len(r.answers.Known(q.Setting.environment(), q.Dir, r.repository(q.Dir)))
+	known := len(r.answers.Known(q.Setting.environment(), r.repository(q.Dir)))
 	in.seen.StandIn(expected)
 	look.Records, in.recorded = records, records
 	out, err := r.capture(q, scopes, &look)

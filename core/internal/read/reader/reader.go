@@ -28,6 +28,8 @@ type Reader struct {
 	Version realmake.Version
 	Cache   *cache.Cache
 	Timeout time.Duration
+	// KeepsVariables has make read each makefile afresh, and keeps its variables with the reading.
+	KeepsVariables bool
 	// CommandSlots has room for as many makes as may run their makefiles' commands at once.
 	CommandSlots chan struct{}
 	// Report gets a line on each makefile, and whether make had to run for it.
@@ -138,7 +140,7 @@ func (r *Reader) lock(q Request) (unlock func(), waited bool) {
 // store keeps no failure, whose cause may be one that nothing watches.
 func (r *Reader) store(q Request, read *Folder) {
 	if read.Variables == nil && read.Problem == NoProblem && r.Context.Err() == nil {
-		_ = r.Cache.Store(cache.Folders, r.key(q, read.SeesGoals || read.SeesFlags), read)
+		_ = cache.Store(r.Cache, cache.Folders, r.key(q, read.SeesGoals || read.SeesFlags), read)
 	}
 }
 
@@ -174,9 +176,12 @@ func (q Request) name() string { return fspath.Join(q.Dir, q.Makefiles[0]) }
 
 // cached returns the stored reading, if there is one, and why make must run, if it must.
 func (r *Reader) cached(q Request) (read *Folder, why string) {
+	if r.KeepsVariables {
+		return nil, "its variables are needed"
+	}
 	for _, exact := range []bool{true, false} {
 		entry := &Folder{}
-		if err := r.Cache.Load(cache.Folders, r.key(q, exact), entry); err != nil {
+		if err := cache.Load(r.Cache, cache.Folders, r.key(q, exact), entry); err != nil {
 			why = cmp.Or(why, err.Error())
 			continue
 		}

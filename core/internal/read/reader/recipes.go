@@ -62,7 +62,9 @@ func judgeRecipes(d *database.Database, dir string) {
 	for target, r := range recipes(d) {
 		lines, text := r.Lines, strings.Join(r.Lines, "\n")
 		if same, known := judged[text]; known && !same.CallsMake() {
-			same.Position = r.Position
+			if same.Evaluates {
+				same.Position = r.Position
+			}
 			*r = same
 			continue
 		}
@@ -75,6 +77,9 @@ func judgeRecipes(d *database.Database, dir string) {
 		if expanded := recipe.Expand(text, scope.Bind("@", cmp.Or(target, expand.Unknown))); len(recipe.Calls(expanded)) > 0 {
 			script := recipe.Analyse(expanded)
 			r.Calls, r.OnlyCalls = folders.callsOf(script), len(script.Work) == 0
+		}
+		if !r.CallsMake() && !r.Evaluates { // so that a new comment above it changes no reading
+			r.Position = makefile.Position{}
 		}
 		judged[text] = *r
 	}

@@ -8,8 +8,6 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/database"
-	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/syntax/scan"
@@ -25,13 +23,6 @@ type Scope struct {
 	// Sum is equal for scopes with the same assignments.
 	Sum      digest.Sum
 	Position makefile.Position
-}
-
-func (s *Scope) wire(c *codec.Codec) {
-	c.Text(&s.Target)
-	c.Bools(&s.IsPattern, &s.Personal)
-	c.Sum(&s.Sum)
-	rules.WirePosition(&s.Position, c)
 }
 
 // Covers reports whether the scope holds for a target.

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
@@ -187,13 +186,6 @@ type Seen struct {
 	Names []string
 	Any   bool
 	Sum   digest.Sum
-}
-
-// Wire lists the fields for the cache.
-func (s *Seen) Wire(c *codec.Codec) {
-	c.Texts(&s.Names)
-	c.Bools(&s.Any)
-	c.Sum(&s.Sum)
 }
 
 // Covers reports whether a variable is among them.

@@ -68,7 +68,7 @@ type Recipe struct {
 	// Position is where a recipe that calls make, or evaluates makefile text, starts.
 	Position makefile.Position
 	// Lines is set only between reading a makefile and judging its recipes.
-	Lines []string
+	Lines []string `cache:"-"`
 
 	OnlyCalls  bool // it calls make, and does no other work
 	Evaluates  bool // it may use $(eval)

@@ -2,7 +2,7 @@ package shellcall
 
 import (
 	"context"
-	"slices"
+	"maps"
 	"sync"
 
 	"autorecurse/core/internal/sys/digest"
@@ -14,7 +14,7 @@ import (
 // for the shim's sake. It is safe for concurrent use.
 type Answers struct {
 	mu      sync.Mutex
-	byPlace map[place][]*pending
+	byPlace map[place]map[Record]func() Answer // the keys have no answer
 }
 
 // place is where an answer holds.
@@ -24,54 +24,33 @@ type place struct {
 	environment digest.Sum
 }
 
-type pending struct {
-	Record
-	ready chan struct{}
-}
-
-// claim returns the entry for a call, and whether the caller must complete it.
-func (a *Answers) claim(call Call, environment digest.Sum) (p *pending, isNew bool) {
+// Ask returns a command's answer, from find unless this run has one. Environment identifies the command's variables.
+func (a *Answers) Ask(call Call, environment digest.Sum, find func() Answer) Answer {
+	at, command := place{call.Reach, call.Within, environment}, Record{Shell: call.Shell, Text: call.Text}
 	a.mu.Lock()
-	defer a.mu.Unlock()
-	at := place{call.Reach, call.Within, environment}
-	if i := slices.IndexFunc(a.byPlace[at], func(p *pending) bool { return p.Text == call.Text && p.Shell == call.Shell }); i >= 0 {
-		return a.byPlace[at][i], false
-	}
 	if a.byPlace == nil {
-		a.byPlace = map[place][]*pending{}
+		a.byPlace = map[place]map[Record]func() Answer{}
 	}
-	p = &pending{Record{Shell: call.Shell, Text: call.Text}, make(chan struct{})}
-	a.byPlace[at] = append(a.byPlace[at], p)
-	return p, true
-}
-
-// Remember keeps an answer that the recorder logged. Environment identifies the variables that the command had.
-func (a *Answers) Remember(call Call, environment digest.Sum, answer Answer) {
-	if p, isNew := a.claim(call, environment); isNew {
-		p.Answer = answer
-		close(p.ready)
+	if a.byPlace[at] == nil {
+		a.byPlace[at] = map[Record]func() Answer{}
 	}
-}
-
-// Ask returns a command's answer, and runs it in dir unless this run has one.
-func (a *Answers) Ask(ctx context.Context, call Call, environment digest.Sum, dir string, env func() environ.List) Answer {
-	p, isNew := a.claim(call, environment)
-	if isNew {
-		p.Answer = Run(ctx, call, dir, env())
-		close(p.ready)
+	if a.byPlace[at][command] == nil {
+		a.byPlace[at][command] = sync.OnceValue(find)
 	}
-	<-p.ready
-	return p.Answer
-}
-
-// Known returns the answers that hold in dir. Repository finds the checkout around it.
-func (a *Answers) Known(environment digest.Sum, dir, repository string) (known []Record) {
-	a.mu.Lock()
-	entries := slices.Concat(a.byPlace[place{Build, "", environment}], a.byPlace[place{Repository, repository, environment}], a.byPlace[place{Folder, dir, environment}])
+	answer := a.byPlace[at][command]
 	a.mu.Unlock()
-	for _, p := range entries {
-		<-p.ready
-		known = append(known, p.Record)
+	return answer()
+}
+
+// Known returns the answers that hold in a folder of a repository.
+func (a *Answers) Known(environment digest.Sum, repository string) (known []Record) {
+	answers := map[Record]func() Answer{}
+	a.mu.Lock()
+	maps.Copy(answers, a.byPlace[place{Build, "", environment}])
+	maps.Copy(answers, a.byPlace[place{Repository, repository, environment}])
+	a.mu.Unlock()
+	for command, answer := range answers {
+		known = append(known, Record{command.Shell, command.Text, answer()})
 	}
 	return known
 }

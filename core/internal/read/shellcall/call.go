@@ -3,7 +3,6 @@
 package shellcall
 
 import (
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/sys/digest"
 )
 
@@ -31,15 +30,6 @@ type Call struct {
 	// Within is the folder or the repository that the answer holds for.
 	Within string
 	Answer digest.Sum
-}
-
-// Wire lists the fields for the cache.
-func (call *Call) Wire(c *codec.Codec) {
-	c.Text(&call.Shell)
-	c.Text(&call.Text)
-	codec.Int(c, &call.Reach)
-	c.Text(&call.Within)
-	c.Sum(&call.Answer)
 }
 
 // Answer is what make gets from a command.

@@ -25,7 +25,7 @@ func (s *subMake) leavesLinesToMake() bool {
 // runAnnounced runs a make in the job's folder, between those lines.
 func (s *subMake) runAnnounced(program realmake.Make, args []string, env environ.List) (status int, err error) {
 	if s.leavesLinesToMake() || s.flags.Has(argparse.Question) {
-		return program.RunLast(s.dir, args, env, os.Stderr)
+		return program.Run(s.dir, args, env, os.Stderr)
 	}
 	prefix, dir := fmt.Sprintf("%s[%d]: ", realmake.ProgramName(program.Name), max(env.MakeLevel(), 1)), filepath.FromSlash(s.dir)
 	entering, leaving := prefix+"Entering directory '"+dir+"'\n", prefix+"Leaving directory '"+dir+"'\n"
@@ -35,11 +35,11 @@ func (s *subMake) runAnnounced(program realmake.Make, args []string, env environ
 			return 0, err
 		}
 		defer finish()
-		return program.RunLast(s.dir, args, env, stderr)
+		return program.Run(s.dir, args, env, stderr)
 	}
 	fmt.Fprint(os.Stderr, entering)
 	defer fmt.Fprint(os.Stderr, leaving)
-	return program.RunLast(s.dir, args, env, os.Stderr)
+	return program.Run(s.dir, args, env, os.Stderr)
 }
 
 // syncsRecipes reports whether -O has make print each recipe's output in one piece.

@@ -192,7 +192,7 @@ func (s *subMake) runLate() (status int, err error) {
 	for dir := fspath.Parent(file); !fspath.Within(dir, s.top); dir = fspath.Parent(dir) {
 		if project.Makefile(dir) != "" {
 			s.dir = dir
-			return realmake.Make{Name: "make", Path: realmake.Self()}.RunLast(dir, []string{"--", fspath.Rel(dir, file)}, s.environment(), os.Stderr)
+			return realmake.Make{Name: "make", Path: realmake.Self()}.Run(dir, []string{"--", fspath.Rel(dir, file)}, s.environment(), os.Stderr)
 		}
 	}
 	if s.MayStayMissing || s.modified(s.Targets[0]) != observe.Missing {

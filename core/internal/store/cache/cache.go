@@ -22,7 +22,7 @@ import (
 )
 
 // header starts every entry. Its number is the format version: raise it when
-// a Wire method, or the meaning of a stored field, changes.
+// a stored struct, or the meaning of one of its fields, changes.
 const header = "autorecurse 6\n"
 
 // Area is a subfolder of the cache.
@@ -139,7 +139,7 @@ const checksumSize = 16
 func checksum(data []byte) string { return fmt.Sprintf("%016x", uint64(digest.OfBytes(data))) }
 
 // Load fills v from an entry, or says why it cannot.
-func (c *Cache) Load(area Area, key Key, v codec.Value) error {
+func Load[T any](c *Cache, area Area, key Key, v *T) error {
 	data, err := readFresh(c.Path(area, key.file()))
 	if err != nil {
 		return errors.New("not in the cache")
@@ -157,7 +157,7 @@ func (c *Cache) Load(area Area, key Key, v codec.Value) error {
 }
 
 // Store writes an entry. The caller holds the key's lock.
-func (c *Cache) Store(area Area, key Key, v codec.Value) error {
+func Store[T any](c *Cache, area Area, key Key, v *T) error {
 	data := append([]byte(key.prefix()), codec.Encode(v)...)
 	return WriteFile(c.Path(area, key.file()), append(data, checksum(data)...), 0o600)
 }

@@ -5,18 +5,14 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"autorecurse/core/internal/store/codec"
 )
 
 type text string
 
-func (t *text) Wire(c *codec.Codec) { c.Text((*string)(t)) }
-
 func store(t *testing.T, c *Cache, key Key, value text, age time.Duration) string {
 	t.Helper()
 	path, then := c.Path(Folders, key.file()), time.Now().Add(-age)
-	if err := c.Store(Folders, key, &value); err != nil {
+	if err := Store(c, Folders, key, &value); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.Chtimes(path, then, then); err != nil {
@@ -29,13 +25,13 @@ func TestAnyChangedByteIsAMiss(t *testing.T) {
 	c := &Cache{dir: t.TempDir()}
 	path := store(t, c, "key", "value", 0)
 	var got text
-	if err := c.Load(Folders, "key", &got); got != "value" {
+	if err := Load(c, Folders, "key", &got); got != "value" {
 		t.Fatalf("loaded %q, %v", got, err)
 	}
 	data, _ := os.ReadFile(path)
 	for i := range data {
 		data[i] ^= 1
-		if err := os.WriteFile(path, data, 0o600); err != nil || c.Load(Folders, "key", &got) == nil {
+		if err := os.WriteFile(path, data, 0o600); err != nil || Load(c, Folders, "key", &got) == nil {
 			t.Errorf("damage at byte %d goes unnoticed (%v)", i, err)
 		}
 		data[i] ^= 1
@@ -50,7 +46,7 @@ func TestAnotherFormatIsAMiss(t *testing.T) {
 	if err := os.WriteFile(path, append(data, checksum(data)...), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if err := c.Load(Folders, "key", new(text)); err == nil || !strings.Contains(err.Error(), "another format") {
+	if err := Load(c, Folders, "key", new(text)); err == nil || !strings.Contains(err.Error(), "another format") {
 		t.Errorf("Load says %v", err)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -33,17 +32,6 @@ type Input struct {
 	Only   Endings
 	Stamp  digest.Sum
 	Digest digest.Sum
-}
-
-// Wire lists the fields for the cache.
-func (in *Input) Wire(c *codec.Codec) {
-	c.Path(&in.Path)
-	codec.Int(c, &in.Kind)
-	if in.Kind == Entries {
-		c.Text((*string)(&in.Only))
-	}
-	c.Sum(&in.Stamp)
-	c.Sum(&in.Digest)
 }
 
 // Check returns an input that changed, or nil. Inputs that were rewritten with
@@ -99,7 +87,7 @@ func readFile(path string, stat Stat) (text string, ok bool) {
 	if !stat.regular {
 		return "", false
 	}
-	data, err := readAll(path, stat.size)
+	data, err := os.ReadFile(path)
 	return string(data), err == nil
 }
 

@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"sync"
-	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -25,7 +24,6 @@ type Stat struct {
 	// Stamp covers size, mtime, ctime and inode, and is compared for equality.
 	Stamp   digest.Sum
 	changed Time
-	size    int32 // a hint
 	regular bool
 }
 
@@ -33,7 +31,7 @@ var absent = Stat{Modified: Missing, Stamp: digest.Empty, changed: Missing}
 
 func newStat(size, inode uint64, modified, changed int64, regular bool) Stat {
 	stamp := digest.Empty.AddNumber(size).AddNumber(inode).AddNumber(uint64(modified)).AddNumber(uint64(changed))
-	return Stat{Modified: Time(modified), Stamp: stamp, changed: Time(changed), size: int32(min(size, 1<<30)), regular: regular}
+	return Stat{Modified: Time(modified), Stamp: stamp, changed: Time(changed), regular: regular}
 }
 
 // SettledBy reports whether any write after t must change the stamp. File
@@ -62,22 +60,13 @@ func StatAll(paths []fspath.Path) []Stat {
 
 // inChunks splits the range 0..n among the processors.
 func inChunks(n int, work func(from, to int)) {
-	const chunk = 512
-	var next atomic.Int64
-	drain := func() {
-		for {
-			from := int(next.Add(chunk)) - chunk
-			if from >= n {
-				return
-			}
-			work(from, min(from+chunk, n))
-		}
-	}
+	const leastShare = 512
+	share := max(n/runtime.GOMAXPROCS(0)+1, leastShare)
 	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0)-1, n/chunk) {
-		workers.Go(drain)
+	for from := share; from < n; from += share {
+		workers.Go(func() { work(from, min(from+share, n)) })
 	}
-	drain()
+	work(0, min(share, n))
 	workers.Wait()
 }
 
@@ -96,6 +85,9 @@ func PhysicalDir(dir string) (string, error) {
 
 // Exists reports whether a file exists.
 func Exists(path string) bool { return StatOf(path).Modified != Missing }
+
+// IsFile reports whether path is a regular file.
+func IsFile(path string) bool { return StatOf(path).regular }
 
 // Text returns the content of a regular file, and records nothing.
 func Text(path string) (text string, ok bool) { return readFile(path, StatOf(path)) }

@@ -3,8 +3,6 @@
 package observe
 
 import (
-	"os"
-
 	"golang.org/x/sys/unix"
 
 	"autorecurse/core/internal/sys/fspath"
@@ -25,7 +23,7 @@ func (s *statter) stat(p fspath.Path) Stat {
 		*s = statter{dir: p.Dir}
 	}
 	if s.seen++; s.seen == 2 {
-		fd, err := unix.Open(p.Dir, lookOnly|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
+		fd, err := unix.Open(p.Dir, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
 		s.fd, s.open = fd, err == nil
 	}
 	if s.open && p.Name != "" {
@@ -53,20 +51,6 @@ func statAt(dir int, name string) Stat {
 		return absent
 	}
 	return newStat(uint64(st.Size), st.Ino, st.Mtim.Nano(), st.Ctim.Nano(), st.Mode&unix.S_IFMT == unix.S_IFREG)
-}
-
-// readAll takes a third of the system calls of os.ReadFile, which counts with thousands of depfiles.
-func readAll(path string, size int32) ([]byte, error) {
-	fd, err := unix.Open(path, unix.O_RDONLY|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return os.ReadFile(path)
-	}
-	defer func() { _ = unix.Close(fd) }()
-	data := make([]byte, size+1)
-	if n, _ := unix.Read(fd, data); n == int(size) {
-		return data[:n], nil
-	}
-	return os.ReadFile(path)
 }
 
 // Owner returns the user who owns a file.

@@ -47,8 +47,6 @@ func StatOf(path string) Stat {
 	return newStat(size, index, info.LastWriteTime.Nanoseconds(), changed, info.FileAttributes&windows.FILE_ATTRIBUTE_DIRECTORY == 0)
 }
 
-func readAll(path string, _ int32) ([]byte, error) { return os.ReadFile(path) }
-
 // Owner counts every file as the user's own: Windows has no user numbers.
 func Owner(path string) (uid int, ok bool) {
 	_, err := os.Stat(path)

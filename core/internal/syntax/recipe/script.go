@@ -19,6 +19,8 @@ type Script struct {
 	Work [][]string
 	// Branches says that a call may be skipped, and IgnoresErrors that its failure may go unnoticed.
 	Branches, IgnoresErrors bool
+	// Loops says that it has a `for` over a list.
+	Loops bool
 	// Mentioned holds the words outside messages. A call whose folder is unknown may enter any of them.
 	Mentioned []string
 }
@@ -181,6 +183,7 @@ func (w *walker) loop(loop *syntax.ForClause, s *shell) {
 		return
 	}
 	items := w.fields(over.Items, s)
+	w.Loops = true
 	if w.mention(items); w.steps > mostSteps {
 		items = []string{expand.Unknown}
 	}

@@ -1,6 +1,8 @@
 // Package marker names the files that give a folder a role in a project.
 package marker
 
+import "slices"
+
 // The markers besides makefiles.
 const (
 	Project         = ".autorecurse" // at the root of a project that is written for the shim
@@ -21,9 +23,7 @@ var BuildFiles = []string{"GNUmakefile", "makefile", "Makefile", DeclaredTop, Mo
 var Repositories = []string{".git", ".hg", ".svn", ".jj"}
 
 // IsMakefile reports whether make would try a file of this name.
-func IsMakefile(name string) bool {
-	return name == Makefiles[0] || name == Makefiles[1] || name == Makefiles[2]
-}
+func IsMakefile(name string) bool { return slices.Contains(Makefiles, name) }
 
 // ContinuesTree reports whether a file is a fragment of the tree of the folder above.
 func ContinuesTree(name string, aboveHas func(name string) bool) bool {

@@ -32,32 +32,16 @@ func (m Make) Exec(args []string, env environ.List) (status int, err error) {
 // SetStdin makes file the standard input of the make that runs next.
 func SetStdin(file *os.File) error { return unix.Dup2(int(file.Fd()), 0) }
 
-// child is a running make. Package os would first probe the kernel with a further process.
-type child struct{ pid int }
-
-func start(path string, argv []string, dir string, env environ.List, stderr *os.File) (child, error) {
-	pid, err := syscall.ForkExec(path, argv, &syscall.ProcAttr{Dir: dir, Env: env, Files: []uintptr{0, 1, stderr.Fd()}})
-	return child{pid}, err
-}
-
-func (c child) wait() (status int, err error) {
-	var state syscall.WaitStatus
-	for err = syscall.EINTR; errors.Is(err, syscall.EINTR); {
-		_, err = syscall.Wait4(c.pid, &state, 0, nil)
-	}
-	return statusOf(state), err
-}
-
 // forward passes on a signal. The terminal sends its own to the whole group,
 // and a second copy could interrupt make while it deletes half-written files.
-func (c child) forward(s os.Signal, ended <-chan struct{}) {
+func forward(child *os.Process, s os.Signal, ended <-chan struct{}) {
 	delay := 200 * time.Millisecond
 	if s == syscall.SIGTERM {
 		delay = 0
 	}
 	select {
 	case <-time.After(delay):
-		_ = syscall.Kill(c.pid, s.(syscall.Signal))
+		_ = child.Signal(s)
 	case <-ended:
 	}
 }
@@ -70,13 +54,11 @@ func Signalled(status int) bool { return status >= signalBase }
 
 func signalStatus(s os.Signal) int { return signalBase + int(s.(syscall.Signal)) }
 
-func exitStatus(state *os.ProcessState) int { return statusOf(state.Sys().(syscall.WaitStatus)) }
-
-func statusOf(state syscall.WaitStatus) int {
-	if state.Signaled() {
-		return signalStatus(state.Signal())
+func exitStatus(state *os.ProcessState) int {
+	if status := state.Sys().(syscall.WaitStatus); status.Signaled() {
+		return signalStatus(status.Signal())
 	}
-	return state.ExitStatus()
+	return state.ExitCode()
 }
 
 // Die ends the shim by the signal that status stands for. Otherwise it returns an exit code.

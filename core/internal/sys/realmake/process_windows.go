@@ -13,7 +13,7 @@ var endingSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
 
 // Exec runs make and returns its status: Windows cannot replace a process.
 func (m Make) Exec(args []string, env environ.List) (status int, err error) {
-	return m.Run("", args, env)
+	return m.Run("", args, env, os.Stderr)
 }
 
 // SetStdin makes file the standard input of the make that runs next.
@@ -22,23 +22,8 @@ func SetStdin(file *os.File) error {
 	return nil
 }
 
-// child is a running make.
-type child struct{ cmd *exec.Cmd }
-
-func start(path string, argv []string, dir string, env environ.List, stderr *os.File) (child, error) {
-	cmd := &exec.Cmd{Path: path, Args: argv, Dir: dir, Env: env, Stdin: os.Stdin, Stdout: os.Stdout, Stderr: stderr}
-	return child{cmd}, cmd.Start()
-}
-
-func (c child) wait() (status int, err error) {
-	if err := c.cmd.Wait(); c.cmd.ProcessState == nil {
-		return 0, err
-	}
-	return exitStatus(c.cmd.ProcessState), nil
-}
-
 // forward has nothing to do: the console sends Ctrl-C to make as well.
-func (child) forward(os.Signal, <-chan struct{}) {}
+func forward(*os.Process, os.Signal, <-chan struct{}) {}
 
 // Signalled is false, since Windows has no signals.
 func Signalled(int) bool { return false }

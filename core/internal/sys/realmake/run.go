@@ -7,7 +7,6 @@ import (
 	"os/signal"
 	"runtime"
 	"slices"
-	"sync"
 
 	"autorecurse/core/internal/sys/environ"
 )
@@ -19,48 +18,30 @@ func (m Make) argv(args []string) []string {
 	return slices.Concat([]string{m.Name}, m.Args, args)
 }
 
-// CannotRun is the error for a program that did not start.
-type CannotRun struct{ error }
-
 func (m Make) cannotRun(err error) error {
-	return CannotRun{fmt.Errorf("cannot run %s: %w; check PATH and AUTORECURSE_MAKE", m.Path, err)}
+	return fmt.Errorf("cannot run %s: %w; check PATH and AUTORECURSE_MAKE", m.Path, err)
 }
 
 // Run runs make in dir as a child with the shim's terminal and jobserver, and
 // returns its status. If a signal ends make, call Die with the status.
-func (m Make) Run(dir string, args []string, env environ.List) (status int, err error) {
-	signals := watchSignals()
+func (m Make) Run(dir string, args []string, env environ.List, stderr *os.File) (status int, err error) {
+	signals, ended := watchSignals(), make(chan struct{})
 	defer signal.Stop(signals)
-	return m.run(dir, args, env, os.Stderr, signals)
-}
-
-// RunLast is Run with another standard error, for a process that ends when make
-// does. It is on the path of every sub-make, so it skips the tidying up.
-func (m Make) RunLast(dir string, args []string, env environ.List, stderr *os.File) (status int, err error) {
-	return m.run(dir, args, env, stderr, watchSignals())
-}
-
-func (m Make) run(dir string, args []string, env environ.List, stderr *os.File, signals <-chan os.Signal) (status int, err error) {
-	child, err := start(m.Path, m.argv(args), dir, m.withTrail(env, dir, args), stderr)
+	defer close(ended)
+	child, err := os.StartProcess(m.Path, m.argv(args), &os.ProcAttr{Dir: dir, Env: m.withTrail(env, dir, args), Files: []*os.File{os.Stdin, os.Stdout, stderr}})
 	if err != nil {
 		return 0, m.cannotRun(err)
 	}
-	ended := make(chan struct{})
-	defer close(ended)
 	go func() {
-		for {
-			select {
-			case s := <-signals:
-				child.forward(s, ended)
-			case <-ended:
-				return
-			}
+		for s := range signals {
+			forward(child, s, ended)
 		}
 	}()
-	if status, err = child.wait(); err != nil {
+	state, err := child.Wait()
+	if err != nil {
 		return 0, m.cannotRun(err)
 	}
-	return status, nil
+	return exitStatus(state), nil
 }
 
 // watchSignals asks for the signals that end a process, but leaves ignored ones ignored.
@@ -75,44 +56,23 @@ func watchSignals() chan os.Signal {
 // UntilSignal returns a context that a fatal signal cancels. Once the work has
 // stopped, finish ends the process by that signal, if there was one.
 func UntilSignal() (ctx context.Context, finish func()) {
-	c := &signalContext{}
-	c.Context, c.cancel = context.WithCancelCause(context.Background())
-	return c, c.finish
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals, caught := watchSignals(), make(chan os.Signal, 1)
+	go func() {
+		s := <-signals
+		cancel(interrupted{s})
+		caught <- s
+	}()
+	return ctx, func() {
+		signal.Stop(signals)
+		close(signals)
+		if s := <-caught; s != nil {
+			os.Exit(Die(signalStatus(s)))
+		}
+	}
 }
 
 // interrupted is the cause of a context that a signal has cancelled.
 type interrupted struct{ os.Signal }
 
 func (i interrupted) Error() string { return i.String() }
-
-// signalContext catches signals only from the first call of Done, which comes before
-// any child starts. Catching them takes half a millisecond, and most work starts none.
-type signalContext struct {
-	context.Context
-	cancel          context.CancelCauseFunc
-	start           sync.Once
-	signals, caught chan os.Signal
-}
-
-func (c *signalContext) Done() <-chan struct{} {
-	c.start.Do(func() {
-		c.signals, c.caught = watchSignals(), make(chan os.Signal, 1)
-		go func() {
-			s := <-c.signals
-			c.cancel(interrupted{s})
-			c.caught <- s
-		}()
-	})
-	return c.Context.Done()
-}
-
-func (c *signalContext) finish() {
-	if c.start.Do(func() { c.cancel(nil) }); c.signals == nil {
-		return
-	}
-	signal.Stop(c.signals)
-	close(c.signals)
-	if s := <-c.caught; s != nil {
-		os.Exit(Die(signalStatus(s)))
-	}
-}

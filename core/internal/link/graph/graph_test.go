@@ -11,7 +11,6 @@ import (
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/codec"
-	"autorecurse/core/internal/store/observe"
 )
 
 // fill gives every exported field below v a value that is not zero.
@@ -22,11 +21,9 @@ func fill(v reflect.Value) {
 	case reflect.String:
 		v.SetString("x")
 	case reflect.Int, reflect.Int32, reflect.Int64:
-		v.SetInt(1)
-	case reflect.Uint8, reflect.Uint32, reflect.Uint64:
-		v.SetUint(uint64(observe.Entries)) // the kind of input with most fields
-	case reflect.Uint16:
-		v.SetUint(uint64(graph.Crossing)) // likewise of edge
+		v.SetInt(-1)
+	case reflect.Uint8, reflect.Uint16, reflect.Uint32, reflect.Uint64:
+		v.SetUint(200)
 	case reflect.Pointer:
 		v.Set(reflect.New(v.Type().Elem()))
 		fill(v.Elem())
@@ -46,13 +43,17 @@ func TestTheCacheKeepsEveryField(t *testing.T) {
 	uncached := cmp.Options{
 		cmpopts.IgnoreUnexported(reader.Folder{}), cmpopts.IgnoreFields(reader.Folder{}, "Detail", "Variables"), cmpopts.IgnoreFields(rules.Recipe{}, "Lines"),
 	}
-	for _, pair := range [][2]codec.Value{{&graph.Graph{}, &graph.Graph{}}, {&reader.Folder{}, &reader.Folder{}}} {
-		fill(reflect.ValueOf(pair[0]).Elem())
-		if err := codec.Decode(string(codec.Encode(pair[0])), pair[1]); err != nil {
-			t.Fatal(err)
-		}
-		if diff := cmp.Diff(pair[0], pair[1], uncached); diff != "" {
-			t.Errorf("%T loses fields:\n%s", pair[0], diff)
-		}
+	roundTrip[graph.Graph](t, uncached)
+	roundTrip[reader.Folder](t, uncached)
+}
+
+func roundTrip[T graph.Graph | reader.Folder](t *testing.T, uncached cmp.Options) {
+	var stored, loaded T
+	fill(reflect.ValueOf(&stored).Elem())
+	if err := codec.Decode(string(codec.Encode(&stored)), &loaded); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(stored, loaded, uncached); diff != "" {
+		t.Errorf("%T loses fields:\n%s", stored, diff)
 	}
 }

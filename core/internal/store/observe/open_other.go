@@ -1,7 +1,0 @@
-//go:build unix && !linux
-
-package observe
-
-import "golang.org/x/sys/unix"
-
-const lookOnly = unix.O_RDONLY
