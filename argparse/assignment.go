@@ -9,7 +9,7 @@ type Assignment struct {
 	Text  string // the whole argument, with its operator
 }
 
-var operators = []string{"=", ":=", "::=", ":::=", "+=", "?=", "!="}
+var operators = []string{"=", ":=", "::=", ":::=", "+=", "?=", "!=", "?:=", "?::=", "?:::=", "?!="}
 
 func parseAssignment(arg string) (Assignment, bool) {
 	text := strings.TrimLeft(arg, " \t")

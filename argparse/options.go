@@ -31,6 +31,7 @@ const (
 	OldFile              Name = "old-file"
 	PrintDataBase        Name = "print-data-base"
 	PrintDirectory       Name = "print-directory"
+	PrintTargets         Name = "print-targets"
 	Question             Name = "question"
 	Silent               Name = "silent"
 	TempStdin            Name = "temp-stdin"
@@ -97,6 +98,8 @@ var specs = []spec{
 	{name: TempStdin, value: requiredValue, since: 404},
 	{name: "trace", since: 400},
 	{name: "warn-undefined-variables"},
+	{name: "warn", value: attachedValue, since: 405},
+	{name: PrintTargets, since: 405},
 }
 
 func findShort(letter byte) (*spec, error) {

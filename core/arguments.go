@@ -24,6 +24,8 @@ type arguments struct {
 	command, flags argparse.Command
 	// called says that another make started this one.
 	called bool
+	// misspelled is why the shim cannot read the command line, or nil.
+	misspelled error
 }
 
 // parseArguments returns arguments that plain make can be run with, even with an error.
@@ -35,15 +37,13 @@ func parseArguments(typed call) (a arguments, err error) {
 		a.env = withoutProbeFlags(a.env)
 		return a, plainBecause("called while a makefile is being read")
 	}
-	if a.command, err = argparse.Parse(a.args); err != nil {
-		return a, leaveToMake{err}
-	}
+	a.command, a.misspelled = argparse.Parse(a.args)
 	a.flags, a.called = withInherited(a.command, a.env), realmake.InsideMake(a.env)
 	files := a.command.Values(argparse.File)
 	switch {
 	case optedOut(a.env, a.flags):
 		return a, plainBecause("AUTORECURSE is off")
-	case a.flags.Has(argparse.Help, argparse.Version):
+	case a.flags.Has(argparse.Help, argparse.Version, argparse.PrintTargets):
 		return a, plainBecause("nothing is built")
 	case slices.ContainsFunc(files, cache.GoalsFile.Is), slices.ContainsFunc(files, cache.UpdateFile.Is):
 		return a, plainBecause("a sub-make has restarted")
@@ -53,7 +53,7 @@ func parseArguments(typed call) (a arguments, err error) {
 		}
 		a = a.without(func(o argparse.Option) bool { return cache.RuleFile.Is(o.Value) })
 	}
-	a.env = submake.WithoutExports(a.env)
+	a.env = submake.NoteRunning(submake.WithoutExports(a.env))
 	return a, nil
 }
 

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"strconv"
 
 	"autorecurse/core/internal/link/exports"
@@ -13,7 +14,8 @@ import (
 func (t *tools) carryExports(p *planner.Plan, settings *exports.Resolver, env environ.List) environ.List {
 	lists := map[string]environ.Changes{}
 	for _, b := range p.Batches {
-		if b.Job == nil || p.Settings.Live(b.Setting) == b.Setting {
+		job := cmp.Or(b.Job, b.Relay)
+		if job == nil || p.Settings.Live(b.Setting) == b.Setting {
 			continue
 		}
 		name := strconv.Itoa(int(b.Setting))
@@ -23,7 +25,7 @@ func (t *tools) carryExports(p *planner.Plan, settings *exports.Resolver, env en
 				return nil
 			})
 		}
-		b.Job.Exports = []string{name}
+		job.Exports = []string{name}
 	}
 	return submake.CarryExports(env, lists)
 }

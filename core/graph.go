@@ -24,7 +24,7 @@ import (
 func (t *tools) linkRequest(args arguments, where location) linker.Request {
 	q := linker.Request{
 		Root: where.root, Marked: where.marked, Source: where.source, Called: args.called, OwnIncludes: t.remakesIncludes(),
-		InProgress: submake.InProgress(args.env), Generate: t.generateNested, ExtraPrereqs: t.examiner.ExtraPrereqs,
+		InProgress: submake.InProgress(args.env), Running: submake.Running(args.env), Generate: t.generateNested, ExtraPrereqs: t.examiner.ExtraPrereqs,
 		Top: reader.Request{
 			Dir: where.dir, Makefiles: where.makefiles, Goals: args.command.Goals,
 			Setting: reader.NewSetting(args.env, args.flags), Exports: true, Needed: true,
@@ -55,7 +55,7 @@ type linked struct {
 }
 
 func (t *tools) graphKey(q linker.Request, args arguments) cache.Key {
-	variables := digest.Empty
+	variables := digest.Of(q.Running...)
 	for _, a := range args.flags.Assignments {
 		variables = variables.Add(a.Text)
 	}
@@ -84,6 +84,7 @@ func (t *tools) graph(q linker.Request, key cache.Key, outdated error) (linked, 
 	t.progress.report("linking the graph: "+outdated.Error(), false)
 	result, err := t.link(q)
 	t.cache.TrimIfDue()
+	t.topIsBroken = result.TopIsBroken
 	if errors.As(err, &linker.TooLarge{}) {
 		complain(err, 0)
 		err = leaveToMake{err}

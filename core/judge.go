@@ -80,7 +80,12 @@ func (j judge) from(roots []graph.Edge) *stale.Verdict {
 
 func judgeOptions(g *graph.Graph, args arguments, where location) stale.Options {
 	has := args.flags.Has
+	var spared map[graph.NodeID]bool
+	if has(argparse.AlwaysMake) || g.RemakesAll {
+		spared = stale.SparedByAlwaysMake(g, where.marked, args.env.Get("MAKE_RESTARTS") != "")
+	}
 	return stale.Options{
+		Spared:     spared,
 		AlwaysMake: has(argparse.AlwaysMake), DryRun: has(argparse.JustPrint), Question: has(argparse.Question), Touch: has(argparse.Touch),
 		KeepGoing: args.keepsGoing(), Parallel: args.parallel(),
 		Old: filesNamed(g, argparse.OldFile, args, where), New: filesNamed(g, argparse.WhatIf, args, where),

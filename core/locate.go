@@ -128,7 +128,7 @@ func hasTrustedMakefile(execDir, dir string) bool {
 
 // findRoot returns the highest folder whose makefile may build something for this make.
 func findRoot(args arguments, where location) string {
-	if args.called { // a parent make in another folder is in charge of what lies above
+	if args.called && project.Marked(where.dir) == "" { // a parent make in another folder is in charge of what lies above
 		return submake.InheritedRoot(args.env, where.dir)
 	}
 	if where.tree != nil || project.Makefile(where.dir) != "" || project.Marked(where.dir) != "" {

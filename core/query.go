@@ -2,6 +2,7 @@ package core
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -58,6 +59,7 @@ func (q Query) open(goals ...string) (t *tools, args arguments, where location, 
 	if args, err = parseArguments(call{args: slices.Concat(q.Args, []string{"--"}, goals), env: env}); err == nil {
 		args.called = false // a question from a recipe is about the whole project too
 		args, where, err = locate(args)
+		err = cmp.Or(args.misspelled, err)
 	}
 	if errors.As(err, &leaveToMake{}) {
 		err = fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
@@ -167,7 +169,7 @@ func (in *inspection) descriptions(dir string) map[string]string {
 	all := map[string]string{}
 	for _, makefile := range in.linked.Readings[dir].Makefiles {
 		if text, _ := os.ReadFile(fspath.Join(dir, makefile.Name)); bytes.Contains(text, []byte("## ")) {
-			maps.Copy(all, scan.Descriptions(string(text), path.Dir(in.cache.PublishedName(makefile.Name))))
+			maps.Copy(all, scan.Descriptions(string(text), path.Dir(in.cache.WithPublishedNames(makefile.Name))))
 		}
 	}
 	return all

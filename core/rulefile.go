@@ -1,7 +1,9 @@
 package core
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -41,6 +43,9 @@ func (t *tools) write(p *planner.Plan, settings *exports.Resolver, args argument
 		return planned, err
 	}
 	debugf(args.env, "planned %d sub-makes in %s", len(p.Batches), rules)
+	if err := t.cache.Failure(); err != nil {
+		complain(fmt.Errorf("cannot write to the cache, so the next run is slow too: %w; free some space, or set XDG_CACHE_HOME", err), 0)
+	}
 	if len(p.Batches) > 0 {
 		t.cache.TrimIfDue()
 	}
@@ -57,22 +62,23 @@ func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args a
 	commands := render.Commands{Self: realmake.Self(), Jobs: make([]string, len(p.Batches))}
 	env = t.carryExports(p, settings, t.runEnv(args, where))
 	for i, b := range p.Batches {
-		if b.Job == nil {
+		job := cmp.Or(b.Job, b.Relay)
+		if job == nil {
 			continue
 		}
-		if _, err := render.Goals(b.Job, render.Mode{Quiet: true}, "/"); err != nil {
+		if _, err := render.Goals(job, render.Mode{Quiet: true}, "/"); err != nil {
 			return "", nil, refuseOrLeave(err)
 		}
-		if commands.Jobs[i] = b.Job.String(); len(commands.Jobs[i]) > longestJob(p) {
+		if commands.Jobs[i] = job.String(); len(commands.Jobs[i]) > longestJob(p) {
 			if path, err = t.cache.PublishText(cache.DataFile, commands.Jobs[i]); err != nil {
-				return "", nil, leaveToMake{err}
+				return "", nil, givenUp(err)
 			}
 			commands.Jobs[i] = submake.FromFile + " " + maketext.Word(path)
 		}
 	}
 	for i := range p.Checks {
 		if path, err = t.cache.PublishText(cache.DataFile, string(codec.Encode(&p.Checks[i].Watch))); err != nil {
-			return "", nil, leaveToMake{err}
+			return "", nil, givenUp(err)
 		}
 		commands.Checks = append(commands.Checks, maketext.Word(path))
 	}
@@ -85,7 +91,7 @@ func (t *tools) runEnv(args arguments, where location) environ.List {
 	if filepath.Base(real.Name) != real.Name { // a sub-make starts in another folder
 		real.Name, _ = filepath.Abs(real.Name)
 	}
-	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), PrintsDirectories: args.command.Has(argparse.Directory) || args.env.MakeLevel() > 0}
+	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), Typed: args.flags, PrintsDirectories: args.command.Has(argparse.Directory) || args.env.MakeLevel() > 0}
 	return run.Announce(args.env)
 }
 
@@ -95,5 +101,5 @@ func refuseOrLeave(err error) error {
 	if err == nil || errors.As(err, &maketext.Inexpressible{}) {
 		return err
 	}
-	return leaveToMake{err}
+	return givenUp(err)
 }

@@ -6,10 +6,14 @@
 package core
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"runtime"
+	"strings"
+
+	"golang.org/x/term"
 
 	"autorecurse/core/internal/plan/planner"
 	"autorecurse/core/internal/sys/environ"
@@ -37,7 +41,7 @@ func Make(name string, args []string) int {
 		}
 	}
 	defer runtime.KeepAlive(next.hold)
-	status, err := real.Exec(next.args, next.env)
+	status, err := next.run(real)
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
@@ -48,8 +52,17 @@ func Make(name string, args []string) int {
 type call struct {
 	args []string
 	env  environ.List
+	// rewrite, if set, is applied to make's errors. Make then runs as a child.
+	rewrite func(string) string
 	// hold is a lock that must last until make has started.
 	hold func()
+}
+
+func (c call) run(real realmake.Make) (status int, err error) {
+	if c.rewrite != nil {
+		return real.RunRewriting("", c.args, c.env, c.rewrite)
+	}
+	return real.Exec(c.args, c.env)
 }
 
 // prepare returns the call that builds the whole graph. Whenever the shim
@@ -60,13 +73,22 @@ func prepare(real realmake.Make, typed call) (call, error) {
 		return orPlain(args, err)
 	}
 	args, where, err := locate(args)
+	if args.misspelled != nil { // locating may have respelled the arguments
+		args.call = typed
+	}
 	if err == nil {
 		err = where.needsShim(args)
 	}
 	if err != nil {
 		return orPlain(args, err)
 	}
+	if args.misspelled != nil {
+		return orPlain(args, leaveOptionToMake(real, args))
+	}
 	tools, err := openTools(real, args)
+	if tools == nil {
+		err = givenUp(err)
+	}
 	if err != nil {
 		return orPlain(args, err)
 	}
@@ -79,14 +101,34 @@ func prepare(real realmake.Make, typed call) (call, error) {
 		return orPlain(plain, err)
 	}
 	verdict, settings, err := settle(tools, args, where)
+	if isAmpersand := where.tree != nil && where.tree.HasCopies(); isAmpersand && (tools.topIsBroken || !term.IsTerminal(int(os.Stderr.Fd()))) {
+		plain.rewrite, args.rewrite = tools.cache.WithPublishedNames, tools.cache.WithPublishedNames
+	}
 	if err != nil {
 		return orPlain(plain, err)
 	}
-	planned, err := tools.write(planner.New(verdict), settings, args, where)
+	mayMark := !strings.ContainsAny(tools.cache.Dir(), " \t$") // the rule file has the path in a list of words
+	planned, err := tools.write(planner.New(verdict, mayMark), settings, args, where)
 	if err != nil {
 		return orPlain(plain, err)
 	}
 	return planned, nil
+}
+
+// leaveOptionToMake says that nothing nested is built, unless make refuses the option too.
+func leaveOptionToMake(real realmake.Make, args arguments) error {
+	ctx, cancel := context.WithTimeout(context.Background(), defaultTimeout)
+	defer cancel()
+	if out, err := real.Capture(ctx, "", append([]string{"--version"}, args.args...), args.env, 1<<20); err == nil && out.Status == 0 {
+		return givenUp(fmt.Errorf("%w; leave it out", args.misspelled))
+	}
+	return leaveToMake{args.misspelled}
+}
+
+// givenUp leaves a call to plain make although it may need something nested, and says so.
+func givenUp(err error) error {
+	complain(fmt.Errorf("plain make runs, and builds nothing nested: %w", err), 0)
+	return leaveToMake{err}
 }
 
 // orPlain turns the error that leaves a call to plain make into that call.

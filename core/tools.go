@@ -28,6 +28,8 @@ type tools struct {
 	inFront bool
 	// launches says that the real make runs under another name, so that its restarts miss the shim.
 	launches bool
+	// topIsBroken says that make is about to stop at an error in the top's makefile.
+	topIsBroken bool
 	// stdin is the saved makefile, if that came on standard input.
 	stdin *os.File
 }
@@ -38,7 +40,7 @@ func openTools(real realmake.Make, args arguments) (*tools, error) {
 	debug.SetGCPercent(400)
 	store, err := cache.Open()
 	if err != nil {
-		return nil, leaveToMake{err}
+		return nil, err
 	}
 	limit, err := timeout(env)
 	if err != nil {

@@ -2,7 +2,6 @@ package core
 
 import (
 	"io"
-	"os"
 	"slices"
 
 	"autorecurse/argparse"
@@ -54,7 +53,7 @@ func (r remakes) stillDue(j judge, setup []graph.Edge) (pending []graph.Edge, do
 
 // note records that the pending makefiles have been remade.
 func (r remakes) note(j judge, pending []graph.Edge) {
-	verdict := j.from(pending)
+	verdict, visited := j.from(pending), map[graph.NodeID]bool{}
 	for _, e := range pending {
 		makefiles := makefilesOf(j.graph, e)
 		changed := slices.ContainsFunc(makefiles, func(m graph.Edge) bool {
@@ -62,7 +61,7 @@ func (r remakes) note(j judge, pending []graph.Edge) {
 		})
 		for _, m := range makefiles {
 			if path := j.graph.Path(m.To); verdict.States[m.To].Work {
-				if r[path]++; !changed || isAlwaysStale(verdict, m.To) {
+				if r[path]++; !changed || isAlwaysStale(verdict, m.To, visited) {
 					r[path] = mostRemakes
 				}
 			}
@@ -70,23 +69,25 @@ func (r remakes) note(j judge, pending []graph.Edge) {
 	}
 }
 
-// isAlwaysStale reports whether a node's work comes from something other than the times of files.
-func isAlwaysStale(v *stale.Verdict, id graph.NodeID) bool {
+// isAlwaysStale reports whether a node's work comes from something other than the times of files. Known holds earlier answers.
+func isAlwaysStale(v *stale.Verdict, id graph.NodeID, known map[graph.NodeID]bool) bool {
+	if answer, ok := known[id]; ok {
+		return answer
+	}
 	s, node := &v.States[id], &v.Nodes[id]
 	isForce := s.Reason == stale.Missing && !node.Is(graph.Recipe)
-	if s.Asked || isForce || s.Reason == stale.Phony || s.Reason == stale.Always || s.Reason == stale.Unsure {
-		return true
-	}
-	return slices.ContainsFunc(node.Edges, func(e graph.Edge) bool {
-		return v.Follows(id, e) && !e.Is(graph.OrderOnly) && v.States[e.To].Changes() && isAlwaysStale(v, e.To)
-	})
+	known[id] = s.Asked || isForce || s.Reason == stale.Phony || s.Reason == stale.Always || s.Reason == stale.Unsure ||
+		slices.ContainsFunc(node.Edges, func(e graph.Edge) bool {
+			return v.Follows(id, e) && !e.Is(graph.OrderOnly) && v.States[e.To].Changes() && isAlwaysStale(v, e.To, known)
+		})
+	return known[id]
 }
 
 // remake runs a make that only remakes makefiles. Under -q it does that as
 // usual and then ends in silence.
 func (t *tools) remake(j judge, pending []graph.Edge, settings *exports.Resolver, args arguments, where location) error {
 	j.DryRun, j.Question, j.Touch = false, false, false // make ignores them for makefiles
-	p := planner.New(j.from(slices.Concat(j.graph.Includes, pending)))
+	p := planner.New(j.from(slices.Concat(j.graph.Includes, pending)), false)
 	rules, env, err := t.publishRules(p, settings, args, where)
 	if err != nil {
 		return err
@@ -102,7 +103,7 @@ func (t *tools) remake(j judge, pending []graph.Edge, settings *exports.Resolver
 	for _, name := range append(slices.Clip(where.makefiles), rules) {
 		flags = append(flags, "-f", name)
 	}
-	status, err := t.real.Run("", append(flags, command.Args()...), env, os.Stderr)
+	status, err := t.real.Run("", append(flags, command.Args()...), env)
 	if err != nil {
 		return err
 	}

@@ -52,7 +52,7 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	}
 	if has(dir, marker.RulesFragment) {
 		t = findPlain(dirs, holds)
-		return t, t.Top != dir || !t.onlySettings()
+		return t, (t.Top != dir || !t.onlySettings()) && (t.Makefile != "" || !project.IsSharedInclude(observe.New(), dir))
 	}
 	for _, top := range dirs {
 		if holds(top, configStatus) {

@@ -16,6 +16,7 @@ func TestWhichFoldersBelongToATree(t *testing.T) {
 		"plain fragments":    {map[string]string{"Rules.mk": "", "lib/Rules.mk": "TGT_LIB += $(d)/a"}, "lib", "."},
 		"declared targets":   {map[string]string{"Rules.top": "", "lib/Rules.mk": ""}, "lib", "."},
 		"ampersands":         {map[string]string{"Dir.sd.mk": "", "a/b/Dir.sd.mk": ""}, "a/b", "."},
+		"a shared include":   {map[string]string{"Rules.mk": "clean: ; rm *.img", "one/Makefile": "include $(TOP)/Rules.mk"}, ".", ""},
 		"a file of settings": {map[string]string{"Rules.mk": "CFLAGS = -O2"}, ".", ""},
 	} {
 		root := filepath.ToSlash(t.TempDir())

@@ -33,6 +33,9 @@ type Tree struct {
 // Source returns the path of the top fragment.
 func (t Tree) Source() string { return fspath.Child(t.Sources, t.Marker) }
 
+// HasCopies reports whether make reads expanded copies of the fragments, whose paths its messages then show.
+func (t Tree) HasCopies() bool { return slices.Contains(ampersandMarkers, t.Marker) }
+
 // Publish stores a file that the makefile includes, and returns a path that ends in name.
 type Publish func(name, text string) (string, error)
 

@@ -58,7 +58,10 @@ ar.parts = $(foreach p,$1,$(if $(ar.archive.$p),$(call ar.parts,$(ar.deps.$p)),$
 ar.has-cxx = $(strip $(foreach o,$(filter %.o,$(call ar.parts,$^)),$(ar.is-cxx.$o)))
 ar.link = $(if $(or $(ar.has-cxx),$(ar.maybe-cxx)),$(LINK.cc),$(LINK.c))
 ar.foreign-archives = $(filter %.a,$(call ar.parts,$^))
-ar.linkable = $(foreach p,$^,$(if $(or $(findstring .so.,$p),$(filter .o .a .so .dll .dylib .lib .obj .res .c .S .s $(ar.cxx),$(suffix $p))),$p))
+# Objects come first, since a linker takes from a library only what it lacks by then.
+ar.libraries-among = $(foreach p,$1,$(if $(or $(findstring .so.,$p),$(filter .a .so .dll .dylib .lib,$(suffix $p))),$p))
+ar.objects-first = $(filter-out $(call ar.libraries-among,$1),$1) $(call ar.libraries-among,$1)
+ar.linkable = $(foreach p,$(call ar.objects-first,$^),$(if $(or $(findstring .so.,$p),$(filter .o .a .so .dll .dylib .lib .obj .res .c .S .s $(ar.cxx),$(suffix $p))),$p))
 DEFAULT_MAKECMD = $(ar.link) $(ar.linkable) $(LDLIBS) -o $@
 MAKECMD.so = $(ar.link) -shared $(ar.linkable) $(LDLIBS) -o $@
 MAKECMD.dll = $(MAKECMD.so)
@@ -272,6 +275,11 @@ dist_clean: clean_all
 	$(foreach f,$(ar.made),$(ar.newline)@rmdir $(call ar.with-parents,$f) 2>/dev/null || :)
 	$(foreach f,$(ar.folders),$(ar.newline)@rmdir $(call ar.with-parents,$(ar.out.$f)) 2>/dev/null || :)
 include $(ar.final.mk)
+ifeq ($(strip $(foreach f,$(ar.folders),$(ar.declared.$f))),)
+.PHONY: .ar.no-target
+dir_$(TOP) tree_$(TOP): .ar.no-target
+.ar.no-target: ; @echo 'Rules.top declares no target; set TARGETS there, or in a Rules.mk that SUBDIRS leads to' >&2
+endif
 
 ifdef ar.grammars
 %.c: %.l %.l ; flex -o$@ $<

@@ -1,12 +1,13 @@
 // Package exports works out the variables that each sub-make starts with.
 //
-// A folder sees the exports of the makefiles above it, then those of the folder
-// where make was typed, then those of the targets that lead to it. The cache may
+// A folder sees the exports of the makefiles above it, then those of the targets that lead to it.
+// From the folder where make was typed, only what is marked with export passes sideways. The cache may
 // hold no values, so a graph keeps a table of the readings that give them.
 package exports
 
 import (
 	"slices"
+	"strings"
 	"sync"
 
 	"autorecurse/core/internal/read/reader"
@@ -39,9 +40,11 @@ type Kind uint8
 
 // The kinds.
 const (
-	Exported Kind = iota // what the makefile of Reading passes on
-	Beneath              // Base, and the exports of Other where Base has none
-	Scoped               // Base, and what the chain of Reading changes
+	Exported     Kind = iota // what the makefile of Reading passes on
+	Beneath                  // Base, and the exports of Other where Base has none
+	Scoped                   // Base, and what the chain of Reading changes
+	Beside                   // Other alone, for a folder that is not below the top, whose setting is Base
+	BesideMarked             // likewise, and what the top marks with export
 )
 
 // Step derives a setting.
@@ -82,7 +85,7 @@ type Resolver struct {
 type stepKey struct {
 	kind                 Kind
 	base, other, setting ID
-	dir                  string
+	dir, goals           string
 	scopes               digest.Sum
 }
 
@@ -101,7 +104,7 @@ func NewResolver(r *reader.Reader, top reader.Request, table Table) *Resolver {
 
 // Add returns the ID of a step, which it adds unless the table has an equal one.
 func (r *Resolver) Add(step Step) ID {
-	key := stepKey{step.Kind, step.Base, step.Other, step.Reading.Setting, step.Reading.Dir, step.Scopes}
+	key := stepKey{step.Kind, step.Base, step.Other, step.Reading.Setting, step.Reading.Dir, strings.Join(step.Reading.Goals, " "), step.Scopes}
 	if _, known := r.ids[key]; !known {
 		r.ids[key], r.Table = ID(len(r.settings)), append(r.Table, step)
 		r.settings = append(r.settings, sync.OnceValue(func() *reader.Setting { return r.derive(step) }))
@@ -126,13 +129,21 @@ func (r *Resolver) Request(reading Reading) reader.Request {
 }
 
 func (r *Resolver) derive(step Step) *reader.Setting {
-	switch step.Kind {
+	switch untouched := r.Setting(Untouched); step.Kind {
 	case Beneath:
-		return r.Setting(step.Base).With(r.Setting(Untouched), r.Setting(step.Other), true)
+		base := r.Setting(step.Base)
+		return base.With(untouched, r.Setting(step.Other), func(name string) bool { return base.Agrees(untouched, name) })
 	case Scoped:
 		unscoped := step.Reading
 		unscoped.Chain = nil
-		return r.Setting(step.Base).With(r.passedOn(unscoped), r.passedOn(step.Reading), false)
+		return r.Setting(step.Base).With(r.passedOn(unscoped), r.passedOn(step.Reading), func(string) bool { return true })
+	case Beside:
+		return r.Setting(step.Other)
+	case BesideMarked:
+		exported := r.reader.Read(r.Request(r.Table[step.Base-firstStep].Reading)).Exports.Variables
+		return r.Setting(step.Other).With(untouched, r.Setting(step.Base), func(name string) bool {
+			return slices.ContainsFunc(exported, func(e reader.Export) bool { return e.Name == name && e.Marked })
+		})
 	}
 	return r.passedOn(step.Reading)
 }

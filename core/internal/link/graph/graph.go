@@ -40,7 +40,7 @@ type Graph struct {
 	// Notices are lines for the user: cycles, and makefiles out of reach.
 	Notices []string
 
-	Serial, ExpandsTwice, OwnShell, AllSecondary, RemakesAll bool // set by the top makefile
+	Serial, ExpandsTwice, OwnShell, AllSecondary, RemakesAll, AddsJobs, AddsKeepGoing bool // set by the top makefile
 
 	Inputs []observe.Input
 	Seen   reader.Seen
@@ -54,6 +54,8 @@ type Graph struct {
 type Folder struct {
 	exports.Reading
 	Source string // the path of the file that the user wrote
+	// Asked holds the names that other folders ask for, if its makefiles have rules.
+	Asked []string
 	// Sum identifies what the reading gave.
 	Sum digest.Sum
 	// Inputs indexes the graph's inputs that shaped the reading.
@@ -82,6 +84,8 @@ type Folder struct {
 	HiddenInputs bool
 	// OnlyFiles says that the reading follows from files alone: it runs no command and sees no export of the top.
 	OnlyFiles bool
+	// PinnedAlways says that the reading gave -B, and that reading the makefile again may not.
+	PinnedAlways bool
 	// PlainDepfiles says that it includes depfiles, and that only a built-in rule could remake one.
 	PlainDepfiles bool
 }
@@ -116,6 +120,7 @@ const (
 	Makefiles    // it stands for its folder's makefiles
 	Implicit     // its recipe is a pattern's
 	Awaited      // a makefile for it may arrive during the build
+	PinnedPhony  // its file exists, and reading the makefile again may not show that it is phony
 	Personal     // the top sets variables for its sub-make that depend on its name
 )
 
@@ -218,4 +223,9 @@ func (g *Graph) Reach(roots ...NodeID) map[NodeID]bool {
 // HasWaits reports whether some rule orders its prerequisites by .WAIT.
 func (g *Graph) HasWaits() bool {
 	return slices.ContainsFunc(g.Nodes, func(n Node) bool { return slices.ContainsFunc(n.Edges, func(e Edge) bool { return e.Is(Wait) }) })
+}
+
+// IsBeside reports whether a folder is neither the top nor below it.
+func (g *Graph) IsBeside(id FolderID) bool {
+	return !fspath.Within(g.Folders[Top].Dir, g.Folders[id].Dir)
 }

@@ -43,6 +43,8 @@ type Found struct {
 	Implicit bool
 	// CatchAll says that this recipe would have been taken for any name at all.
 	CatchAll bool
+	// CutShort says that the search has found no rule, but has reached a bound.
+	CutShort bool
 }
 
 // Finder searches one folder's rules.
@@ -56,7 +58,7 @@ type Finder struct {
 	found     map[string]*Found
 	viable    map[string][]option // by the folder part of a name
 	inUse     []bool
-	tries     int // of the search that is under way
+	tries     int // of the search that is under way; past mostTries once it has reached any bound
 
 	kinds          map[string]*kinds // likewise
 	mentionedKinds *kinds
@@ -113,6 +115,7 @@ func (f *Finder) Find(name string) *Found {
 	tries := f.tries
 	f.tries = 0
 	m := f.match(name, 0, f.version < realmake.V404)
+	found.CutShort = m == nil && f.tries > mostTries
 	f.inUse, f.tries = inUse, tries
 	if m != nil {
 		f.adopt(found, m)
@@ -243,10 +246,14 @@ func (f *Finder) mayApply(m *match) bool {
 // match searches first without chains, then with. Lenient counts any mention
 // of a prerequisite as "ought to exist", which 4.4 does only as a last resort.
 func (f *Finder) match(name string, depth int, lenient bool) *match {
-	if f.tries++; depth > longestChain || f.tries > mostTries || len(name) > LongestName {
+	if f.tries++; f.tries > mostTries || len(name) > LongestName {
 		return nil
 	}
 	matches := f.candidates(name, depth)
+	if depth > longestChain && len(matches) > 0 {
+		f.tries += mostTries
+		return nil
+	}
 	for i := range matches {
 		f.fillPrereqs(&matches[i], name)
 	}

@@ -77,7 +77,7 @@ func (l *linker) everywhere(asker *folder, name, dir, target string) graph.Edge 
 
 // members returns the target, or else the default goal, of each folder at or below dir.
 func (l *linker) members(dir, target string) (members []claim) {
-	folders := l.owners(dir)
+	folders := l.owners(dir, target)
 	if above := l.project.Above(dir); len(folders) == 0 && len(above) > 0 {
 		if f := l.folderAt(above[0]); f.isTree() && l.load(f) {
 			folders = []*folder{f}
@@ -86,11 +86,31 @@ func (l *linker) members(dir, target string) (members []claim) {
 	for _, f := range folders {
 		if f.isTree() && f.read.Problem == reader.NoProblem {
 			members = append(members, l.membersOfTree(f, dir, target)...)
-		} else if goal := cmp.Or(target, f.read.DefaultGoal); l.offers(f, goal) {
+			continue
+		}
+		goal := cmp.Or(target, f.read.DefaultGoal)
+		if f = l.variantFor(f, f.path(goal)); l.offers(f, goal) {
 			members = append(members, claim{folder: f, name: goal})
 		}
 	}
-	return members
+	return l.withoutCalled(members)
+}
+
+// withoutCalled drops the members that another member builds by hand with the same goal, as automake's makefiles do.
+func (l *linker) withoutCalled(members []claim) []claim {
+	called := map[string]bool{}
+	for _, c := range members {
+		for _, call := range c.reachedCalls([]string{c.name}) {
+			for _, dir := range call.Dirs {
+				if slices.Contains(call.Goals, c.name) || call.HidesGoals {
+					called[fspath.Child(dir, c.name)] = true
+				} else if len(call.Goals) == 0 {
+					called[dir] = true
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(members, func(c claim) bool { return called[c.path(c.name)] || called[c.Dir] && c.name == c.read.DefaultGoal })
 }
 
 // isTree reports whether the folder is the top of a tree of fragments.

@@ -6,13 +6,18 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/sys/fspath"
 )
 
 func (l *linker) finish() Result {
 	g, top := l.graph, l.top.read
 	g.Serial, g.ExpandsTwice, g.OwnShell = top.Serial, top.ExpandsTwice, top.OwnShell
-	g.AllSecondary, g.RemakesAll = top.AllSecondary, top.Exports.AlwaysMake
+	g.AllSecondary, g.RemakesAll, g.AddsJobs, g.AddsKeepGoing = top.AllSecondary, top.AlwaysMake, top.Parallel, top.KeepGoing
+	for _, setup := range g.Setup {
+		id := g.Nodes[setup.To].Folder
+		g.Folders[id].Asked = l.enrolled[id].asked
+	}
 	plain := !l.Inspect && !l.crosses()
 	if !plain {
 		l.hoistWatched()
@@ -31,11 +36,12 @@ func (l *linker) finish() Result {
 		g.Folders, g.Files, g.Nodes, g.Includes, g.Goals = g.Folders[:1], nil, nil, nil, nil
 	}
 	result := l.record()
+	result.TopIsBroken = top.Problem == reader.Broken
 	// Only this run has read the makefile ahead of make, so only this run must tell make what it saw.
 	isPinned := func(n graph.Node) bool {
-		return n.Folder == graph.Top && slices.ContainsFunc(n.Edges, func(e graph.Edge) bool { return e.Is(graph.Pinned) })
+		return n.Folder == graph.Top && (n.Is(graph.PinnedPhony) || slices.ContainsFunc(n.Edges, func(e graph.Edge) bool { return e.Is(graph.Pinned) }))
 	}
-	if plain && slices.ContainsFunc(whole.Nodes, isPinned) {
+	if plain && (whole.Folders[graph.Top].PinnedAlways || slices.ContainsFunc(whole.Nodes, isPinned)) {
 		result.Graph = &whole
 	}
 	return result

@@ -22,8 +22,8 @@ type folder struct {
 	*project.Place
 	l        *linker
 	makefile string
-	// key tells the variants of a place apart, and setting is what this one is read with.
-	key       string
+	// The variants of a place differ in the goals and the setting that they are read with.
+	goals     []string
 	setting   exports.ID
 	exporting bool // its reading records what it exports
 	variants  []*folder
@@ -54,6 +54,7 @@ type folder struct {
 	odd      map[string][]string // path -> names for it that are not its plain relative name
 	oddDirs  []oddDir
 	included map[string]bool // the paths of its makefiles
+	listed   map[string]bool // the prerequisites that come from a listing
 }
 
 // oddDir is a folder as a pattern's target spells it, such as "../bin/".
@@ -62,21 +63,21 @@ type oddDir struct{ spelled, path string }
 func (l *linker) folderAt(place *project.Place) *folder {
 	f := l.folders[place]
 	if f == nil {
-		f = l.newFolder(place, place.Dir)
+		f = l.newFolder(place)
 		l.folders[place] = f
 	}
 	return f
 }
 
-func (l *linker) newFolder(place *project.Place, key string) *folder {
-	f := &folder{Place: place, l: l, key: key, makefile: fspath.Of(place.Source).Name}
+func (l *linker) newFolder(place *project.Place) *folder {
+	f := &folder{Place: place, l: l, makefile: fspath.Of(place.Source).Name}
 	l.all = append(l.all, f)
 	return f
 }
 
 // reading says how the folder's makefile is read.
 func (f *folder) reading() exports.Reading {
-	return exports.Reading{Dir: f.Dir, Makefile: f.makefile, Goals: f.l.goalsOf[f.key], Setting: f.setting, Exports: f.exporting}
+	return exports.Reading{Dir: f.Dir, Makefile: f.makefile, Goals: f.goals, Setting: f.setting, Exports: f.exporting}
 }
 
 func (l *linker) adopt(f *folder, read *reader.Folder) {
@@ -92,7 +93,16 @@ func (l *linker) adopt(f *folder, read *reader.Folder) {
 	for _, makefile := range read.Makefiles {
 		f.included[f.path(makefile.Name)] = true
 	}
-	f.reached = map[string][]rules.Call{}
+	if f.reached, f.listed = map[string][]rules.Call{}, map[string]bool{}; !read.SeesGoals {
+		f.goals = nil
+	}
+	for _, rule := range read.Rules {
+		for _, prereq := range rule.Prereqs {
+			if prereq.Listed {
+				f.listed[prereq.Name] = true
+			}
+		}
+	}
 	f.indexScopes()
 }
 
@@ -127,6 +137,7 @@ func (l *linker) enroll(f *folder) graph.FolderID {
 			Reading: f.reading(), Source: f.Source, Sum: read.Sum(), Searched: read.Searched,
 			Scoped: read.Scoped, NeedsOwnGoals: read.ScopedForAll || read.AllSecondary || read.SeesGoals,
 			RunsCommands: len(read.Calls) > 0 || read.Acts(), Recordable: read.Recordable && len(read.Calls) > 0, PlainDepfiles: read.HasPlainDepfiles(),
+			PinnedAlways: read.AlwaysMake && read.Acts(),
 		}
 		seesExport, seesCommand := l.topExportsSeenBy(f)
 		entry.HiddenInputs = read.Opaque.Found() || seesCommand || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build })

@@ -114,14 +114,16 @@ func (l *linker) callBuilds(call rules.Call, f *folder) bool {
 }
 
 // leftToCall reports whether a call builds f with settings of its own, so that the shim must not build there.
-func (l *linker) leftToCall(f *folder) bool {
+func (l *linker) leftToCall(f *folder, path string) bool {
 	if !slices.ContainsFunc(l.callsFor(f), func(call rules.Call) bool { return call.HasSettings }) {
 		return false
 	}
 	if !slices.Contains(l.left, f.Dir) {
 		l.left = append(l.left, f.Dir)
 	}
-	return !l.Everything // an answer about the whole project needs its edges
+	// The top has named a task there, or a file ahead of its own call, which only the shim can build.
+	isWrittenForShim := l.Marked && fspath.Within(l.top.Dir, f.Dir) && !l.builtByNow(f.Dir) || l.outlineOf(f).IsPhony(fspath.Rel(f.Dir, path))
+	return !l.Everything && (!isWrittenForShim || l.project.Exists(path) && !l.Marked) // an answer about the whole project needs its edges
 }
 
 // builtByNow reports whether a call of the top has built the folder at dir by now, in this goal.

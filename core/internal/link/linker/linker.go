@@ -7,7 +7,6 @@ package linker
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/exports"
@@ -33,6 +32,8 @@ type Request struct {
 	Called bool
 	// InProgress holds the paths that a make above this one is building by delegation.
 	InProgress []digest.Sum
+	// Running holds the targets whose recipes have led to this make.
+	Running []string
 	// Generate returns the makefile for the tree whose top fragment is source.
 	Generate func(source string, seen *observe.Observer) (path string, err error)
 	// ExtraPrereqs returns what witnesses have shown of the reading with this sum.
@@ -64,6 +65,8 @@ type Result struct {
 	Undeclared []consult.Way
 	// Left lists the folders that are left to a hand-written call, because it passes settings.
 	Left []string
+	// TopIsBroken says that make has stopped at an error in the top's makefile.
+	TopIsBroken bool
 	// Lasting is the graph for the cache, or nil.
 	Lasting *graph.Graph
 }
@@ -91,7 +94,7 @@ type linker struct {
 	folders  map[*project.Place]*folder
 	all      []*folder // with the variants
 	enrolled []*folder
-	goalsOf  map[string][]string
+	goals    goalPlan
 	files    map[string]graph.FileID
 	builders []graph.NodeID  // the nodes with recipes, in the order of a serial build
 	sensed   map[string]bool // variables that outlines asked about
@@ -102,14 +105,15 @@ type linker struct {
 	left     []string
 
 	scopes   []activeScope // of the targets that lead here
-	depth    int
-	guesses  int          // how many questions about a pattern rule's prerequisite lead here
-	watching int          // how many watching edges lead here
-	callers  []rules.Call // hand-written calls that have run by now, in this goal
-	stepped  bool         // a recipe has run by now that could create any file
+	way      []*folder     // of the targets that lead here
+	guesses  int           // how many questions about a pattern rule's prerequisite lead here
+	watching int           // how many watching edges lead here
+	callers  []rules.Call  // hand-written calls that have run by now, in this goal
+	stepped  bool          // a recipe has run by now that could create any file
 	above    []consult.Way
 	hidden   []consult.Way
-	missing  bool // some name has neither file nor rule
+	missing  bool // make would stop at a name that has neither file nor rule
+	unknown  bool // a makefile could not tell whether it builds a name
 	err      error
 }
 
@@ -122,9 +126,9 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 	// A makefile that looks at MAKECMDGOALS must be read with what it is asked
 	// for, which is known only after linking. A third round settles the rest.
 	const rounds = 3
-	goalsOf := map[string][]string{}
+	goals := goalPlan{}
 	for round := 1; ; round++ {
-		l := newLinker(r, q, goalsOf)
+		l := newLinker(r, q, goals)
 		l.adopt(l.top, r.Read(q.Top))
 		l.chooser.TopRules = &l.top.read.Set
 		l.enroll(l.top)
@@ -132,15 +136,15 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 		if l.loader.wait(); l.err != nil {
 			return Result{}, l.err
 		}
-		if round == rounds || q.Everything || !l.updateGoals() {
+		if round == rounds || q.Everything || !l.planGoals() {
 			return l.finish(), nil
 		}
 	}
 }
 
-func newLinker(r *reader.Reader, q Request, goalsOf map[string][]string) *linker {
+func newLinker(r *reader.Reader, q Request, goals goalPlan) *linker {
 	l := &linker{
-		Request: q, reader: r, seen: observe.New(), goalsOf: goalsOf, graph: &graph.Graph{Version: r.Version},
+		Request: q, reader: r, seen: observe.New(), goals: goals, graph: &graph.Graph{Version: r.Version},
 		folders: map[*project.Place]*folder{}, files: map[string]graph.FileID{}, sensed: map[string]bool{}, loader: newLoader(),
 	}
 	l.settings = exports.NewResolver(r, q.Top, nil)
@@ -177,9 +181,16 @@ func (l *linker) linkGoals() {
 	for _, goal := range goals {
 		l.prefetch(l.top, fspath.TrimDot(goal))
 	}
-	for _, goal := range goals {
+	for i, goal := range goals {
+		if goal == ".WAIT" && i > 0 { // a make that does not take it for a mark says so
+			continue
+		}
 		l.callers = nil
-		l.graph.Goals = append(l.graph.Goals, l.resolve(l.top, fspath.TrimDot(goal), needed))
+		e := l.resolve(l.top, fspath.TrimDot(goal), needed)
+		if i > 0 && goals[i-1] == ".WAIT" {
+			e.Kind |= graph.Wait
+		}
+		l.graph.Goals = append(l.graph.Goals, e)
 		l.graph.Goals = append(l.graph.Goals, l.implied(l.top, fspath.TrimDot(goal), nil)...)
 		l.noteSkippedTop(fspath.TrimDot(goal))
 	}
@@ -192,7 +203,7 @@ func (l *linker) linkGoals() {
 }
 
 func (l *linker) linkEverything() {
-	for _, f := range l.owners(l.Root) {
+	for _, f := range l.owners(l.Root, "") {
 		if f != l.top {
 			l.doubt(f, f, f.read.Unwatchable)
 		}
@@ -203,16 +214,6 @@ func (l *linker) linkEverything() {
 			}
 		}
 	}
-}
-
-// updateGoals reports whether some makefile saw other goals than it will get.
-func (l *linker) updateGoals() (changed bool) {
-	for _, f := range l.all {
-		if f != l.top && f.read != nil && f.read.SeesGoals && !slices.Equal(f.asked, l.goalsOf[f.key]) {
-			l.goalsOf[f.key], changed = f.asked, true
-		}
-	}
-	return changed
 }
 
 func (l *linker) fail(err error) { l.err = cmp.Or(l.err, err) }

@@ -105,14 +105,16 @@ func (l *linker) load(f *folder) bool {
 	return true
 }
 
-// owners loads the folders at dir and below that can own names.
-func (l *linker) owners(dir string) []*folder {
+// owners loads the folders at dir and below that can own names, for a goal if there is one.
+func (l *linker) owners(dir, goal string) []*folder {
 	var folders []*folder
 	for _, place := range l.project.Below(dir) {
 		if f := l.folderAt(place); f == l.top {
 			folders = append(folders, f)
 		} else if !l.isPart(f, l.top) {
-			f.needed = !l.Everything
+			if f.needed = !l.Everything; goal != "" {
+				l.noteNeed(f, f.path(goal), false)
+			}
 			l.start(f, false)
 			folders = append(folders, f)
 		}
@@ -135,20 +137,21 @@ func (l *linker) prefetch(asker *folder, name string) {
 		return
 	}
 	f := l.folderAt(places[0])
-	if f.read != nil || f.full != nil || l.isPart(f, asker) || asker.callsInto(f.Dir) || l.leftToCall(f) {
+	if f.read != nil || f.full != nil || l.isPart(f, asker) || asker.callsInto(f.Dir) || l.leftToCall(f, asker.path(name)) {
 		return
 	}
 	if own := asker.finder.Find(name); own.Recipe.Origin != rules.Written && !own.DoubleColon || l.mayWatch(asker, own, f) {
 		outer := l.enterScope(asker, name)
-		l.noteNeed(f, asker.path(name))
+		l.noteNeed(f, asker.path(name), true)
 		l.start(f, false)
 		l.scopes = outer
 	}
 }
 
-// noteNeed has the shim wait for a makefile however long it takes, if the build cannot do without it.
-func (l *linker) noteNeed(f *folder, path string) {
-	if f.full == nil && !f.needed {
-		f.needed = !l.project.Exists(path) || l.outlineOf(f).Lists(fspath.Rel(f.Dir, path))
+// noteNeed prepares f's reading for a path. The shim waits for it however long it takes, if the build cannot do without it.
+func (l *linker) noteNeed(f *folder, path string, isNeeded bool) {
+	if f.full == nil {
+		f.goals = l.goalsFor(f, path)
+		f.needed = f.needed || isNeeded && (!l.project.Exists(path) || l.outlineOf(f).Lists(fspath.Rel(f.Dir, path)))
 	}
 }

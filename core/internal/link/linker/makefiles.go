@@ -2,6 +2,7 @@ package linker
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -122,7 +123,7 @@ func (l *linker) orderAfterMakefiles() {
 // lost handles a name with neither file nor rule. A makefile that has yet to be
 // generated may have the rule; failing that, the user gets a hint.
 func (l *linker) lost(asker *folder, file string) (generated bool) {
-	l.missing = true
+	l.missing = l.missing || !l.stepped
 	places := l.project.Above(fspath.Parent(file))
 	if l.watching > 0 {
 		return false
@@ -150,20 +151,31 @@ func (l *linker) lost(asker *folder, file string) (generated bool) {
 	return generated
 }
 
+// awaitsMakefile reports whether a missing file lies in a folder whose makefile has yet to be generated.
+func (l *linker) awaitsMakefile(file string) bool {
+	places := l.project.Above(fspath.Parent(file))
+	if len(places) == 0 || l.watching > 0 {
+		return false
+	}
+	next, _, deeper := strings.Cut(fspath.Rel(places[0].Dir, file), "/")
+	nearest := l.folderAt(places[0])
+	return deeper && nearest.read != nil && !marker.IsMakefile(path.Base(file)) && l.generateMakefile(nearest, next)
+}
+
 func (l *linker) generateMakefile(parent *folder, subfolder string) bool {
 	if !l.load(parent) || parent.read.Problem != reader.NoProblem || l.builtByNow(fspath.Child(parent.Dir, subfolder)) {
 		return false
 	}
 	for _, name := range marker.Makefiles {
-		path := parent.path(subfolder + "/" + name)
+		file := parent.path(subfolder + "/" + name)
 		for _, place := range l.project.Above(parent.Dir) {
 			f := l.folderAt(place)
-			if f != parent && !l.consults(f, question{parent, &implicit.Found{}, path, needed}, false) {
+			if f != parent && !l.consults(f, question{parent, &implicit.Found{}, file, needed}, false) {
 				continue
 			}
-			for _, spelled := range f.spellings(path) {
+			for _, spelled := range f.spellings(file) {
 				if found := f.finder.Find(spelled); found.Recipe.Origin == rules.Written && !found.CatchAll && !found.Recipe.Idle {
-					l.addSetup(claim{folder: f, name: spelled}, path)
+					l.addSetup(claim{folder: f, name: spelled}, file)
 					return true
 				}
 			}

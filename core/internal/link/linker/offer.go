@@ -11,8 +11,8 @@ type offer struct {
 	rule, own *implicit.Found // the other makefile's, and the asker's
 	use       use
 
-	exists, isFolder bool
-	isAskersMakefile bool
+	exists, isFolder           bool
+	isAskersMakefile, isListed bool
 	// nearest says that no makefile lies between the other one and the file.
 	nearest bool
 	// fromAbove says that the file is in the asker's folder, and the other makefile above that.
@@ -28,7 +28,7 @@ func (l *linker) newOffer(f *folder, found *implicit.Found, q question, nearest 
 	isAbove := fspath.Within(f.Dir, q.asker.Dir)
 	o := offer{
 		rule: found, own: q.own, use: q.use, nearest: nearest,
-		exists: l.project.Exists(q.path), isFolder: l.project.IsFolder(q.path), isAskersMakefile: q.path == q.asker.Source,
+		exists: l.project.Exists(q.path), isFolder: l.project.IsFolder(q.path), isAskersMakefile: q.path == q.asker.Source, isListed: l.isListedFile(q),
 		fromAbove: !nearest && isAbove && fspath.Within(q.asker.Dir, q.path),
 		callsBack: !isAbove && f.callsBack(&found.Recipe), mentioned: f.finder.Mentions(found.Name),
 	}
@@ -57,6 +57,11 @@ var offerRules = []struct {
 			return o.nearest && !o.exists && o.askerHasNoRecipe() && !o.own.Declared && !o.rule.Recipe.Idle && o.use == needed
 		},
 	},
+	// Makefile: stamp: $(wildcard api/*)
+	// api/Makefile: .PHONY: deploy
+	// The folder api/deploy is a file here.
+	{"a phony target with the name of a listed file", func(o offer) bool { return o.rule.Phony && o.isListed }, never},
+
 	// lib/Makefile: x.h: ; $(MAKE) -C .. lib/x.h
 	// An existing lib/x.h stays a source.
 	{

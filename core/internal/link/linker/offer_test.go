@@ -33,6 +33,7 @@ func TestWhichOffersCount(t *testing.T) {
 		{offer{rule: rule(builtin), own: rule(builtin), nearest: true, ownFlags: true}, "a built-in rule", true},
 		{offer{rule: phony, nearest: true}, "a phony target", true},
 		{offer{rule: phony}, "a phony target", false},
+		{offer{rule: phony, nearest: true, isListed: true}, "a phony target with the name of a listed file", false},
 		{offer{rule: rule(rules.Recipe{}), nearest: true}, "no recipe", false},
 	} {
 		if c.offer.own == nil {

@@ -11,7 +11,6 @@ import (
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/marker"
 )
 
 // use says how much a name is needed.
@@ -110,8 +109,31 @@ func (l *linker) askersOwnGroup(q question) (claim, bool) {
 
 func (l *linker) underWay(q question) (claim, bool) { return claim{}, l.inProgress(q.path) }
 
+// inProgress reports whether a sub-make above this one is building a file. Of its
+// targets, those are left out that do not wait for the recipe which has started this make.
 func (l *linker) inProgress(path string) bool {
-	return len(l.InProgress) > 0 && slices.Contains(l.InProgress, digest.Of(path))
+	places := l.project.Above(fspath.Parent(path))
+	if len(l.InProgress) == 0 || !slices.Contains(l.InProgress, digest.Of(path)) {
+		return false
+	}
+	if len(places) == 0 || !slices.ContainsFunc(l.Running, func(file string) bool { return fspath.Within(places[0].Dir, file) }) {
+		return true
+	}
+	f, seen := l.folderAt(places[0]), map[string]bool{}
+	if !l.load(f) || f.read.Problem != reader.NoProblem {
+		return true
+	}
+	for queue := []string{fspath.Rel(f.Dir, path)}; len(queue) > 0; queue = queue[1:] {
+		if slices.Contains(l.Running, fspath.Join(f.Dir, queue[0])) {
+			return true
+		}
+		for _, prereq := range f.finder.Find(queue[0]).Prereqs {
+			if !seen[prereq.Name] {
+				seen[prereq.Name], queue = true, append(queue, prereq.Name)
+			}
+		}
+	}
+	return false
 }
 
 func (l *linker) topsCall(q question) (c claim, answered bool) {
@@ -144,16 +166,17 @@ func (l *linker) offerOf(f *folder, q question, nearest bool) (c claim, answered
 	if !l.consults(f, q, nearest) {
 		return c, false
 	}
-	if f = l.variantFor(f, q.path); f.read.Problem != reader.NoProblem {
-		name := fspath.Rel(f.Dir, q.path)
-		return claim{f, name, "it cannot be read, so its own make decides"}, nearest && l.unreadClaims(f, name, q)
-	}
-	for _, name := range f.spellings(q.path) {
-		if why, accepted := l.newOffer(f, f.finder.Find(name), q, nearest).judge(); accepted {
-			return claim{f, name, why}, true
+	if f = l.variantFor(f, q.path); f.read.Problem == reader.NoProblem {
+		for _, name := range f.spellings(q.path) {
+			if why, accepted := l.newOffer(f, f.finder.Find(name), q, nearest).judge(); accepted {
+				return claim{f, name, why}, true
+			}
 		}
 	}
-	return c, false
+	if !nearest {
+		return c, false
+	}
+	return l.unknownClaim(f, q)
 }
 
 // consults reports whether f's makefile is worth asking, and loads it if so.
@@ -163,10 +186,10 @@ func (l *linker) consults(f *folder, q question, nearest bool) bool {
 	}
 	reads := l.chooser.Reads(consult.Case{
 		Place: f.Place, Asker: q.asker.Place, File: q.path, Nearest: nearest, IsMakefile: q.use.isMakefile(), Optional: q.use == optionalInclude,
-		Lost: l.isLost(q), IsPart: l.isPart(f, q.asker), LeftToCall: func() bool { return l.leftToCall(f) },
+		Lost: l.isLost(q), IsPart: l.isPart(f, q.asker), LeftToCall: func() bool { return l.leftToCall(f, q.path) },
 	})
-	if reads && nearest && q.use == needed {
-		l.noteNeed(f, q.path)
+	if reads && nearest && !q.use.isMakefile() {
+		l.noteNeed(f, q.path, q.use == needed)
 	}
 	return reads && l.load(f)
 }
@@ -217,7 +240,7 @@ func (l *linker) bareTarget(q question) (c claim, answered bool) {
 	for _, name := range f.spellings(q.path) {
 		found := f.finder.Find(name)
 		matters := len(found.Prereqs) > 0 || !q.own.Declared && !l.project.Exists(q.path)
-		if found.Declared && found.Recipe.Origin == rules.NoRecipe && matters {
+		if found.Declared && found.Recipe.Origin == rules.NoRecipe && matters && (!found.Phony || !l.isListedFile(q)) {
 			return claim{folder: f, name: name}, true
 		}
 	}
@@ -233,24 +256,9 @@ func (l *linker) doubtfulPattern(q question) (c claim, answered bool) {
 	return claim{folder: f, name: name}, f.finder.Find(name).Recipe.Origin == rules.NoRecipe && f.finder.Resembles(name, false)
 }
 
-// unreadClaims decides whether a makefile that could not be read is needed. If
-// it is, its own make builds the name or shows the error.
-func (l *linker) unreadClaims(f *folder, name string, q question) bool {
-	if q.use == guessed || f == l.top || q.asker.callsInto(f.Dir) || l.top.callsInto(f.Dir) {
-		return false
-	}
-	if f.read.Problem == reader.GivenUp {
-		if l.project.Exists(q.path) && !l.outlineOf(f).MayBuild(name) {
-			return false
-		}
-		l.notice(fmt.Sprintf("gave up reading %s, so its own make decides what is stale there: %s", l.literal(f.Source), f.read.Detail))
-		return true
-	}
-	found := f.finder.Find(name)
-	isSurelyTree := f.Fragments && !strings.HasSuffix(f.Source, marker.RulesFragment)
-	hasRule := found.Recipe.Origin == rules.Written && !found.CatchAll || l.outlineOf(f).Lists(name)
-	nobodyElse := q.use == needed && q.own.Recipe.Origin == rules.NoRecipe && !q.own.Declared && !l.project.Exists(q.path)
-	return isSurelyTree || hasRule || nobodyElse
+// isListedFile reports whether the asker has the name of an existing file from a listing.
+func (l *linker) isListedFile(q question) bool {
+	return q.asker.listed[q.own.Name] && l.project.Exists(q.path)
 }
 
 func (l *linker) literal(path string) string { return fspath.Rel(l.top.Dir, path) }

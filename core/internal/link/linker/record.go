@@ -2,7 +2,7 @@ package linker
 
 import (
 	"cmp"
-	"reflect"
+	"fmt"
 	"slices"
 
 	"autorecurse/core/internal/link/exports"
@@ -15,7 +15,7 @@ import (
 type usedReading struct {
 	how  exports.Reading
 	read *reader.Folder
-	// relied is false if it was only searched for an outside builder, and had none.
+	// relied is false if it only said that it has no rule. Without the marker, that is trusted whatever its commands say later.
 	relied bool
 }
 
@@ -30,14 +30,19 @@ func (l *linker) record() Result {
 			read = r.read
 		}
 		if read != nil {
-			used = append(used, usedReading{f.reading(), read, f.read != nil || l.Marked})
+			used = append(used, usedReading{f.reading(), read, f.enrolled || l.Marked || l.missing && f.read != nil})
 			result.Readings[f.Dir] = read
 		}
 	}
-	for _, u := range l.readings {
-		if !slices.ContainsFunc(used, func(other usedReading) bool { return other.relied && reflect.DeepEqual(other.how, u.how) }) {
-			used = append(used, u)
-		}
+	relied := map[string]bool{}
+	used = slices.DeleteFunc(append(used, l.readings...), func(u usedReading) bool {
+		key := fmt.Sprint(u.how)
+		repeats := relied[key]
+		relied[key] = repeats || u.relied
+		return repeats
+	})
+	if l.unknown || l.top.read != nil && l.top.read.Problem != reader.NoProblem {
+		result.Lasting = nil // its cause may be one that nothing watches
 	}
 	// "Nothing nested" is trusted whatever a command says later, as the result is
 	// plain make's; but not if that result is an error, or the project is marked.
@@ -52,7 +57,7 @@ func (l *linker) record() Result {
 		if u.relied && checksCommands && (u.read.Opaque.Found() || len(u.read.Calls) > 0) {
 			g.Volatile = append(g.Volatile, graph.Volatile{Reading: u.how, Sum: u.read.Sum(), Opaque: u.read.Opaque.Found(), Calls: u.read.Calls})
 		}
-		if u.relied && u.read.Problem == reader.GivenUp && !l.Marked {
+		if u.relied && u.read.Problem != reader.NoProblem && (!l.Marked || slices.ContainsFunc(g.Folders, func(f graph.Folder) bool { return f.Dir == u.how.Dir })) {
 			result.Lasting = nil
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -75,7 +76,7 @@ func (l *linker) noteMissing(asker *folder, id graph.NodeID, path string, use us
 	switch {
 	case use != needed && !declared:
 		l.graph.Nodes[id].Traits |= graph.Optional
-	case use != needed, !declared && l.lost(asker, path):
+	case use != needed, !declared && l.lost(asker, path), declared && l.awaitsMakefile(path):
 	case l.mayArrive(asker, id, path):
 		l.graph.Nodes[id].Traits |= graph.Awaited
 	}
@@ -212,8 +213,8 @@ func (l *linker) node(f *folder, name, path string) graph.NodeID {
 	extra := l.extra(f, found, path)
 	l.graph.Nodes[id].Extra = extra
 	outer := l.enterScope(f, name)
-	l.depth++
-	defer func() { l.scopes, l.depth = outer, l.depth-1 }()
+	l.way = append(l.way, f)
+	defer func() { l.scopes, l.way = outer, l.way[:len(l.way)-1] }()
 
 	for _, prereq := range found.Prereqs {
 		l.prefetch(f, prereq.Name)
@@ -252,7 +253,7 @@ func (l *linker) withinBounds(name string) bool {
 	switch {
 	case len(l.graph.Nodes) > mostNodes:
 		l.tooLarge("the graph has over %d files", mostNodes)
-	case l.depth > deepest:
+	case len(l.way) > deepest:
 		l.tooLarge("a chain of prerequisites is over %d long", deepest)
 	case len(name) > implicit.LongestName:
 		l.tooLarge("a rule makes a name of over %d bytes", implicit.LongestName)
@@ -265,10 +266,10 @@ func (l *linker) withinBounds(name string) bool {
 // own reading then finds no difference, so it must be given the line.
 func (l *linker) isPinned(f *folder, id graph.NodeID, e graph.Edge) bool {
 	from, to := &l.graph.Nodes[id], &l.graph.Nodes[e.To]
-	if e.Kind != 0 || !from.Is(graph.Recipe) || from.Is(graph.Phony|graph.DoubleColon) || to.Is(graph.Recipe|graph.DoubleColon) || len(to.Edges) > 0 {
+	if e.Kind != 0 || !from.Is(graph.Recipe) || from.Is(graph.Phony|graph.DoubleColon) || to.Is(graph.DoubleColon) || len(to.Edges) > 0 {
 		return false
 	}
-	return to.Is(graph.Declared) && f.read.Acts() && (to.Is(graph.Phony) || !f.Exists(to.Name))
+	return to.Is(graph.Declared) && (!to.Is(graph.Recipe) || to.Is(graph.Idle)) && f.read.Acts() && (to.Is(graph.Phony) || !f.Exists(to.Name))
 }
 
 // libraryPlaces returns where the search path may have the library for -lNAME.
@@ -320,7 +321,9 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	}
 	hasRecipe := found.Recipe.Origin != rules.NoRecipe
 	_, isMember := archiveMember(found.Name)
-	set(graph.Recipe, hasRecipe || isMember)
+	isUnknown := isMember || found.CutShort && f != l.top
+	set(graph.Recipe, hasRecipe || isUnknown)
+	set(graph.PinnedPhony, found.Phony && hasRecipe && f.read.Acts() && !found.DoubleColon && observe.IsFile(f.path(found.Name)))
 	set(graph.Implicit, found.Implicit)
 	set(graph.Idle, found.Recipe.Idle)
 	set(graph.Restores, found.Recipe.Restores)
@@ -329,9 +332,9 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	set(graph.Declared, found.Declared || found.Phony)
 	set(graph.Phony, found.Phony)
 	set(graph.DoubleColon, found.DoubleColon)
-	set(graph.Always, found.Always)
+	set(graph.Always, found.Always || hasRecipe && f != l.top && f.read.AlwaysMake)
 	set(graph.Intermediate, hasRecipe && !found.Phony && (found.Intermediate || f.read.AllSecondary && len(found.Prereqs) > 0))
-	set(graph.Unsure, isMember || hasRecipe && f.unsure)
+	set(graph.Unsure, isUnknown || hasRecipe && f.unsure)
 	return traits
 }
 
@@ -380,7 +383,8 @@ func (l *linker) noteRecipe(f *folder, found *implicit.Found, id graph.NodeID) {
 	if f == l.top && recipe.Evaluates && !l.Doubt.Found() {
 		l.Doubt = makefile.Construct{What: "$(eval) in the recipe for " + node.Name, Position: recipe.Position}
 	}
-	if !node.Is(graph.Phony | graph.Calls) {
+	// A phony target outside the folder comes from an include, which other folders may share.
+	if !node.Is(graph.Calls) && (!node.Is(graph.Phony) || f == l.top || !fspath.Within(f.Dir, l.graph.Path(id))) {
 		l.builders = append(l.builders, id)
 	}
 }

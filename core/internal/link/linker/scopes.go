@@ -2,7 +2,6 @@ package linker
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"autorecurse/core/internal/link/exports"
@@ -74,7 +73,11 @@ func (l *linker) chainOf(f *folder) exports.Step {
 // settingFor returns what a sub-make in f starts with if it is asked for from here.
 func (l *linker) settingFor(f *folder) exports.ID {
 	passedOn := func(by *folder, under exports.ID) exports.ID {
-		return l.settings.Add(exports.Step{Reading: exports.Reading{Dir: by.Dir, Makefile: by.makefile, Setting: under, Exports: true}})
+		reading := exports.Reading{Dir: by.Dir, Makefile: by.makefile, Setting: under, Exports: true}
+		if at := slices.IndexFunc(l.way, func(asker *folder) bool { return asker.Place == by.Place }); at >= 0 {
+			reading.Goals = l.way[at].goals
+		}
+		return l.settings.Add(exports.Step{Reading: reading})
 	}
 	var between []*folder
 	above := exports.Untouched
@@ -88,7 +91,12 @@ func (l *linker) settingFor(f *folder) exports.ID {
 		}
 	}
 	id := l.settings.Add(l.chainOf(l.top))
-	if above != exports.Untouched {
+	switch marks := len(l.top.read.ScopedNames) > 0 || slices.ContainsFunc(l.top.read.Exports.Variables, func(e reader.Export) bool { return e.Marked }); {
+	case !l.isBelow(l.top, f) && marks && len(l.callsFor(f)) == 0:
+		id = l.settings.Add(exports.Step{Kind: exports.BesideMarked, Base: id, Other: above})
+	case !l.isBelow(l.top, f):
+		id = l.settings.Add(exports.Step{Kind: exports.Beside, Base: id, Other: above})
+	case above != exports.Untouched:
 		id = l.settings.Add(exports.Step{Kind: exports.Beneath, Base: id, Other: above})
 	}
 	for _, a := range between {
@@ -96,7 +104,7 @@ func (l *linker) settingFor(f *folder) exports.ID {
 	}
 	for i, scope := range l.scopes {
 		isFirst := !slices.ContainsFunc(l.scopes[:i], func(s activeScope) bool { return s.folder == scope.folder })
-		if isFirst && scope.folder != l.top && scope.Place != f.Place {
+		if isFirst && scope.folder != l.top && scope.Place != f.Place && (l.isBelow(scope.folder, f) || len(l.callsFor(f)) == 0) {
 			step := l.chainOf(scope.folder)
 			step.Kind, step.Base = exports.Scoped, id
 			id = l.settings.Add(step)
@@ -105,16 +113,23 @@ func (l *linker) settingFor(f *folder) exports.ID {
 	return id
 }
 
-// variantFor returns the reading of a loaded folder that fits the variables on
-// the way here. A target that is linked already stays with its first asker's.
+// isBelow also counts a folder that a link leads to.
+func (l *linker) isBelow(above, f *folder) bool {
+	return slices.Contains(l.project.Above(f.Dir), above.Place)
+}
+
+// variantFor returns the reading of a loaded folder that fits the goals, and the variables
+// on the way here. A target that is linked already stays with its first asker's variables.
 func (l *linker) variantFor(f *folder, path string) *folder {
-	if f == l.top || len(l.settings.Table) == 1 && len(l.scopes) == 0 {
+	if f == l.top {
+		return f
+	}
+	goals, needsGoals := l.goalsNeeded(f, path)
+	if !needsGoals && len(l.settings.Table) == 1 && len(l.scopes) == 0 {
 		return f
 	}
 	id, variants := l.settingFor(f), append([]*folder{f}, f.variants...)
-	if id == f.setting && len(f.variants) == 0 {
-		return f
-	}
+	variants = slices.DeleteFunc(variants, func(v *folder) bool { return needsGoals && !slices.Equal(v.goals, goals) })
 	hasTarget := func(v *folder) bool {
 		_, linked := v.nodes[fspath.Rel(v.Dir, path)]
 		return linked
@@ -125,8 +140,8 @@ func (l *linker) variantFor(f *folder, path string) *folder {
 			return variants[i]
 		}
 	}
-	variant := l.newFolder(f.Place, fmt.Sprint(f.Dir, "\x00", len(variants)))
-	if !l.load(variant) {
+	variant := l.newFolder(f.Place)
+	if variant.goals, variant.needed = l.goalsFor(f, path), f.needed; !l.load(variant) {
 		return f
 	}
 	f.variants = append(f.variants, variant)

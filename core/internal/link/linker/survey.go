@@ -57,7 +57,7 @@ func (l *linker) mayBeTheProjects(file string) bool {
 func (l *linker) firstOutsider(candidates []*project.Place, q question) (c claim, answered bool) {
 	for _, place := range candidates {
 		f, isOnPath := l.folderAt(place), slices.Contains(l.project.Above(fspath.Parent(q.path)), place)
-		if place == q.asker.Place || isOnPath || l.isPart(f, q.asker) || l.leftToCall(f) || !l.load(f) {
+		if place == q.asker.Place || isOnPath || l.isPart(f, q.asker) || l.leftToCall(f, q.path) || !l.load(f) {
 			continue
 		}
 		for _, name := range f.spellings(q.path) {

@@ -109,6 +109,9 @@ func (p *Project) look(dir string) *Place {
 		if !fspath.Within(p.Top.Dir, dir) && !Trusts(p.Top.Dir, source) || fragments && marker.ContinuesTree(name, p.seen.Markers(fspath.Parent(dir)).Has) {
 			return nil
 		}
+		if name == marker.RulesFragment && IsSharedInclude(p.seen, dir) {
+			return nil
+		}
 		return &Place{Dir: dir, Source: source, Fragments: fragments}
 	}
 	return nil

@@ -15,6 +15,7 @@ import (
 
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/sys/digest"
 )
 
 // Job is one run of the real make in a nested folder. Names are as that folder spells them.
@@ -32,6 +33,7 @@ type Job struct {
 	Added          []string `flag:"added"`           // prerequisites that other makefiles give, as target and name in turn
 	AddedOrder     []string `flag:"added-order"`     // likewise, order-only
 	Pinned         []string `flag:"pinned"`          // forcing prerequisites that the shim's reading saw, likewise
+	PinnedPhony    []string `flag:"pinned-phony"`    // targets that it saw as phony
 	Forced         []string `flag:"forced"`          // hand-written calls that must run
 	Kept           []string `flag:"kept"`            // files that must not be deleted as intermediate
 	Old            []string `flag:"old"`             // for -o
@@ -41,11 +43,21 @@ type Job struct {
 	AwaitedTargets []string `flag:"awaited-targets"` // likewise, but they may stay missing
 	Exports        []string `flag:"exports"`         // the name of the exports that the run carries for this job, if any
 	Since          []string `flag:"since"`           // each target's time at planning, if a hand-written call may build it first
-	// Muted targets have their recipes turned into no-ops. Only the sub-make itself sets it.
-	Muted []string
+	Claim          []string `flag:"claim"`           // one word with a digest of each file that it may build or read from a recipe, for other runs
+	Last           []string `flag:"last"`            // the targets whose recipes come last, and may never end
+	Marks          []string `flag:"marks"`           // under -k, the mark to leave for each target that fails
+	Blockers       []string `flag:"blockers"`        // a name, and a mark of another job's failure that holds it back, in turn
 
-	Siblings bool `flag:"siblings"` // the run has other jobs in the folder
-	Step     bool `flag:"step"`     // a target is phony
+	// Only the sub-make itself sets these. Muted targets have their recipes turned into no-ops, and Blocked ones fail.
+	// Make reports each of the Reported names that it has brought up to date.
+	Muted, Blocked, Reported []string
+
+	Siblings     bool `flag:"siblings"`      // the run has other jobs in the folder
+	Independent  bool `flag:"independent"`   // it has nothing in common with those but what Shared lists
+	Beside       bool `flag:"beside"`        // its folder is not below the top, so it gets no flags that the top's makefile has added
+	Spared       bool `flag:"spared"`        // -B does not reach it
+	PinnedAlways bool `flag:"pinned-always"` // the shim's reading saw -B in the makefile
+	Step         bool `flag:"step"`          // a target is phony
 	// Direct has the targets on make's command line. Otherwise one goal of ours
 	// stands for them, which keeps make from reporting each that is up to date.
 	Direct         bool `flag:"direct"`
@@ -80,6 +92,9 @@ const (
 	// SharedDone has been built before the job starts, by a make elsewhere.
 	SharedDone SharedKind = "--shared-done"
 )
+
+// ClaimOf spells a file for Claim. If two files are spelled alike, a make waits in vain and no worse.
+func ClaimOf(path string) string { return (digest.Of(path) >> 32).String() }
 
 // Time spells a file's time for Since.
 func Time(t observe.Time) string { return strconv.FormatInt(int64(t), 36) }

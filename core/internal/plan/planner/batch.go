@@ -1,7 +1,9 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"sync"
 
 	"autorecurse/core/internal/link/graph"
@@ -28,7 +30,10 @@ func (p *planner) newWalk(b *Batch) *walk {
 	folder := &p.Folders[b.Folder]
 	w := &walk{planner: p, b: b, named: map[string]bool{}, needed: map[Need]bool{}}
 	w.job = &callback.Job{Dir: fspath.Rel(p.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Goals: folder.Goals}
-	w.job.PlainDepfiles = folder.PlainDepfiles
+	w.job.PlainDepfiles, w.job.PinnedAlways, w.job.Beside = folder.PlainDepfiles, folder.PinnedAlways, p.IsBeside(b.Folder)
+	if w.job.Spared = p.Spared[b.Targets[0]]; p.Nodes[b.Targets[0]].Is(graph.Makefiles) && folder.Goals == nil {
+		w.job.Goals = folder.Asked
+	}
 	for _, id := range b.Targets {
 		node := &p.Nodes[id]
 		w.job.PlainDepfiles = w.job.PlainDepfiles && !makefile.NamesDepfile(node.Name)
@@ -53,10 +58,20 @@ func (p *planner) describe(b *Batch) {
 	for _, e := range p.waitsOf(b.Targets[0]) {
 		w.need(e)
 	}
+	if p.MarksFailures && !p.Nodes[b.Targets[0]].Is(graph.Personal|graph.Makefiles) {
+		for _, id := range b.Targets {
+			w.job.Marks = append(w.job.Marks, p.markOf(id))
+		}
+	}
 	if !w.runs && !b.trails && !b.waits {
+		if len(w.job.Blockers) > 0 && w.job.Marks != nil {
+			b.Relay = w.job
+		}
 		return
 	}
-	b.Job = w.job
+	if b.Job = w.job; p.RunsRecipes() && !b.Job.Step {
+		w.claim()
+	}
 	b.Job.Direct = b.Job.FitsCommandLine() && (folder.NeedsOwnGoals || len(b.Job.Kept) > 0 || p.eachGoalIsSureToWork(b))
 	// A step may change more than a check can see, such as what $(shell) finds.
 	unseen := b.exposed && (!folder.OnlyFiles || folder.CallInCharge) || folder.HiddenInputs && p.States[b.last].AfterStep
@@ -130,6 +145,15 @@ func (w *walk) visit(id graph.NodeID, behind bool) {
 	case awaited:
 		w.job.Awaited = append(w.job.Awaited, node.Name)
 	}
+	if node.Is(graph.PinnedPhony) {
+		w.job.PinnedPhony = append(w.job.PinnedPhony, node.Name)
+	}
+	if w.AlwaysMake && w.Spared[id] && !w.job.Spared && node.Is(graph.Recipe) && !s.Work {
+		w.job.Old = w.appendOnce(w.job.Old, node.Name)
+	}
+	if !behind {
+		w.b.ownPart = append(w.b.ownPart, id)
+	}
 	if s.Forced {
 		w.job.Forced = append(w.job.Forced, node.Name)
 	}
@@ -167,6 +191,9 @@ func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
 	}
 	if w.cut(e) {
 		w.need(e)
+		if need, ok := w.needFor(e); ok && need.Batch != nil && w.MarksFailures && !node.Is(graph.DoubleColon) {
+			w.job.Blockers = append(w.job.Blockers, node.Name, w.markOf(e.To))
+		}
 	}
 	switch {
 	case !e.Is(graph.Crossing):
@@ -186,10 +213,12 @@ func (w *walk) visitEdge(id graph.NodeID, e graph.Edge, behind bool) {
 // tellDone keeps the sub-make from running a recipe that has run in another make.
 func (w *walk) tellDone() {
 	for _, setup := range w.Setup {
-		if node := &w.Nodes[setup.To]; len(w.Remade) > 0 && node.Folder == w.b.Folder && node.Is(graph.Makefiles) {
+		if node := &w.Nodes[setup.To]; len(w.Remade)+len(w.Spared) > 0 && node.Folder == w.b.Folder && node.Is(graph.Makefiles) {
 			for _, e := range node.Edges {
 				if w.Remade[w.Nodes[e.To].File] {
 					w.done = append(w.done, e)
+				} else if w.Spared[e.To] && !w.job.Spared {
+					w.job.Old = w.appendOnce(w.job.Old, spelling(w.Graph, e))
 				}
 			}
 		}
@@ -274,4 +303,15 @@ func (p *planner) waitsOf(id graph.NodeID) (edges []graph.Edge) {
 		}
 	}
 	return edges
+}
+
+// markOf names the mark that a node's failure leaves.
+func (p *planner) markOf(id graph.NodeID) string { return strconv.Itoa(int(p.Nodes[id].File)) }
+
+// gated returns a need that fails if its target has left a mark.
+func (p *planner) gated(need Need, id graph.NodeID) Need {
+	if b := need.Batch; b != nil && cmp.Or(b.Job, b.Relay, &callback.Job{}).Marks != nil {
+		need.Mark = p.markOf(id)
+	}
+	return need
 }

@@ -16,7 +16,6 @@ type members struct {
 	works         bool // some target is not fresh
 	hasStep       bool
 	awaitedBy     digest.Sum
-	foreignNeeds  digest.Sum
 	prerequisites map[graph.NodeID]bool // those that other makes build
 	walk          int
 }
@@ -33,6 +32,7 @@ var separations = []struct {
 	holds func(p *planner, b *Batch, id graph.NodeID) bool
 }{
 	{"it remakes the makefiles, or has variables that depend on its name", (*planner).standsAlone},
+	{"-B reaches only one of them", func(p *planner, b *Batch, id graph.NodeID) bool { return p.Spared[id] != p.Spared[b.last] }},
 	{"a .WAIT or a hand-written call lies between", (*planner).isFenced},
 	{"a step, or the order of the goals, puts other work between", (*planner).isOutOfTurn},
 	{"a failure or a step that never ends would hold back too much", (*planner).wouldHoldBack},
@@ -45,13 +45,7 @@ func (p *planner) group() {
 		f, node := &p.facts[id], &p.Nodes[id]
 		f.hasStep = p.States[id].Step && node.Is(graph.Phony)
 		for _, e := range node.Edges {
-			switch {
-			case !p.builds(id, e):
-			case !p.cut(e):
-				f.hasStep, f.needs = f.hasStep || p.facts[e.To].hasStep, f.needs+p.facts[e.To].needs
-			case p.States[e.To].Work:
-				f.needs += digest.Empty.AddNumber(uint64(e.To))
-			}
+			f.hasStep = f.hasStep || p.builds(id, e) && !p.cut(e) && p.facts[e.To].hasStep
 		}
 		printedByHand := p.DryRun && p.Folders[node.Folder].CallInRun && !node.Is(graph.Phony)
 		if f.asked && node.Folder != graph.Top && p.active(id) && !printedByHand {
@@ -75,7 +69,7 @@ func (p *planner) batchFor(id graph.NodeID) *Batch {
 	}
 	if b == nil {
 		b = &Batch{Index: len(p.Batches), Folder: key.folder, Setting: key.setting, Check: NoCheck}
-		b.prerequisites, b.awaitedBy, b.foreignNeeds = map[graph.NodeID]bool{}, p.facts[id].awaitedBy, p.facts[id].needs
+		b.prerequisites, b.awaitedBy = map[graph.NodeID]bool{}, p.facts[id].awaitedBy
 		p.latest[key], p.Batches = b, append(p.Batches, b)
 	}
 	return b
@@ -153,8 +147,9 @@ func (p *planner) isOutOfTurn(b *Batch, id graph.NodeID) bool {
 // step may be a server. Under -k, only what needs a failed target may be skipped.
 func (p *planner) wouldHoldBack(b *Batch, id graph.NodeID) bool {
 	f := &p.facts[id]
-	if p.KeepGoing {
-		return f.awaitedBy != b.awaitedBy || f.needs != b.foreignNeeds
+	failsAsAWhole := p.KeepGoing && !p.MarksFailures
+	if !slices.Equal(f.stoppers, p.facts[b.last].stoppers) || failsAsAWhole && f.awaitedBy != b.awaitedBy {
+		return true
 	}
 	return p.Parallel && f.awaitedBy != b.awaitedBy && (f.hasStep && b.awaitedBy != 0 || b.hasStep && f.awaitedBy != 0)
 }
@@ -195,11 +190,11 @@ func (p *planner) putStepsLast() {
 		return
 	}
 	for _, step := range p.Batches {
-		if !step.hasStep || step.awaitedBy != 0 || step.Job == nil || !step.Job.Siblings {
+		if !step.hasStep || step.awaitedBy != 0 || !step.takesTurns {
 			continue
 		}
 		for _, other := range p.Batches {
-			isSibling := other != step && other.Job != nil && other.Job.Dir == step.Job.Dir && p.States[other.last].Fence == p.States[step.last].Fence
+			isSibling := other != step && other.takesTurns && other.Job.Dir == step.Job.Dir && p.States[other.last].Fence == p.States[step.last].Fence
 			if isSibling && other.awaitedBy != 0 && !p.leadsTo(step, []graph.NodeID{other.last}) {
 				step.prerequisites[other.last], step.Needs = true, append(step.Needs, Need{Batch: other})
 			}

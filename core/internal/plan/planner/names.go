@@ -2,15 +2,28 @@ package planner
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/callback"
+	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/realmake"
 )
 
 // nameTargets ties the batches to the names that the top make knows.
 func (p *planner) nameTargets() {
-	named := map[string]bool{}
+	named, batchNames := map[string]bool{}, map[string]bool{}
+	for _, b := range p.Batches {
+		b.Name = strings.ReplaceAll(maketext.Word(p.Literal(b.Targets[0])), ":", "@3A") + "+"
+		if more := len(b.Targets) - 1; more > 0 {
+			b.Name += strconv.Itoa(more)
+		}
+		for batchNames[b.Name] { // a makefile that reads in several ways
+			b.Name += "+"
+		}
+		batchNames[b.Name] = true
+	}
 	stub := func(e graph.Edge) {
 		if e.Name == "" || !e.Is(graph.Crossing) || named[e.Name] {
 			return
@@ -30,10 +43,13 @@ func (p *planner) nameTargets() {
 		if b != nil && b.Job != nil && b.Own == "" && node.Is(graph.Personal) && !p.DryRun {
 			b.Own = e.Name
 		}
-		p.Stubs = append(p.Stubs, Stub{Name: e.Name, Batch: b, Phony: node.Is(graph.Phony) && !p.Old[node.File], Changes: b != nil && p.changesFile(e.To)})
+		p.Stubs = append(p.Stubs, Stub{Name: e.Name, Batch: b, Mark: p.gated(need, e.To).Mark, Phony: node.Is(graph.Phony) && !p.Old[node.File], Changes: b != nil && p.changesFile(e.To)})
 	}
 	for _, root := range p.Roots {
 		stub(root)
+	}
+	if p.Folders[graph.Top].PinnedAlways {
+		p.Flags = append(p.Flags, "-B")
 	}
 	var callers []graph.NodeID
 	for _, id := range p.Order {
@@ -41,7 +57,7 @@ func (p *planner) nameTargets() {
 		if node.Folder != graph.Top {
 			continue
 		}
-		link := Link{Name: node.Name, Virtual: node.Is(graph.Virtual), Forced: p.States[id].Forced, Stale: p.States[id].Work}
+		link := Link{Name: node.Name, Virtual: node.Is(graph.Virtual), Forced: p.States[id].Forced, Stale: p.States[id].Work, Phony: node.Is(graph.PinnedPhony)}
 		if node.Is(graph.Awaited) && p.RunsRecipes() {
 			link.Late = callback.LateJob(node.Name, node.Is(graph.Declared))
 		}
@@ -52,7 +68,7 @@ func (p *planner) nameTargets() {
 			if !e.Is(graph.Added) {
 				stub(e)
 			} else if need, ok := p.needFor(e); (ok || need.Name != "") && p.builds(id, e) {
-				link.Needs = append(link.Needs, need)
+				link.Needs = append(link.Needs, p.gated(need, e.To))
 			}
 		}
 		if p.Version < realmake.V404 && node.Is(graph.Recipe) && p.active(id) {
@@ -65,7 +81,7 @@ func (p *planner) nameTargets() {
 			callers = append(callers, id)
 			link.Needs = append(link.Needs, p.batchesBefore(id)...)
 		}
-		adds := link.Virtual || link.Forced || link.Late != nil || len(link.Needs)+len(link.Pinned) > 0
+		adds := link.Virtual || link.Forced || link.Phony || link.Late != nil || len(link.Needs)+len(link.Pinned) > 0
 		if adds && !node.Is(graph.DoubleColon) {
 			p.Links = append(p.Links, link)
 		}
@@ -103,14 +119,17 @@ func (p *planner) meets(b *Batch, caller graph.NodeID) bool {
 // RootNeeds returns what the top make must build to reach the plan's roots.
 func (p *Plan) RootNeeds() []Need {
 	var needs []Need
+	batchOf := map[graph.NodeID]*Batch{}
+	for _, b := range p.Batches {
+		for _, id := range b.Targets {
+			batchOf[id] = b
+		}
+	}
 	for _, root := range p.Roots {
 		if node := &p.Nodes[root.To]; node.Folder == graph.Top {
 			needs = append(needs, Need{Name: node.Name})
-		}
-		for _, b := range p.Batches {
-			if slices.Contains(b.Targets, root.To) {
-				needs = append(needs, Need{Batch: b})
-			}
+		} else if b := batchOf[root.To]; b != nil {
+			needs = append(needs, Need{Batch: b})
 		}
 	}
 	return needs

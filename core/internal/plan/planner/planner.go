@@ -27,17 +27,23 @@ type Plan struct {
 	Flags []string
 	// Checks find out, after a recipe, whether fresh targets still are.
 	Checks []Check
+	// MarksFailures says that under -k a sub-make leaves a mark for each target that fails, and does not fail as a whole.
+	MarksFailures bool
 }
 
 // Batch is a group of nested targets that one sub-make builds.
 type Batch struct {
-	Index   int
+	Index int
+	// Name is its target in the top make, whose error line shows it: "lib/a.o+2" is for lib/a.o and two more.
+	Name    string
 	Folder  graph.FolderID
 	Setting exports.ID
 	Targets []graph.NodeID
 	Needs   []Need
 	// Job is nil if the folder's own make has nothing to do.
 	Job *callback.Job
+	// Relay is set instead of Job if its make must run only to pass on another's failure.
+	Relay *callback.Job
 	// Check, unless it is NoCheck, indexes the check that decides whether Job runs.
 	Check int
 	// Certain says that a recipe will run, whatever the nested make thinks.
@@ -46,11 +52,13 @@ type Batch struct {
 	// Own is the name of its one target at the top, if the sub-make must run as that target's recipe.
 	Own string
 
-	moment  moment
-	trails  bool // a recipe runs ahead of it
-	waits   bool // for a recipe in another sub-make that may write
-	exposed bool // it waits for a recipe that may change any file
-	closure []graph.NodeID
+	moment     moment
+	trails     bool // a recipe runs ahead of it
+	waits      bool // for a recipe in another sub-make that may write
+	exposed    bool // it waits for a recipe that may change any file
+	closure    []graph.NodeID
+	ownPart    []graph.NodeID // of closure, what no earlier batch builds for it
+	takesTurns bool           // with another batch of its folder
 	members
 }
 
@@ -58,6 +66,8 @@ type Batch struct {
 type Need struct {
 	Batch *Batch
 	Name  string
+	// Mark, if set, is the one that the batch leaves if the needed target fails.
+	Mark string
 }
 
 // Stub is a literal target that a nested makefile builds.
@@ -66,6 +76,8 @@ type Stub struct {
 	Batch *Batch // nil if there is nothing to do
 	// Phony says that dependents must be rebuilt whatever the file's time.
 	Phony bool
+	// Mark is as in a Need.
+	Mark string
 	// Changes says that the file is expected to be rebuilt.
 	Changes bool
 }
@@ -76,6 +88,7 @@ type Link struct {
 	Needs   []Need
 	Virtual bool // the top has no rule for it
 	Forced  bool // its recipe must run
+	Phony   bool // the shim's reading saw it as phony, and the top's next reading may not
 	// Pinned are forcing prerequisites that the top's next reading may lack.
 	Pinned []string
 	// Late is the job that builds it if its makefile arrives.
@@ -100,33 +113,49 @@ type facts struct {
 	promoted bool // given a sub-make of its own, though only its folder asks for it
 	hasStep  bool // its own make runs a phony recipe for it
 	setting  exports.ID
-	// awaitedBy identifies the recipes that cannot start before it is done, and
-	// needs the work of other makes that it cannot start without.
-	awaitedBy, needs digest.Sum
-	walk             int
+	// awaitedBy identifies the recipes that cannot start before it is done.
+	awaitedBy digest.Sum
+	// stoppers are, under -k, the nodes whose failure would keep its whole sub-make from starting.
+	stoppers []graph.NodeID
+	walk     int
 }
 
-// New plans the build.
-func New(v *stale.Verdict) *Plan {
-	p := &planner{Plan: Plan{Verdict: v}}
-	if slices.ContainsFunc(v.Order, p.active) {
-		p.facts, p.mark, p.latest = make([]facts, len(v.Nodes)), make([]int, len(v.Nodes)), map[latestKey]*Batch{}
-		if v.KeepGoing {
-			p.splitForKeepGoing()
-		}
-		p.splitAtSteps()
-		p.splitAtAddedOrders()
-		p.findAsked()
-		p.group()
-		for _, b := range p.Batches {
-			p.describe(b)
-		}
+// New plans the build. MayMark says that sub-makes have a place for the marks of their failures.
+func New(v *stale.Verdict, mayMark bool) *Plan {
+	p := newPlanner(v, mayMark, nil)
+	if shared := p.sharedWithSteps(); len(shared) > 0 {
+		p = newPlanner(v, mayMark, shared)
+	}
+	if p.facts != nil {
 		p.shareWork()
 		p.putStepsLast()
 		p.addChecks()
 	}
 	p.nameTargets()
 	return &p.Plan
+}
+
+// newPlanner forms the batches. The promoted nodes get sub-makes of their own.
+func newPlanner(v *stale.Verdict, mayMark bool, promoted []graph.NodeID) *planner {
+	p := &planner{Plan: Plan{Verdict: v, MarksFailures: mayMark && v.KeepGoing && v.RunsRecipes()}}
+	if !slices.ContainsFunc(v.Order, p.active) {
+		return p
+	}
+	p.facts, p.mark, p.latest = make([]facts, len(v.Nodes)), make([]int, len(v.Nodes)), map[latestKey]*Batch{}
+	for _, id := range promoted {
+		p.facts[id].promoted = true
+	}
+	p.splitAtSteps()
+	p.splitAtAddedOrders()
+	if v.KeepGoing {
+		p.splitForKeepGoing()
+	}
+	p.findAsked()
+	p.group()
+	for _, b := range p.Batches {
+		p.describe(b)
+	}
+	return p
 }
 
 // active reports whether the top make may have to do something about a node.

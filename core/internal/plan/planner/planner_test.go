@@ -33,7 +33,7 @@ func TestWhichTargetsShareASubMake(t *testing.T) {
 				t.Fatal(err)
 			}
 			var jobs []string
-			for _, b := range planner.New(stale.Judge(g.Graph, observe.StatAll(g.Files), stale.Options{Parallel: true}, g.Goals)).Batches {
+			for _, b := range planner.New(stale.Judge(g.Graph, observe.StatAll(g.Files), stale.Options{Parallel: true}, g.Goals), true).Batches {
 				if b.Job != nil {
 					jobs = append(jobs, b.Job.Dir+": "+strings.Join(b.Job.Targets, " "))
 				}

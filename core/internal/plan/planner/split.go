@@ -50,35 +50,48 @@ func (p *planner) splitAtAddedOrders() {
 	}
 }
 
-// splitForKeepGoing splits sub-makes under -k. A sub-make is skipped as a whole when a
-// prerequisite fails, and repeats a failed recipe that it shares with another;
-// so work beside a foreign or shared prerequisite gets its own.
+// splitForKeepGoing splits sub-makes under -k. The top make skips a sub-make as a whole when a prerequisite
+// fails, so work beside such a prerequisite gets its own. A failure that only leaves a mark stops nothing.
 func (p *planner) splitForKeepGoing() {
-	users := make([]int, len(p.Nodes))
-	for _, root := range p.Roots {
-		users[root.To]++
-	}
-	for _, id := range p.reached() {
-		for _, e := range p.Nodes[id].Edges {
-			if p.builds(id, e) {
-				users[e.To]++
+	for _, id := range p.Order {
+		node, f := &p.Nodes[id], &p.facts[id]
+		working := slices.DeleteFunc(slices.Clone(node.Edges), func(e graph.Edge) bool { return !p.builds(id, e) || !p.States[e.To].Work })
+		for _, e := range working {
+			if to := &p.Nodes[e.To]; p.cut(e) && (!p.MarksFailures || to.Folder == graph.Top || to.Is(graph.Personal) || node.Is(graph.DoubleColon)) {
+				f.stoppers = append(f.stoppers, e.To)
+			} else if node.Folder != graph.Top {
+				f.stoppers = append(f.stoppers, p.facts[e.To].stoppers...)
 			}
 		}
-	}
-	mixed := make([]bool, len(p.Nodes))
-	for _, id := range p.Order {
-		node := &p.Nodes[id]
-		if !p.maySplit(node) {
-			continue
-		}
-		working := func(e graph.Edge) bool { return p.builds(id, e) && p.States[e.To].Work }
-		mixed[id] = slices.ContainsFunc(node.Edges, func(e graph.Edge) bool {
-			return working(e) && (e.Is(graph.Crossing) || users[e.To] > 1 || mixed[e.To])
-		})
-		for _, e := range node.Edges {
-			if mixed[id] && working(e) && !e.Is(graph.Crossing) && !p.Nodes[e.To].Is(graph.Intermediate) {
+		slices.Sort(f.stoppers)
+		f.stoppers = slices.Compact(f.stoppers)
+		for _, e := range working {
+			if p.maySplit(node) && !e.Is(graph.Crossing) && len(p.facts[e.To].stoppers) < len(f.stoppers) && !p.Nodes[e.To].Is(graph.Intermediate) {
 				p.facts[e.To].promoted = true
 			}
 		}
 	}
+}
+
+// sharedWithSteps returns the work that a phony step's sub-make has in common with another. Built
+// first, it keeps the two from taking turns, which would be for ever if the step is a server.
+func (p *planner) sharedWithSteps() (shared []graph.NodeID) {
+	if !p.Parallel || len(p.Batches) < 2 {
+		return nil
+	}
+	users, hasStep := make([]int, len(p.Nodes)), make([]bool, len(p.Nodes))
+	for _, b := range p.Batches {
+		for _, id := range b.ownPart {
+			users[id], hasStep[id] = users[id]+1, hasStep[id] || b.hasStep
+		}
+	}
+	for _, id := range p.Order {
+		for _, e := range p.Nodes[id].Edges {
+			isShared := users[id] == 1 && users[e.To] > 1 && hasStep[e.To] && p.active(e.To)
+			if isShared && p.maySplit(&p.Nodes[id]) && p.builds(id, e) && !p.cut(e) && !p.Nodes[e.To].Is(graph.Intermediate) {
+				shared = append(shared, e.To)
+			}
+		}
+	}
+	return shared
 }

@@ -1,8 +1,10 @@
 package render
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/plan/callback"
@@ -16,7 +18,7 @@ import (
 // JobGoal is the goal of a sub-make whose targets are not on its command line.
 const JobGoal = "sub-make/goals"
 
-const jobDone = JobGoal + "-done"
+const jobDone, blockTarget = JobGoal + "-done", "a-prerequisite-in-another-sub-make"
 
 // MostRestarts bounds how often a make remakes its makefiles and starts again.
 const MostRestarts = 100
@@ -44,11 +46,21 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 	f.Hidden(path, func() {
 		if len(j.Goals) > 0 && !slices.Equal(j.Goals, j.Targets) {
 			setGoals(&f, j.Goals)
-		} else if !j.Direct {
+		} else if !j.Direct || len(j.Reported) > 0 {
 			setGoals(&f, j.Targets)
 		}
-		if !j.Direct {
+		if !j.Direct || len(j.Reported) > 0 {
 			standIn(&f, j, mode)
+		}
+		if !mode.Quiet {
+			tellRunning(&f, j)
+		}
+		for _, name := range j.Blocked {
+			f.Line("%s : | %s", f.Target(name), blockTarget)
+		}
+		if len(j.Blocked) > 0 {
+			f.Line(".PHONY: %s\n%[1]s: ; @exit 2", blockTarget)
+			f.Exempt(blockTarget)
 		}
 		if j.PlainDepfiles { // ruling out a program "a.d" that is linked from "a.d.c" is half of an idle make's work
 			f.Line("%%.d:")
@@ -79,6 +91,11 @@ func standIn(f *maketext.File, j *callback.Job, mode Mode) {
 	for _, target := range j.Targets {
 		f.Line("%s: %s", JobGoal, f.Prereq(target))
 	}
+	for i, name := range j.Reported {
+		report := fmt.Sprint(JobGoal, "-", i)
+		f.Line(".PHONY: %s\n%s: %[1]s\n%[1]s: | %[3]s ; %[4]s", report, JobGoal, f.Prereq(name), progress(strconv.Itoa(i)))
+		f.Exempt(report)
+	}
 	for _, name := range j.Kept {
 		f.Line(".PRECIOUS: %s", f.Prereq(name))
 	}
@@ -90,6 +107,25 @@ func standIn(f *maketext.File, j *callback.Job, mode Mode) {
 		f.Line("%s: override SHELL := /bin/sh\n%[1]s: override .SHELLFLAGS := -c", jobDone)
 	}
 	f.Line(".PHONY: %s\n%s: %[1]s\n%[1]s: ; +@:", jobDone, JobGoal)
+}
+
+// progress returns text that adds a word to the job's progress file when make expands it.
+func progress(word string) string {
+	return fmt.Sprintf(`$(if $(%s),$(if $(filter 3.%%,$(MAKE_VERSION)),$(shell echo %s >>"$$%[1]s"),$(file >>$(%[1]s),%[2]s)))`, private.Progress, word)
+}
+
+// Started is the word in a progress file for the start of a job's last recipe with that index.
+func Started(index int) string { return "started-" + strconv.Itoa(index) }
+
+// tellRunning gives each recipe the path of its target, for a make that it starts.
+func tellRunning(f *maketext.File, j *callback.Job) {
+	text := "$(CURDIR)/$(value @)"
+	for i, name := range j.Last {
+		if maketext.Word(name) == name {
+			text += "$(if $(filter " + name + ",$(value @))," + progress(Started(i)) + ")"
+		}
+	}
+	f.Line("export %s = %s", private.Target, text)
 }
 
 // tellForeign says what other makefiles build, and what they add to this one's rules.
@@ -126,6 +162,9 @@ func Pins(j *callback.Job, path string) (string, error) {
 	f.Hidden(path, func() {
 		for pair := range slices.Chunk(j.Pinned, 2) {
 			pin(&f, pair[0], pair[len(pair)-1])
+		}
+		for _, name := range j.PinnedPhony {
+			f.Phony(name)
 		}
 	})
 	return f.String(), f.Err

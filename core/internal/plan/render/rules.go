@@ -2,6 +2,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"strings"
@@ -21,27 +22,19 @@ type Commands struct {
 
 const forceTarget = "sub-make/force"
 
-// BatchName names a batch so that make's error line tells the folder and the target.
-func BatchName(p *planner.Plan, b *planner.Batch) string {
-	name := maketext.Word(p.Literal(b.Targets[0]))
-	if more := len(b.Targets) - 1; more > 0 {
-		name += fmt.Sprintf("+%d", more)
-	}
-	return fmt.Sprintf("sub-make/%d/%s", b.Index+1, strings.ReplaceAll(name, ":", "@3A"))
-}
-
 func checkName(index int) string { return fmt.Sprintf("sub-make/check.%d", index+1) }
 
 type ruleFile struct {
 	maketext.File
 	*planner.Plan
 	commands Commands
-	own      []string // the targets that only this file has rules for
+	own      []string        // the targets that only this file has rules for
+	gates    map[string]bool // those of them that pass on the failure of one nested target
 }
 
 // Rules returns the nested rule file that is to live at path.
 func Rules(p *planner.Plan, commands Commands, path string) (string, error) {
-	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}}
+	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}, map[string]bool{}}
 	f.Line("# Nested rule file, written by autorecurse for one run of make.")
 	f.Hidden(path, func() {
 		if p.Version < realmake.V404 && p.HasWaits() {
@@ -105,18 +98,29 @@ func (f *ruleFile) stub(stub planner.Stub) {
 	target := f.Target(stub.Name)
 	f.own = append(f.own, target)
 	switch {
-	case stub.Batch != nil && stub.Batch.Own == stub.Name: // it gets the batch's recipe
+	case stub.Batch != nil && stub.Batch.Own == stub.Name: // it gets the batch's recipe, but only its own make may delete it
+		f.Line(".PRECIOUS: %s", f.Prereq(stub.Name))
 	case stub.Batch == nil:
 		f.Line("%s : ;", target)
+	case stub.Mark != "":
+		f.Line("%s : %s ; %s\n.PRECIOUS: %s", target, stub.Batch.Name, failIfMarked(stub.Mark), f.Prereq(stub.Name))
 	case f.DryRun && stub.Changes:
-		f.Line("%s : %s ; @", target, BatchName(f.Plan, stub.Batch))
+		f.Line("%s : %s ; @", target, stub.Batch.Name)
 	default:
-		f.Line("%s : %s ; +@", target, BatchName(f.Plan, stub.Batch))
+		f.Line("%s : %s ; +@", target, stub.Batch.Name)
 	}
 	if stub.Batch != nil && f.AllSecondary && f.Version >= realmake.V404 {
 		f.Line(".NOTINTERMEDIATE: %s", f.Prereq(stub.Name))
 	}
 }
+
+// isMarked tests for a failure's mark with $(realpath), which unlike $(wildcard) remembers no listing.
+func isMarked(mark string) string { return "$(realpath $(" + private.Marks + ")/" + mark + ")" }
+
+func failIfMarked(mark string) string { return "+@$(if " + isMarked(mark) + ",exit 2)" }
+
+// AnyMark is left along with each mark of a failure.
+const AnyMark = "any"
 
 func (f *ruleFile) link(link planner.Link) {
 	target, separator := f.Target(link.Name), "| "
@@ -124,6 +128,9 @@ func (f *ruleFile) link(link planner.Link) {
 		f.Phony(link.Name)
 		f.Line("%s :", target)
 		separator = ""
+	}
+	if link.Phony {
+		f.Phony(link.Name)
 	}
 	if link.Forced {
 		f.Line(".PHONY: %s\n%s : %s", forceTarget, target, forceTarget)
@@ -135,13 +142,21 @@ func (f *ruleFile) link(link planner.Link) {
 		late(&f.File, f.commands.Self, link.Late)
 	}
 	for _, need := range link.Needs {
-		f.Line("%s : %s%s", target, separator, needName(&f.File, f.Plan, need))
+		name := needName(&f.File, need)
+		if need.Mark != "" {
+			if name += "." + need.Mark; !f.gates[name] {
+				f.ownPhony(name)
+				f.Line("%s: %s ; %s", name, need.Batch.Name, failIfMarked(need.Mark))
+			}
+			f.gates[name] = true
+		}
+		f.Line("%s : %s%s", target, separator, name)
 	}
 }
 
-func needName(f *maketext.File, p *planner.Plan, need planner.Need) string {
+func needName(f *maketext.File, need planner.Need) string {
 	if need.Batch != nil {
-		return BatchName(p, need.Batch)
+		return need.Batch.Name
 	}
 	return f.Prereq(need.Name)
 }
@@ -149,15 +164,15 @@ func needName(f *maketext.File, p *planner.Plan, need planner.Need) string {
 func (f *ruleFile) needs(list []planner.Need) string {
 	var needs strings.Builder
 	for _, need := range list {
-		needs.WriteString(" " + needName(&f.File, f.Plan, need))
+		needs.WriteString(" " + needName(&f.File, need))
 	}
 	return needs.String()
 }
 
 func (f *ruleFile) batch(b *planner.Batch) {
-	name, needs := BatchName(f.Plan, b), f.needs(b.Needs)
+	name, needs := b.Name, f.needs(b.Needs)
 	f.ownPhony(name)
-	if b.Job == nil {
+	if b.Job == nil && b.Relay == nil {
 		f.Line("%s:%s", name, needs)
 		return
 	}
@@ -168,9 +183,15 @@ func (f *ruleFile) batch(b *planner.Batch) {
 	}
 	f.plainShell(name)
 	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, f.commands.Jobs[b.Index])
+	var afterFailure string
+	if len(cmp.Or(b.Job, b.Relay).Blockers) > 0 {
+		afterFailure = isMarked(AnyMark)
+	}
 	switch {
+	case b.Relay != nil:
+		f.Line("%s:%s ; +@$(if %s,%s)", name, needs, afterFailure, command)
 	case b.Check != planner.NoCheck:
-		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed)),%s)", name, needs, checkName(b.Check), command)
+		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed))%s,%s)", name, needs, checkName(b.Check), afterFailure, command)
 	case f.Question && b.Certain && f.Version < realmake.V402: // it would take the sub-make's "no" for an error
 		f.Line("%s:%s ; @%s", name, needs, command)
 	default:
@@ -214,7 +235,7 @@ func Update(p *planner.Plan, goals []string, path string) (string, error) {
 	f.Hidden(path, func() {
 		setGoals(&f, goals)
 		for _, need := range p.RootNeeds() {
-			f.Line("%s : %s", f.Target(path), needName(&f, p, need))
+			f.Line("%s : %s", f.Target(path), needName(&f, need))
 		}
 		f.Line(".PHONY: %s\n%s: ;", UpdateGoal, UpdateGoal)
 		f.Exempt(UpdateGoal)

@@ -17,6 +17,8 @@ import (
 // Options are the flags of make that change what is stale or how work is ordered.
 type Options struct {
 	AlwaysMake, DryRun, Question, Touch, KeepGoing, Parallel bool
+	// Spared holds the nodes that -B does not reach.
+	Spared map[graph.NodeID]bool
 	// Old and New hold the files of -o and -W.
 	Old, New map[graph.FileID]bool
 	// Remade holds the makefiles that are always stale, and that this run has remade.
@@ -115,7 +117,7 @@ type Verdict struct {
 // Judge walks the graph from roots.
 func Judge(g *graph.Graph, stats []observe.Stat, options Options, roots []graph.Edge) *Verdict {
 	options.AlwaysMake = options.AlwaysMake || g.RemakesAll
-	options.Parallel = options.Parallel && !g.Serial
+	options.Parallel, options.KeepGoing = (options.Parallel || g.AddsJobs) && !g.Serial, options.KeepGoing || g.AddsKeepGoing
 	v := &Verdict{Graph: g, Options: options, Stats: stats, Roots: roots}
 	v.States, v.Order = make([]State, len(g.Nodes)), make([]graph.NodeID, 0, len(g.Nodes))
 	for _, root := range roots {
@@ -160,7 +162,7 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 		return s
 	}
 	s.visited, s.Entered, s.Wait = true, int32(len(v.Order)), v.wait
-	v.judgeAlone(s, node, v.Unconfirmed[id])
+	v.judgeAlone(id, s, node)
 	s.hidden = s.time == observe.Missing && node.Is(graph.Intermediate) && s.Reason == Fresh
 	newest, passed := observe.Missing, 0
 	for i, e := range node.Edges {
@@ -202,7 +204,7 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 }
 
 // judgeAlone gives the verdict that needs no prerequisite.
-func (v *Verdict) judgeAlone(s *State, node *graph.Node, finding graph.Finding) {
+func (v *Verdict) judgeAlone(id graph.NodeID, s *State, node *graph.Node) {
 	s.time = v.Stats[node.File].Modified
 	for _, peer := range node.Peers() {
 		s.time = min(s.time, v.Stats[peer.File].Modified)
@@ -214,9 +216,9 @@ func (v *Verdict) judgeAlone(s *State, node *graph.Node, finding graph.Finding) 
 		s.time = observe.Missing + 1
 	case node.Is(graph.Phony):
 		s.Reason = Phony
-	case node.Is(graph.Unsure), finding == graph.Stale:
+	case node.Is(graph.Unsure), v.Unconfirmed[id] == graph.Stale:
 		s.Reason = Unsure
-	case node.Is(graph.Always), v.AlwaysMake && node.Is(graph.Recipe):
+	case node.Is(graph.Always), v.AlwaysMake && node.Is(graph.Recipe) && !v.Spared[id]:
 		s.Reason = Always
 	case s.time == observe.Missing && !node.Is(graph.Optional) && (s.isGoal || !node.Is(graph.Intermediate)):
 		s.Reason = Missing

@@ -34,6 +34,7 @@ func questionsOf(v *stale.Verdict) []*question {
 	}
 	const unasked, watched, asked = 0, 1, 2
 	wanted, overtaken := make([]uint8, len(v.Nodes)), make([]bool, len(v.Folders))
+	leavesFolder := make([]bool, len(v.Nodes))
 	for _, root := range v.Roots {
 		wanted[root.To] = asked
 	}
@@ -41,6 +42,7 @@ func questionsOf(v *stale.Verdict) []*question {
 		node, s := &v.Nodes[id], &v.States[id]
 		overtaken[node.Folder] = overtaken[node.Folder] || s.Runs && !s.Step && (s.Reason == stale.Newer || s.Reason == stale.Missing)
 		for _, e := range node.Edges {
+			leavesFolder[id] = leavesFolder[id] || e.Is(graph.Crossing) || leavesFolder[e.To]
 			if e.Is(graph.Crossing) && v.Follows(id, e) {
 				wanted[e.To] = asked
 			} else if e.Is(graph.Watching) && node.Is(graph.Calls) && !s.Runs {
@@ -67,6 +69,10 @@ func questionsOf(v *stale.Verdict) []*question {
 			}
 			q.secondHand[id] = true
 		}
+	}
+	for _, q := range questions {
+		// Goals that wait for other folders may each need a sub-make of their own, which costs more than a witness.
+		q.overtaken = q.overtaken && (len(q.goals) == 1 || !slices.ContainsFunc(q.goals, func(id graph.NodeID) bool { return leavesFolder[id] }))
 	}
 	for _, setup := range v.Setup {
 		if node := &v.Nodes[setup.To]; node.Is(graph.Makefiles) && byFolder[node.Folder] != nil {

@@ -80,7 +80,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 }
 
 func (e *Examiner) inquire(job *callback.Job, idle []string, request reader.Request, folder *graph.Folder) (inquiry database.Inquiry, status int, err error) {
-	job.Pinned, job.Awaited, job.AwaitedTargets = nil, nil, nil
+	job.Awaited, job.AwaitedTargets = nil, nil
 	look := reader.Look{Options: []string{"-pq", "--debug=b,m"}, RunsCommands: folder.RunsCommands, Records: folder.RunsCommands && folder.Recordable}
 	look.First, err = e.Reader.Publish(func(path string) (string, error) {
 		return render.Goals(job, render.Mode{Quiet: true, Records: look.Records}, path)

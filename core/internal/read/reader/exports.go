@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 
 	"autorecurse/argparse"
@@ -18,9 +17,8 @@ import (
 
 // Exports is how the setting of a makefile's recipes differs from its own.
 type Exports struct {
-	Variables  []Export
-	Flags      digest.Sum // zero unless the makefile changed MAKEFLAGS
-	AlwaysMake bool
+	Variables []Export
+	Flags     digest.Sum // zero unless the makefile changed MAKEFLAGS
 }
 
 // Export is a variable that a makefile sets for its recipes, or with a zero Sum removes.
@@ -49,7 +47,6 @@ func (v given) passedDown(recorded environ.List, variables expand.Variables, nes
 		if flagsSum(flags, shapingFlags) != flagsSum(v.command, shapingFlags) {
 			down.command.Options, exports.Flags = forReading(flags).Options, flagsSum(flags, shapingFlags)
 		}
-		exports.AlwaysMake = flags.Has(argparse.AlwaysMake)
 		for _, a := range flags.Assignments {
 			if !slices.Contains(unchanged, a.Name) {
 				down.command.Assignments = append(slices.Clip(down.command.Assignments), a)
@@ -127,10 +124,9 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 	return below.Nested(q.Dir)
 }
 
-// With returns the setting with the variables that differ from before to after.
-// If it yields, a variable that it has changed itself keeps its value.
-func (s *Setting) With(before, after *Setting, yields bool) *Setting {
-	names := slices.DeleteFunc(differing(before.sums, after.sums), func(name string) bool { return yields && s.sums[name] != before.sums[name] })
+// With returns the setting with those variables that differ from before to after, and that takes accepts.
+func (s *Setting) With(before, after *Setting, takes func(name string) bool) *Setting {
+	names := slices.DeleteFunc(differing(before.sums, after.sums), func(name string) bool { return !takes(name) })
 	if len(names) == 0 {
 		return s
 	}
@@ -145,17 +141,22 @@ func (s *Setting) With(before, after *Setting, yields bool) *Setting {
 	return with
 }
 
+// Agrees reports whether a variable is the same in another setting.
+func (s *Setting) Agrees(other *Setting, name string) bool { return s.sums[name] == other.sums[name] }
+
 // Since returns the changes that turn the environment of before into this one's.
 func (s *Setting) Since(before *Setting) environ.Changes {
 	return s.entries(differing(before.sums, s.sums))
 }
 
 func (s *Setting) entries(names []string) environ.Changes {
+	if len(names) == 0 { // the values may cost a reading
+		return nil
+	}
 	changes := slices.Clone(names)
-	for i, name := range names {
-		env := s.values().env
-		if at := slices.IndexFunc(env, func(entry string) bool { return strings.HasPrefix(entry, name+"=") }); at >= 0 {
-			changes[i] = env[at]
+	for _, entry := range s.values().env {
+		if at, isNamed := slices.BinarySearch(names, environ.Name(entry)); isNamed {
+			changes[at] = entry
 		}
 	}
 	return changes
@@ -169,5 +170,16 @@ func IncludeFlags(command argparse.Command, dir string) []string {
 			flags = append(flags, "-I", fspath.Join(dir, include))
 		}
 	}
+	return flags
+}
+
+// WithTyped returns flags with the variables, and the options that shape rules, that the user typed and no others.
+func WithTyped(flags, typed argparse.Command) argparse.Command {
+	flags.Options = slices.DeleteFunc(slices.Clone(flags.Options), func(o argparse.Option) bool {
+		return slices.Contains(shapingFlags, o.Name) && !typed.Has(o.Name) && (o.Name != argparse.NoBuiltinRules || !typed.Has(argparse.NoBuiltinVariables))
+	})
+	flags.Assignments = slices.DeleteFunc(slices.Clone(flags.Assignments), func(a argparse.Assignment) bool {
+		return !slices.ContainsFunc(typed.Assignments, func(other argparse.Assignment) bool { return other.Name == a.Name })
+	})
 	return flags
 }

@@ -37,6 +37,8 @@ type Folder struct {
 	PassesMore makefile.Construct
 	// SeesGoals and SeesFlags say that the text looks at MAKECMDGOALS or MAKEFLAGS.
 	SeesGoals, SeesFlags bool
+	// AlwaysMake, Parallel and KeepGoing say that MAKEFLAGS ends up with -B, -j or -k.
+	AlwaysMake, Parallel, KeepGoing bool
 	// Recordable says that the recorder would leave the makefile's commands as they are.
 	Recordable bool
 	// Searched selects the files that can matter to make's implicit rule search.
@@ -79,5 +81,5 @@ func (f *Folder) Acts() bool { return f.Opaque.Found() }
 
 // Sees reports whether any of the variables can shape the reading.
 func (f *Folder) Sees(names []string) bool {
-	return len(names) > 0 && (f.Opaque.Found() || len(f.Calls) > 0 || slices.ContainsFunc(names, f.Seen.Covers))
+	return len(names) > 0 && (slices.Contains(names, "MAKEFLAGS") || f.Opaque.Found() || len(f.Calls) > 0 || slices.ContainsFunc(names, f.Seen.Covers))
 }

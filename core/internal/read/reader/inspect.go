@@ -39,7 +39,7 @@ func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
 
 func (in *inspection) fill(read *Folder) *scan.Influences {
 	text := in.influences()
-	in.watchFiles(text)
+	in.markListed(text, in.watchFiles(text))
 	judgeRecipes(in.database, in.Dir)
 
 	read.Set, read.Fingerprint, read.settings = in.database.Set, in.database.Fingerprint(), in.database.Settings
@@ -101,13 +101,16 @@ func (in *inspection) seenVariables(read *Folder, text *scan.Influences) map[str
 // harmlessFlags cannot make a fresh target stale unless the reading shows it.
 var harmlessFlags = slices.Concat(shapingFlags, visibleFlags, []argparse.Name{
 	argparse.Jobs, argparse.PrintDirectory, argparse.PrintDataBase, argparse.Debug, argparse.NoKeepGoing, argparse.AlwaysMake,
-	"no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "sync-mutex", "jobserver-style",
+	"no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "warn", "sync-mutex", "jobserver-style",
 })
 
 // judgeWatchability goes by what is known to be safe.
 func (in *inspection) judgeWatchability(read *Folder, text *scan.Influences) {
 	var flag makefile.Construct
-	for _, option := range argparse.ParseFlags(in.database.Variables["MAKEFLAGS"]).Options {
+	flags := argparse.ParseFlags(in.database.Variables["MAKEFLAGS"])
+	read.AlwaysMake, read.Parallel = flags.Has(argparse.AlwaysMake), slices.ContainsFunc(flags.Values(argparse.Jobs), func(jobs string) bool { return jobs != "1" })
+	read.KeepGoing = flags.Has(argparse.KeepGoing) && !in.values.command.Has(argparse.KeepGoing)
+	for _, option := range flags.Options {
 		if option.Name != "" && !slices.Contains(harmlessFlags, option.Name) {
 			flag = makefile.Construct{What: "--" + string(option.Name) + " in MAKEFLAGS", Position: makefile.Position{File: in.Makefiles[0]}}
 		}
@@ -183,6 +186,7 @@ func (in *inspection) influences() *scan.Influences {
 			found.AddValue("the output of a command", record.Output)
 		}
 	}
+	found.FollowDefaults(in.database.Variables)
 	in.addGivenValues(found)
 	return found
 }

@@ -1,6 +1,7 @@
 package reader
 
 import (
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,21 +21,21 @@ func FileScope(seen *observe.Observer, dir string) expand.Scope {
 		Dir:  dir,
 		Glob: func(pattern string) []string { return seen.Glob(dir, pattern) },
 		Realpath: func(name string) string {
-			path := fspath.Join(dir, name)
-			for part := path; fspath.Parent(part) != part; part = fspath.Parent(part) {
+			file := fspath.Join(dir, name)
+			for part := file; fspath.Parent(part) != part; part = fspath.Parent(part) {
 				seen.Readlink(part)
 			}
-			if !seen.Exists(path) {
+			if !seen.Exists(file) {
 				return ""
 			}
-			resolved, _ := filepath.EvalSymlinks(path)
+			resolved, _ := filepath.EvalSymlinks(file)
 			return filepath.ToSlash(resolved)
 		},
 	}
 }
 
-// watchFiles records the listings that make's wildcards saw, and the files that it asked about.
-func (in *inspection) watchFiles(text *scan.Influences) {
+// watchFiles records the listings that make's wildcards saw, and the files that it asked about. It returns those that it found.
+func (in *inspection) watchFiles(text *scan.Influences) (found map[string]bool) {
 	var only observe.Endings
 	if !text.HiddenGlobs {
 		only = observe.PatternEndings(text.Globs...)
@@ -43,7 +44,25 @@ func (in *inspection) watchFiles(text *scan.Influences) {
 		in.seen.ListOnly(in.path(dir), only)
 	}
 	scope := FileScope(in.seen, in.Dir)
-	scope.Variables = in.database.Variables
+	found, glob := map[string]bool{}, scope.Glob
+	scope.Variables, scope.Glob = in.database.Variables, func(pattern string) []string {
+		names := glob(pattern)
+		for _, name := range names {
+			found[fspath.TrimDot(name)] = strings.ContainsAny(pattern, "*?[") || found[fspath.TrimDot(name)]
+		}
+		return names
+	}
+	for _, list := range text.NameLists { // make looks up the last part of a word such as $(PARTS)/a.txt unseen
+		if !text.HiddenGlobs {
+			break
+		}
+		words, _ := expand.Scope{Variables: scope.Variables}.Expand(list)
+		for word := range strings.FieldsSeq(words) {
+			if strings.ContainsAny(path.Dir(word), "*?[") && !strings.Contains(word, "%") {
+				scope.Glob(word)
+			}
+		}
+	}
 	for _, query := range text.FileQueries {
 		if !in.repeat(scope, text, query) && !text.Opaque.Found() {
 			text.Opaque = makefile.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
@@ -54,6 +73,7 @@ func (in *inspection) watchFiles(text *scan.Influences) {
 			scope.Realpath(file.Name)
 		}
 	}
+	return found
 }
 
 // repeat asks a query again, and reports whether that is surely what make asked.

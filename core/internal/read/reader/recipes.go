@@ -104,7 +104,7 @@ func (n namedFolders) callsOf(script recipe.Script) (calls []rules.Call) {
 		if c.Dir == expand.Unknown || slices.Contains(c.Options, argparse.File) {
 			call.Dirs = n.among(append(script.Mentioned, c.Dir))
 		}
-		if !strings.Contains(strings.Join(c.Goals, ""), expand.Unknown) {
+		if call.HidesGoals = strings.Contains(strings.Join(c.Goals, ""), expand.Unknown); !call.HidesGoals {
 			call.Goals = c.Goals
 		}
 		calls = append(calls, call)

@@ -112,7 +112,7 @@ func completeSetting(s *database.Setting, text *scan.Influences) {
 	if !isWritten { // it comes from $(eval)
 		line = scan.ScopedLine{Operator: "=", Exports: text.Exports.Marks(s.Name)}
 	}
-	if s.Exported = line.Exports; s.IsPattern && s.Operator == ":=" && !strings.HasPrefix(line.Operator, ":") && line.Operator != "!=" {
+	if s.Exported = line.Exports; s.IsPattern && s.Operator == ":=" && !strings.ContainsAny(line.Operator, ":!") {
 		s.Operator, s.Value = line.Operator, strings.ReplaceAll(s.Value, "$$", "$")
 	}
 }

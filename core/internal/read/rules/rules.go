@@ -49,6 +49,7 @@ type Prereq struct {
 	Name      string
 	OrderOnly bool
 	Wait      bool // follows .WAIT
+	Listed    bool // its whole name stands in the answer of a wildcard or of a command such as find
 }
 
 // Origin says where a recipe comes from.
@@ -83,8 +84,8 @@ type Call struct {
 	Dirs []string
 	// Goals is empty for the default goal, and if the text does not tell them.
 	Goals []string
-	// HasSettings says that it passes variables or options of its own.
-	HasSettings bool
+	// HasSettings says that it passes variables or options of its own, and HidesGoals that the text does not tell its goals.
+	HasSettings, HidesGoals bool
 }
 
 // CallsMake reports whether some line runs make.

@@ -8,10 +8,10 @@ import (
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/maketext"
+	"autorecurse/core/internal/sys/digest"
 )
 
-// ledger lists the shared targets that this run has built in one folder. The
-// folder's lock guards it. If it is lost, a recipe runs twice and no worse.
+// ledger lists the shared targets that this run has built in one folder.
 type ledger struct{ path string }
 
 // failure is the ledger's entry for a job that failed. No target has this name.
@@ -28,15 +28,15 @@ func (l ledger) read() map[string]bool {
 	return done
 }
 
-func (l ledger) add(shared []callback.Shared) {
+func (l ledger) add(shared []callback.Shared) error {
 	if len(shared) == 0 {
-		return
+		return nil
 	}
 	var text strings.Builder
 	for _, s := range shared {
 		text.WriteString(maketext.Word(s.Name) + "\n")
 	}
-	_ = cache.AppendFile(l.path, text.String())
+	return cache.AppendFile(l.path, text.String())
 }
 
 // skip keeps make from building again what an earlier job built. Make has no
@@ -74,4 +74,8 @@ func (s *subMake) skip(done map[string]bool) {
 			s.Old = append(s.Old, shared.Name)
 		}
 	}
+}
+
+func (s *subMake) ledger() ledger {
+	return ledger{s.cache.Path(cache.Runs, s.run.id+"/"+digest.Of(s.dir).String()+".done")}
 }

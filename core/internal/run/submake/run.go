@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"autorecurse/argparse"
+	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
@@ -21,7 +23,9 @@ type Run struct {
 	Root, Cache string
 	// PrintsDirectories says that the top make prints "Entering directory" for itself.
 	PrintsDirectories bool
-	id                string
+	// Typed holds the flags and variables that the user gave.
+	Typed argparse.Command
+	id    string
 }
 
 // Announce starts a run, and tells the coming sub-makes about it.
@@ -34,7 +38,7 @@ func (r Run) Announce(env environ.List) environ.List {
 	if env = env.Without(private.PrintDirectory); r.PrintsDirectories {
 		env = env.With(private.PrintDirectory, "1")
 	}
-	return env.With(private.Run, strings.Join(words, " "))
+	return env.With(private.Run, strings.Join(words, " ")).With(private.Typed, r.Typed.Flags()).With(private.Marks, r.Cache+"/"+string(cache.Runs)+"/"+id)
 }
 
 // currentRun reads what Announce wrote. A rule file that was written by hand
@@ -65,11 +69,27 @@ func InProgress(env environ.List) []digest.Sum {
 	return sums
 }
 
-func withInProgress(env environ.List, paths []string) environ.List {
+func withInProgress(env environ.List, sums []digest.Sum) environ.List {
 	const most = 200 // a loop through the others ends a few levels further down
 	words := strings.Fields(env.Get(private.Active))
-	for _, path := range paths[:min(len(paths), most)] {
-		words = append(words, digest.Of(path).String())
+	for _, sum := range sums[:min(len(sums), most)] {
+		words = append(words, sum.String())
 	}
 	return env.With(private.Active, strings.Join(words, " "))
+}
+
+// NoteRunning adds the target of the nested recipe that has started this make to those that have led to it.
+func NoteRunning(env environ.List) environ.List {
+	if env.Get(private.Target) == "" {
+		return env
+	}
+	return env.With(private.Running, env.Get(private.Running)+" "+maketext.Word(env.Get(private.Target))).Without(private.Target, private.Progress)
+}
+
+// Running returns the targets of the nested recipes that have led to this make.
+func Running(env environ.List) (paths []string) {
+	for word := range strings.FieldsSeq(env.Get(private.Running)) {
+		paths = append(paths, maketext.ParseWord(word))
+	}
+	return paths
 }

@@ -2,7 +2,7 @@
 package submake
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"os"
 	"path"
@@ -23,6 +23,7 @@ import (
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -38,6 +39,8 @@ type subMake struct {
 	top    string
 	dir    string
 	dryRun bool
+	// progress is the file in which make notes how far it has come, or "".
+	progress string
 }
 
 // RunJob runs the job that args describe, and returns make's status.
@@ -49,39 +52,60 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	if s.Late {
 		return s.runLate()
 	}
-	folderKey := digest.Of(s.dir)
-	if s.Siblings {
-		unlock, _ := s.cache.LockInRun(s.run.id, folderKey.String())
-		defer unlock()
+	unlock, err := s.waitForSiblings()
+	if err != nil {
+		return 0, s.cannotWrite(err)
 	}
-	// Other runs take turns too, but not with a phony target, which may be a server.
-	if !s.Step && !s.dryRun && !slices.Contains(InProgress(env), folderKey) {
-		defer s.cache.Lock(context.Background(), cache.NewKey("build", s.dir), lockLimit, "building in "+s.dir)()
+	defer unlock()
+	release, err := s.waitForOtherRuns(lockLimit)
+	if err != nil { // other runs may then build the same files at once, as they may under plain make
+		fmt.Fprintln(os.Stderr, "autorecurse:", s.cannotWrite(err))
+		s.progress, release = "", func() {}
 	}
+	defer release()
 	if s.builtByHand() {
 		return 0, nil
 	}
-	done := ledger{s.cache.Path(cache.Runs, s.run.id+"/"+folderKey.String()+".done")}
+	return s.runOnce()
+}
+
+func (s *subMake) cannotWrite(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write to the cache in %s: %w; free some space there, or set XDG_CACHE_HOME", s.cache.Dir(), err)
+}
+
+// runOnce runs make without the shared recipes that other jobs have run, and tells later jobs of its own.
+func (s *subMake) runOnce() (status int, err error) {
+	done := map[string]bool{}
 	if len(s.Shared) > 0 {
-		built := done.read()
-		for _, shared := range s.Shared {
-			built[shared.Name] = built[shared.Name] || shared.Kind == callback.SharedDone
-		}
-		// The build is stopping, and nobody knows which shared recipes have run.
-		if built[failure] && !s.flags.Has(argparse.KeepGoing) && !s.dryRun {
-			return statusFailed, nil
-		}
-		s.skip(built)
+		done = s.ledger().read()
 	}
-	if status, err = s.runMake(); !s.Siblings {
+	for _, shared := range s.Shared {
+		done[shared.Name] = done[shared.Name] || shared.Kind == callback.SharedDone
+	}
+	// The build is stopping, and nobody knows which shared recipes have run.
+	if done[failure] && !s.flags.Has(argparse.KeepGoing) && !s.dryRun {
+		return statusFailed, nil
+	}
+	if err := s.prepareMarks(done); err != nil {
+		return 0, s.cannotWrite(err)
+	}
+	s.skip(done)
+	switch status, err = s.runMake(); {
+	case err == nil && status == statusFailed && len(s.Marks) > 0:
+		marked, err := s.leaveMarks()
+		if marked {
+			status = 0
+		}
+		return status, s.cannotWrite(err)
+	case !s.Siblings || len(s.Shared) == 0:
 		return status, err
+	case err == nil && status == 0:
+		return 0, s.cannotWrite(s.ledger().add(s.Shared))
 	}
-	if err == nil && status == 0 {
-		done.add(s.Shared)
-	} else if len(s.Shared) > 0 {
-		done.add([]callback.Shared{{Name: failure}})
-	}
-	return status, err
+	return status, cmp.Or(err, s.cannotWrite(s.ledger().add([]callback.Shared{{Name: failure}})))
 }
 
 func prepare(args []string, env environ.List) (s *subMake, err error) {
@@ -150,15 +174,20 @@ func (s *subMake) runMake() (status int, err error) {
 	for _, name := range s.New {
 		args = append(args, "-W", name)
 	}
-	goals, paths := []string{render.JobGoal}, []string{s.dir}
-	if s.Direct {
+	if s.PinnedAlways {
+		args = append(args, "-B")
+	}
+	goals, active := []string{render.JobGoal}, []digest.Sum{digest.Of(s.run.id, s.dir)}
+	if s.Direct && len(s.Reported) == 0 {
 		goals = s.Targets
+	} else if s.Direct {
+		goals = slices.Concat(s.Targets, goals)
 	}
 	for _, target := range s.Targets {
-		paths = append(paths, path.Clean(fspath.Join(s.dir, target)))
+		active = append(active, digest.Of(path.Clean(fspath.Join(s.dir, target))))
 	}
 	args, env := invocation.Make{
-		Dir: s.dir, Files: files, Options: args, Words: goals, Env: withInProgress(s.environment(), paths), Announces: s.leavesLinesToMake(),
+		Dir: s.dir, Files: files, Options: args, Words: goals, Env: withInProgress(s.environment(), active), Announces: s.leavesLinesToMake(),
 	}.Command()
 	return s.runAnnounced(s.run.Make, args, env)
 }
@@ -170,7 +199,7 @@ func (s *subMake) makefiles() ([]string, error) {
 	if err != nil || len(s.Targets) == 0 {
 		return []string{first}, err
 	}
-	if len(s.Pinned) == 0 {
+	if len(s.Pinned)+len(s.PinnedPhony) == 0 {
 		return []string{first, s.Makefile}, nil
 	}
 	last, err := s.cache.Publish(cache.GoalsFile, func(path string) (string, error) { return render.Pins(s.Job, path) })
@@ -179,9 +208,19 @@ func (s *subMake) makefiles() ([]string, error) {
 
 // environment returns the variables for a make in the job's folder.
 func (s *subMake) environment() environ.List {
-	env := takeExports(s.env, s.Exports).With("PWD", filepath.FromSlash(s.dir))
+	env := takeExports(s.env, s.Exports).With("PWD", filepath.FromSlash(s.dir)).With(private.Progress, s.progress)
 	if s.run.Root != "" {
 		env = PassReach(env, s.dir, s.run.Root)
+	}
+	flags := s.flags
+	if s.Beside {
+		flags = reader.WithTyped(flags, argparse.ParseFlags(env.Get(private.Typed)))
+	}
+	if s.Spared {
+		flags.Options = slices.DeleteFunc(slices.Clone(flags.Options), func(o argparse.Option) bool { return o.Name == argparse.AlwaysMake })
+	}
+	if len(flags.Options) != len(s.flags.Options) || len(flags.Assignments) != len(s.flags.Assignments) {
+		env = env.With("MAKEFLAGS", flags.Flags())
 	}
 	return env
 }
@@ -192,7 +231,7 @@ func (s *subMake) runLate() (status int, err error) {
 	for dir := fspath.Parent(file); !fspath.Within(dir, s.top); dir = fspath.Parent(dir) {
 		if project.Makefile(dir) != "" {
 			s.dir = dir
-			return realmake.Make{Name: "make", Path: realmake.Self()}.Run(dir, []string{"--", fspath.Rel(dir, file)}, s.environment(), os.Stderr)
+			return realmake.Make{Name: "make", Path: realmake.Self()}.Run(dir, []string{"--", fspath.Rel(dir, file)}, s.environment())
 		}
 	}
 	if s.MayStayMissing || s.modified(s.Targets[0]) != observe.Missing {

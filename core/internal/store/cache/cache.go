@@ -5,6 +5,7 @@
 package cache
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -44,6 +45,7 @@ type Cache struct {
 	dir     string
 	spares  []string
 	shunned error
+	failure error
 }
 
 // Open picks the user's cache folder or, if that is unusable or not private,
@@ -102,6 +104,7 @@ func (c *Cache) moveOn(from string) error {
 		}
 		if err == nil {
 			c.dir = filepath.ToSlash(dir)
+			tag(dir)
 			return nil
 		}
 		if problem = err; c.shunned == nil {
@@ -109,6 +112,21 @@ func (c *Cache) moveOn(from string) error {
 		}
 	}
 	return fmt.Errorf("no usable cache folder (%w); set XDG_CACHE_HOME to a folder of your own", problem)
+}
+
+// tag keeps git and backup programs away from a cache, which a CI job may put inside its checkout.
+func tag(dir string) {
+	if _, err := os.Lstat(filepath.Join(dir, "CACHEDIR.TAG")); err != nil {
+		_ = WriteFile(filepath.Join(dir, ".gitignore"), []byte("*\n"), 0o600)
+		_ = WriteFile(filepath.Join(dir, "CACHEDIR.TAG"), []byte("Signature: 8a477f597d28d172789f06886806bc55\n# The cache of autorecurse.\n"), 0o600)
+	}
+}
+
+// Failure returns the first error in storing an entry, or nil.
+func (c *Cache) Failure() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.failure
 }
 
 // Dir returns the cache folder.
@@ -159,5 +177,11 @@ func Load[T any](c *Cache, area Area, key Key, v *T) error {
 // Store writes an entry. The caller holds the key's lock.
 func Store[T any](c *Cache, area Area, key Key, v *T) error {
 	data := append([]byte(key.prefix()), codec.Encode(v)...)
-	return WriteFile(c.Path(area, key.file()), append(data, checksum(data)...), 0o600)
+	if err := WriteFile(c.Path(area, key.file()), append(data, checksum(data)...), 0o600); err != nil {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.failure = cmp.Or(c.failure, err)
+		return err
+	}
+	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // lastResorts serve when TMPDIR is unusable too.
@@ -38,7 +40,7 @@ func ensurePrivate(dir string) error {
 		return fmt.Errorf("%s belongs to another user", dir)
 	case info.Mode().Perm()&0o022 != 0 || !trusted(filepath.Dir(dir)):
 		return fmt.Errorf("others can write to %s", dir)
-	case info.Mode().Perm()&0o700 != 0o700:
+	case info.Mode().Perm()&0o700 != 0o700 || unix.Access(dir, unix.W_OK) == unix.EROFS:
 		return fmt.Errorf("%s is read-only", dir)
 	case info.Mode().Perm() != 0o700:
 		return os.Chmod(dir, 0o700)

@@ -44,14 +44,6 @@ func (c *Cache) PublishAs(name, text string) (string, error) {
 	return c.publish(digest.Of(text).String()+"/"+name, func(string) (string, error) { return text, nil })
 }
 
-// PublishedName reverses PublishAs, and leaves any other path as it is.
-func (c *Cache) PublishedName(path string) string {
-	if rest, ok := strings.CutPrefix(path, c.Path(Makefiles, "")); ok {
-		_, path, _ = strings.Cut(rest, "/")
-	}
-	return path
-}
-
 // publish moves the cache to a spare folder if this one is full or read-only.
 func (c *Cache) publish(name string, render Render) (string, error) {
 	for {
@@ -88,4 +80,17 @@ func holds(path, text string) bool {
 // PublishText is Publish for a file that does not name itself.
 func (c *Cache) PublishText(role Role, text string) (string, error) {
 	return c.Publish(role, func(string) (string, error) { return text, nil })
+}
+
+// WithPublishedNames reverses PublishAs for each path in a text.
+func (c *Cache) WithPublishedNames(text string) string {
+	parts := strings.Split(text, c.Path(Makefiles, ""))
+	for i, part := range parts[1:] {
+		if sum, name, _ := strings.Cut(part, "/"); digest.Parse(sum) != 0 {
+			parts[i+1] = name
+		} else {
+			parts[i+1] = c.Path(Makefiles, part)
+		}
+	}
+	return strings.Join(parts, "")
 }

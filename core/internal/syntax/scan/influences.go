@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -25,6 +26,8 @@ type Influences struct {
 	// text may compute other patterns.
 	Globs       []string
 	HiddenGlobs bool
+	// NameLists holds the lists of prerequisites and includes that have a reference, and so may join a pattern from parts.
+	NameLists []string
 	// FindsItself says that the text asks for the real path of a makefile.
 	FindsItself bool
 	Exports     Exports
@@ -123,11 +126,14 @@ func (s *Influences) addLine(line makefile.Line) {
 	if strings.HasSuffix(line.Operator, "!=") {
 		s.Commands = append(s.Commands, s.construct(line.Value))
 	}
+	if files, _ := line.Included(); strings.Contains(line.Prereqs+files, "$") {
+		s.NameLists = append(s.NameLists, line.Prereqs+files)
+	}
 	user, immediate := "", true
 	if len(s.defines) > 0 {
 		user, immediate = s.defines[0], false
 	} else if line.Assigns() {
-		user, immediate = line.Name, strings.HasPrefix(line.Operator, ":")
+		user, immediate = line.Name, strings.Contains(line.Operator, ":")
 	}
 	s.flow.add(user, line.Text, s.at)
 	s.addText(line.Text, immediate)
@@ -165,6 +171,17 @@ func (s *Influences) AddValue(origin, text string) {
 	s.at = makefile.Position{File: origin}
 	s.flow.add("", text, s.at)
 	s.addText(text, false)
+}
+
+// FollowDefaults adds the variables behind those that make itself defines, such as CFLAGS behind $(COMPILE.c).
+func (s *Influences) FollowDefaults(values expand.Variables) {
+	for queue := slices.Collect(maps.Keys(s.Variables)); len(queue) > 0; queue = queue[1:] {
+		for name := range makefile.Variables(values[queue[0]]) {
+			if !s.Variables[name] && !strings.Contains(name, "$") && queue[0] != ".SHELLFLAGS" && queue[0] != "MAKEFLAGS" {
+				s.Variables[name], queue = true, append(queue, name)
+			}
+		}
+	}
 }
 
 // AddCommand notes a command that runs although no makefile has it.

@@ -141,3 +141,18 @@ func (o *Outline) OnlyTasks(goals []string) bool {
 func isCleaningGoal(goal string) bool {
 	return slices.Contains([]string{"clean", "distclean", "mostlyclean", "maintainer-clean"}, goal)
 }
+
+// Writes reports whether a recipe has a rule for name in its words, as in "echo 'a: b' >rules.mk".
+func (o *Outline) Writes(name string) bool {
+	scope := o.likelyScope("", nil)
+	return slices.ContainsFunc(o.rules, func(rule writtenRule) bool {
+		return strings.Contains(rule.recipe, name) && slices.Contains(recipe.Analyse(recipe.Expand(rule.recipe, scope)).Mentioned, name+":")
+	})
+}
+
+// IsPhony reports whether the text declares name phony.
+func (o *Outline) IsPhony(name string) bool {
+	return slices.ContainsFunc(o.rules, func(rule writtenRule) bool {
+		return rule.targets == ".PHONY" && slices.Contains(strings.Fields(strings.Join(o.reach(rule.prereqs), " ")), name)
+	})
+}

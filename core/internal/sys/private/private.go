@@ -20,6 +20,15 @@ const (
 	Run = Prefix + "RUN"
 	// Active lists the folders and targets that sub-makes above this process are building.
 	Active = Prefix + "ACTIVE"
+	// Target holds the path of a nested recipe's target. Running lists those that have led to this process.
+	Target  = Prefix + "TARGET"
+	Running = Prefix + "RUNNING"
+	// Progress names the file in which a sub-make notes how far it has come.
+	Progress = Prefix + "PROGRESS"
+	// Marks names the folder in which sub-makes leave the marks of their failures under -k.
+	Marks = Prefix + "MARKS"
+	// Typed holds the flags and variables that the user gave, as in MAKEFLAGS.
+	Typed = Prefix + "TYPED"
 	// Export starts the variables that carry other makefiles' exports to a sub-make.
 	Export = Prefix + "EXPORT_"
 	// PrintDirectory is set if the top make prints "Entering directory" for itself.

@@ -13,7 +13,7 @@ var endingSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
 
 // Exec runs make and returns its status: Windows cannot replace a process.
 func (m Make) Exec(args []string, env environ.List) (status int, err error) {
-	return m.Run("", args, env, os.Stderr)
+	return m.Run("", args, env)
 }
 
 // SetStdin makes file the standard input of the make that runs next.

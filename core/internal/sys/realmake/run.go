@@ -24,11 +24,15 @@ func (m Make) cannotRun(err error) error {
 
 // Run runs make in dir as a child with the shim's terminal and jobserver, and
 // returns its status. If a signal ends make, call Die with the status.
-func (m Make) Run(dir string, args []string, env environ.List, stderr *os.File) (status int, err error) {
+func (m Make) Run(dir string, args []string, env environ.List) (status int, err error) {
+	return m.run(dir, args, env, os.Stdout, os.Stderr)
+}
+
+func (m Make) run(dir string, args []string, env environ.List, stdout, stderr *os.File) (status int, err error) {
 	signals, ended := watchSignals(), make(chan struct{})
 	defer signal.Stop(signals)
 	defer close(ended)
-	child, err := os.StartProcess(m.Path, m.argv(args), &os.ProcAttr{Dir: dir, Env: m.withTrail(env, dir, args), Files: []*os.File{os.Stdin, os.Stdout, stderr}})
+	child, err := os.StartProcess(m.Path, m.argv(args), &os.ProcAttr{Dir: dir, Env: m.withTrail(env, dir, args), Files: []*os.File{os.Stdin, stdout, stderr}})
 	if err != nil {
 		return 0, m.cannotRun(err)
 	}
