@@ -7,6 +7,7 @@ import (
 
 	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/record/trace"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
@@ -25,6 +26,11 @@ func Dispatch(argv []string) (status int, handled bool) {
 		case private.Recheck:
 			if callback.Unchanged(argv[2:]) {
 				fmt.Println(private.Unchanged)
+			}
+			return 0, true
+		case private.Tracer, private.Traced:
+			if err := trace.Serve(private.Task(argv[1]), argv[2:]); err != nil {
+				return complain(err, statusError), true
 			}
 			return 0, true
 		case private.Environment:

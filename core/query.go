@@ -51,13 +51,17 @@ type inspection struct {
 
 // open goes through a build's first stages, up to the request for the linker.
 func (q Query) open(goals ...string) (t *tools, args arguments, where location, err error) {
-	env := environ.List(os.Environ()).Without("AUTORECURSE")
-	real, _, err := realmake.Find("make", nil, env.Without(private.Trail))
+	return open(call{args: slices.Concat(q.Args, []string{"--"}, goals), env: environ.List(os.Environ()).Without("AUTORECURSE")}, false)
+}
+
+// open does so for any call. Unless it is asBuilt, a question from a recipe is about the whole project too.
+func open(typed call, asBuilt bool) (t *tools, args arguments, where location, err error) {
+	real, _, err := realmake.Find("make", nil, environ.List(os.Environ()).Without(private.Trail))
 	if err != nil {
 		return nil, args, where, err
 	}
-	if args, err = parseArguments(call{args: slices.Concat(q.Args, []string{"--"}, goals), env: env}); err == nil {
-		args.called = false // a question from a recipe is about the whole project too
+	if args, err = parseArguments(typed); err == nil {
+		args.called = args.called && asBuilt
 		args, where, err = locate(args)
 		err = cmp.Or(args.misspelled, err)
 	}

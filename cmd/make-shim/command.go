@@ -24,7 +24,8 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		targetsCommand(), whyCommand(), affectedCommand(), graphCommand(), doctorCommand(), adoptCommand(),
+		targetsCommand(), whyCommand(), affectedCommand(), graphCommand(), doctorCommand(),
+		auditCommand(), profileCommand(), adoptCommand(),
 		installCommand(), uninstallCommand(), direnvCommand(), envCommand(), completionCommand(), cacheCommand(),
 		gnumakeCommand(), targetListingCommand(), nestedRulesCommand(), versionCommand(), helpCommand(),
 	}
@@ -43,7 +44,11 @@ type call struct {
 	*flag.FlagSet
 	query      core.Query
 	takesQuery bool
-	json       bool
+	// afterDashes holds the operands that follow "--".
+	afterDashes []string
+	json        bool
+	// takesMakeArguments has every argument that is none of the command's own flags count as an operand.
+	takesMakeArguments bool
 }
 
 func newCall(c command) (*call, func([]string) error) {
@@ -100,8 +105,14 @@ func show[T any](c *call, value T, text func()) error {
 // parse accepts flags and operands in any order, and -Cdir as make does.
 func (c *call) parse(args []string) (operands []string, err error) {
 	for len(args) > 0 {
+		name, _, _ := strings.Cut(strings.TrimLeft(args[0], "-"), "=")
+		isOwn := strings.HasPrefix(args[0], "-") && (c.Lookup(name) != nil || name == "help" || name == "h")
 		if arg := args[0]; arg == "--" {
+			c.afterDashes = args[1:]
 			return append(operands, args[1:]...), nil
+		} else if c.takesMakeArguments && !isOwn {
+			operands, args = append(operands, arg), args[1:]
+			continue
 		} else if len(arg) < 2 || arg[0] != '-' {
 			if parsed, _ := argparse.Parse([]string{arg}); c.takesQuery && len(parsed.Assignments) > 0 && !isFile(arg) {
 				c.query.Args = append(c.query.Args, arg)

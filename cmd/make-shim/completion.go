@@ -64,7 +64,7 @@ func choices(words []string) []string {
 		return []string{anyFile}
 	case strings.Contains(c.arguments, "|"):
 		names = strings.Split(c.arguments, "|")
-	case strings.Contains(c.arguments, "TARGET") || c.setup == nil:
+	case strings.Contains(c.arguments, "TARGET") || strings.HasPrefix(c.arguments, "[MAKE"):
 		names = []string{anyTarget}
 	case strings.HasPrefix(c.arguments, "FILE"):
 		names = []string{anyFile}

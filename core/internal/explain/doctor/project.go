@@ -118,9 +118,9 @@ func (c *checkup) checkCycles() {
 	}
 }
 
+// checkBuilders gives one finding for each rule, however many folders include it.
 func (c *checkup) checkBuilders() {
-	type pair struct{ first, second graph.FolderID }
-	first, shared, order := map[graph.FileID]graph.FolderID{}, map[pair][]string{}, []pair(nil)
+	first, others := map[graph.FileID]graph.FolderID{}, map[graph.FileID][]string{}
 	for _, id := range c.Order {
 		node := &c.Nodes[id]
 		if !node.Is(graph.Recipe) || node.Is(graph.Phony|graph.Calls|graph.Idle) {
@@ -128,15 +128,16 @@ func (c *checkup) checkBuilders() {
 		}
 		if folder, known := first[node.File]; !known {
 			first[node.File] = node.Folder
-		} else if key := (pair{folder, node.Folder}); c.Folders[folder].Dir != c.Folders[node.Folder].Dir {
-			if shared[key] == nil {
-				order = append(order, key)
-			}
-			shared[key] = append(shared[key], c.spell(c.Path(id)))
+		} else if c.Folders[folder].Dir != c.Folders[node.Folder].Dir {
+			others[node.File] = append(others[node.File], c.spell(c.Folders[node.Folder].Source))
 		}
 	}
-	for _, key := range order {
-		c.add(Warning, "builders", "keep one recipe, and let the other makefile only name the file", "%s is built by both %s and %s",
-			some(shared[key]), c.spell(c.Folders[key.first].Source), c.spell(c.Folders[key.second].Source))
+	shared := map[string][]string{}
+	for file, makefiles := range others {
+		builders := c.spell(c.Folders[first[file]].Source) + " and " + report.Some(makefiles)
+		shared[builders] = append(shared[builders], c.spell(c.Files[file].String()))
+	}
+	for _, builders := range slices.Sorted(maps.Keys(shared)) {
+		c.add(Warning, "builders", "keep one recipe, and let the other makefile only name the file", "%s is built by both %s", report.Some(shared[builders]), builders)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/reader"
@@ -54,15 +55,7 @@ func (c *checkup) checkCall(dir string, sharing []rules.Rule) {
 	} else if buildsItsTarget {
 		remedy = "delete the rule"
 	}
-	c.add(Note, "recursion", remedy, "the rule for %s in %s %s in %s", some(targets), c.spell(dir), verb, strings.Join(folders, ", "))
-}
-
-// some names the first of several.
-func some(names []string) string {
-	if len(names) == 1 {
-		return names[0]
-	}
-	return fmt.Sprintf("%s and %d more", slices.Min(names), len(names)-1)
+	c.add(Note, "recursion", remedy, "the rule for %s in %s %s in %s", report.Some(targets), c.spell(dir), verb, strings.Join(folders, ", "))
 }
 
 // checkUndeclared finds files that a build takes for sources, although a makefile computes their names.
@@ -72,7 +65,7 @@ func (c *checkup) checkUndeclared(ways []consult.Way) {
 		files[way.Builder] = append(files[way.Builder], c.spell(way.File))
 	}
 	for _, builder := range slices.Sorted(maps.Keys(files)) {
-		c.add(Warning, "builders", "put an empty file "+marker.Project+" at the project's root", "%s looks like a source, but %s builds it", some(files[builder]), c.spell(builder))
+		c.add(Warning, "builders", "put an empty file "+marker.Project+" at the project's root", "%s looks like a source, but %s builds it", report.Some(files[builder]), c.spell(builder))
 	}
 }
 
@@ -100,6 +93,6 @@ func (c *checkup) checkHiddenPrereqs() {
 	}
 	for _, key := range slices.SortedFunc(maps.Keys(hidden), func(a, b clash) int { return cmp.Or(int(a.asker-b.asker), int(a.owner-b.owner)) }) {
 		c.add(Warning, "builders", "limit the pattern to its own folder's files, with a static pattern rule",
-			"a pattern rule in %s builds %s, and hides the prerequisites in %s", c.spell(c.Folders[key.asker].Source), some(hidden[key]), c.spell(c.Folders[key.owner].Source))
+			"a pattern rule in %s builds %s, and hides the prerequisites in %s", c.spell(c.Folders[key.asker].Source), report.Some(hidden[key]), c.spell(c.Folders[key.owner].Source))
 	}
 }

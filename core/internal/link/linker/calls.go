@@ -79,7 +79,7 @@ func (l *linker) mayWatch(asker *folder, own *implicit.Found, to *folder) bool {
 // watch makes a hand-written call run when the nested file that it is for is stale.
 func (l *linker) watch(asker *folder, own *implicit.Found, id graph.NodeID, path string) {
 	places := l.project.Above(fspath.Parent(path))
-	if !own.Recipe.CallsMake() || len(places) == 0 {
+	if !own.Recipe.CallsMake() || len(places) == 0 || l.Alone {
 		return
 	}
 	to := l.folderAt(places[0])

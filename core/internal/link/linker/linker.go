@@ -47,6 +47,8 @@ type Request struct {
 	// Inspect keeps a graph that plain make could handle. Everything also links
 	// every target of every folder.
 	Inspect, Everything bool
+	// Alone links the top's makefile as plain make sees it.
+	Alone bool
 	// Edit, if set, changes each reading before it is linked.
 	Edit Edit
 }
@@ -65,6 +67,8 @@ type Result struct {
 	Undeclared []consult.Way
 	// Left lists the folders that are left to a hand-written call, because it passes settings.
 	Left []string
+	// Recipes holds the nodes' recipes, for an inspection.
+	Recipes map[graph.NodeID]rules.Recipe
 	// TopIsBroken says that make has stopped at an error in the top's makefile.
 	TopIsBroken bool
 	// Lasting is the graph for the cache, or nil.
@@ -103,6 +107,7 @@ type linker struct {
 	chooser  *consult.Chooser
 	survey   survey
 	left     []string
+	recipes  map[graph.NodeID]rules.Recipe
 
 	scopes   []activeScope // of the targets that lead here
 	way      []*folder     // of the targets that lead here
@@ -145,7 +150,7 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 func newLinker(r *reader.Reader, q Request, goals goalPlan) *linker {
 	l := &linker{
 		Request: q, reader: r, seen: observe.New(), goals: goals, graph: &graph.Graph{Version: r.Version},
-		folders: map[*project.Place]*folder{}, files: map[string]graph.FileID{}, sensed: map[string]bool{}, loader: newLoader(),
+		folders: map[*project.Place]*folder{}, files: map[string]graph.FileID{}, sensed: map[string]bool{}, recipes: map[graph.NodeID]rules.Recipe{}, loader: newLoader(),
 	}
 	l.settings = exports.NewResolver(r, q.Top, nil)
 	l.settings.Consulted = func(how exports.Reading, read *reader.Folder) {

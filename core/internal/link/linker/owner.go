@@ -81,6 +81,9 @@ func init() { // the rules lead back to the list, so Go cannot initialise it in 
 
 // builderOf goes through the rules of ownership.
 func (l *linker) builderOf(q question) claim {
+	if l.Alone {
+		return claim{why: "plain make runs"}
+	}
 	for _, rule := range ownership {
 		if c, answered := rule.answer(l, q); answered {
 			if c.why = strings.TrimSuffix(rule.name+": "+c.why, ": "); c.folder != nil {

@@ -22,7 +22,7 @@ type usedReading struct {
 // record notes all that shaped the graph.
 func (l *linker) record() Result {
 	g := l.graph
-	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Left: l.left, Readings: map[string]*reader.Folder{}}
+	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Left: l.left, Recipes: l.recipes, Readings: map[string]*reader.Folder{}}
 	var used []usedReading
 	for _, f := range l.all {
 		read := f.read

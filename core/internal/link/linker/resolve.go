@@ -368,6 +368,9 @@ func (l *linker) extendFromTop(f *folder, id graph.NodeID, path string) {
 // noteRecipe records what later names must know of a recipe that comes before them.
 func (l *linker) noteRecipe(f *folder, found *implicit.Found, id graph.NodeID) {
 	node, recipe := &l.graph.Nodes[id], &found.Recipe
+	if l.Inspect {
+		l.recipes[id] = *recipe
+	}
 	if !node.Is(graph.Recipe) || node.Is(graph.Idle) {
 		return
 	}

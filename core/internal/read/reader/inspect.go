@@ -40,7 +40,7 @@ func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
 func (in *inspection) fill(read *Folder) *scan.Influences {
 	text := in.influences()
 	in.markListed(text, in.watchFiles(text))
-	judgeRecipes(in.database, in.Dir)
+	judgeRecipes(in.database, in.Dir, in.reader.KeepsVariables)
 
 	read.Set, read.Fingerprint, read.settings = in.database.Set, in.database.Fingerprint(), in.database.Settings
 	read.Opaque, read.Serial = text.Opaque, text.Serial

@@ -28,7 +28,7 @@ type Reader struct {
 	Version realmake.Version
 	Cache   *cache.Cache
 	Timeout time.Duration
-	// KeepsVariables has make read each makefile afresh, and keeps its variables with the reading.
+	// KeepsVariables has make read each makefile afresh, and keeps its variables and more about its recipes with the reading.
 	KeepsVariables bool
 	// CommandSlots has room for as many makes as may run their makefiles' commands at once.
 	CommandSlots chan struct{}

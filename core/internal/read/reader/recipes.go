@@ -55,14 +55,14 @@ func recipeLines(d *database.Database) func(line string) bool {
 }
 
 // judgeRecipes finds out what each recipe does, then drops its text.
-func judgeRecipes(d *database.Database, dir string) {
+func judgeRecipes(d *database.Database, dir string, keepsPositions bool) {
 	scope := expand.Scope{Variables: d.Variables, Dir: dir, Glob: func(pattern string) []string { return observe.New().Glob(dir, pattern) }}
 	evaluating, folders, usualShell := evaluatingVariables(d.Variables), namedFolders{dir, map[string]string{}}, hasUsualShell(d)
 	judged := map[string]rules.Recipe{} // many targets share a text
 	for target, r := range recipes(d) {
 		lines, text := r.Lines, strings.Join(r.Lines, "\n")
 		if same, known := judged[text]; known && !same.CallsMake() {
-			if same.Evaluates {
+			if same.Evaluates || keepsPositions {
 				same.Position = r.Position
 			}
 			*r = same
@@ -78,7 +78,9 @@ func judgeRecipes(d *database.Database, dir string) {
 			script := recipe.Analyse(expanded)
 			r.Calls, r.OnlyCalls = folders.callsOf(script), len(script.Work) == 0
 		}
-		if !r.CallsMake() && !r.Evaluates { // so that a new comment above it changes no reading
+		if keepsPositions {
+			r.UsesPrereqs = usesPrereqs(text, d.Variables)
+		} else if !r.CallsMake() && !r.Evaluates { // so that a new comment above it changes no reading
 			r.Position = makefile.Position{}
 		}
 		judged[text] = *r
@@ -150,4 +152,22 @@ func evaluates(text string, evaluating map[string]bool) bool {
 		}
 	}
 	return makefile.Uses(text, "eval")
+}
+
+// usesPrereqs reports whether a recipe refers to a list of all its prerequisites, at any distance.
+func usesPrereqs(text string, variables expand.Variables) bool {
+	seen := map[string]bool{}
+	for queue := []string{text}; len(queue) > 0; queue = queue[1:] {
+		for name := range makefile.Variables(queue[0]) {
+			if name != "" && len(name) <= 2 && strings.Contains("^+?", name[:1]) {
+				return true
+			}
+			for other := range variables {
+				if !seen[other] && makefile.MayName(name, other) {
+					seen[other], queue = true, append(queue, variables[other])
+				}
+			}
+		}
+	}
+	return false
 }

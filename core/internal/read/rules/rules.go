@@ -66,16 +66,17 @@ const (
 type Recipe struct {
 	Origin Origin
 	Calls  []Call
-	// Position is where a recipe that calls make, or evaluates makefile text, starts.
+	// Position is where it starts. The cache has it only if the recipe calls make or evaluates makefile text.
 	Position makefile.Position
 	// Lines is set only between reading a makefile and judging its recipes.
 	Lines []string `cache:"-"`
 
-	OnlyCalls  bool // it calls make, and does no other work
-	Evaluates  bool // it may use $(eval)
-	Idle       bool // no line does anything
-	OnlyPrints bool // every line only prints a fixed message
-	Restores   bool // no line does anything while the target exists
+	OnlyCalls   bool // it calls make, and does no other work
+	Evaluates   bool // it may use $(eval)
+	UsesPrereqs bool // a further prerequisite would change its commands
+	Idle        bool // no line does anything
+	OnlyPrints  bool // every line only prints a fixed message
+	Restores    bool // no line does anything while the target exists
 }
 
 // Call is a run of make that someone wrote by hand.

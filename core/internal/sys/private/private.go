@@ -23,6 +23,8 @@ const (
 	// Target holds the path of a nested recipe's target. Running lists those that have led to this process.
 	Target  = Prefix + "TARGET"
 	Running = Prefix + "RUNNING"
+	// Recipe tells the tracer which recipe a command belongs to.
+	Recipe = Prefix + "RECIPE"
 	// Progress names the file in which a sub-make notes how far it has come.
 	Progress = Prefix + "PROGRESS"
 	// Marks names the folder in which sub-makes leave the marks of their failures under -k.
@@ -50,6 +52,8 @@ const (
 	SubMake     Task = "--autorecurse-submake"
 	Recheck     Task = "--autorecurse-recheck"
 	AsMake      Task = "--autorecurse-make"
+	Tracer      Task = "--autorecurse-tracer"
+	Traced      Task = "--autorecurse-traced"
 	Environment Task = "--autorecurse-environment"
 )
 

@@ -54,11 +54,14 @@ func Signalled(status int) bool { return status >= signalBase }
 
 func signalStatus(s os.Signal) int { return signalBase + int(s.(syscall.Signal)) }
 
-func exitStatus(state *os.ProcessState) int {
-	if status := state.Sys().(syscall.WaitStatus); status.Signaled() {
-		return signalStatus(status.Signal())
+func exitStatus(state *os.ProcessState) int { return StatusOf(state.Sys().(syscall.WaitStatus)) }
+
+// StatusOf returns the status of a process that has ended, for Die.
+func StatusOf(state syscall.WaitStatus) int {
+	if state.Signaled() {
+		return signalStatus(state.Signal())
 	}
-	return state.ExitCode()
+	return state.ExitStatus()
 }
 
 // Die ends the shim by the signal that status stands for. Otherwise it returns an exit code.

@@ -18,6 +18,7 @@ const (
 	V382 Version = 382 // shortest stem wins; private variables
 	V400 Version = 400 // -O and $(file)
 	V402 Version = 402 // a sub-make's answer to -q is understood
+	V403 Version = 403 // .EXTRA_PREREQS
 	V404 Version = 404 // late second expansion; .WAIT; stricter "ought to exist"
 )
 
