@@ -1,15 +1,21 @@
 package core
 
 import (
+	"fmt"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"autorecurse/core/internal/explain/report"
+	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/git"
 	"autorecurse/core/internal/sys/marker"
 )
 
@@ -27,14 +33,75 @@ func (q Query) AffectedChecked(files, goals []string) (targets []string, complet
 		return nil, false, err
 	}
 	warnings, uses := in.unreadable(), in.uses()
-	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}}
+	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}, Homes: map[string]bool{}}
+	tasks := in.TaskFolders(goals)
 	for _, name := range files {
-		if file := in.pathOf(in.Here, name); !uses.add(&change, file) {
+		file := in.pathOf(in.Here, name)
+		used, home := uses.add(&change, file), in.homeOf(file)
+		if len(goals) > 0 && tasks[home] {
+			change.Homes[home], used = true, true
+		}
+		for _, made := range in.madeByPatternFrom(file) {
+			if len(uses.nodes[made]) > 0 {
+				change.Files[made], used = true, true
+			}
+		}
+		if !used {
 			warnings = append(warnings, fspath.Rel(in.Here, file)+" is outside the graph, so no target is listed for it; name it as a prerequisite if a recipe reads it")
 		}
 	}
 	warn(warnings)
+	in.addExported(change.Folders)
 	return in.Affected(change, goals), len(warnings) == 0, nil
+}
+
+// ChangedSince lists the files that differ from a git revision, and the untracked ones.
+func (q Query) ChangedSince(revision string) ([]string, error) {
+	args, err := parseArguments(call{args: q.Args, env: environ.List(os.Environ()).Without("AUTORECURSE")})
+	if err != nil {
+		return nil, err
+	}
+	dir, err := executionDirectory(args)
+	if err != nil {
+		return nil, err
+	}
+	files, err := git.Changes(dir, revision)
+	if err != nil {
+		return nil, fmt.Errorf("cannot compare with %s: %w", revision, err)
+	}
+	return files, nil
+}
+
+// homeOf returns the nearest folder at or above a file that has a makefile.
+func (in *inspection) homeOf(file string) string {
+	for file != fspath.Parent(file) && in.linked.Readings[file] == nil && project.Makefile(file) == "" {
+		file = fspath.Parent(file)
+	}
+	return file
+}
+
+// addExported adds the folders that get the exports of those whose makefiles have changed.
+func (in *inspection) addExported(changed map[string]bool) {
+	for _, dir := range slices.Collect(maps.Keys(changed)) {
+		if read := in.linked.Readings[dir]; read != nil && (len(read.Exports.Variables) > 0 || read.Exports.Flags != 0 || len(read.Scopes) > 0) {
+			for _, folder := range in.Folders {
+				changed[folder.Dir] = changed[folder.Dir] || fspath.Within(dir, folder.Dir)
+			}
+		}
+	}
+}
+
+// madeByPatternFrom returns what pattern rules could make from a file that is gone. The graph has lost those edges with the file.
+func (in *inspection) madeByPatternFrom(file string) (made []string) {
+	if observe.Exists(file) {
+		return nil
+	}
+	for dir, read := range in.linked.Readings {
+		for _, name := range read.MadeFrom(fspath.Rel(dir, file)) {
+			made = append(made, path.Clean(fspath.Join(dir, name)))
+		}
+	}
+	return made
 }
 
 // uses says what each path means to the graph.

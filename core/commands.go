@@ -44,7 +44,7 @@ func (q Query) Doctor() (findings []Finding, broken bool) {
 func (q Query) checkProject(env environ.List) []Finding {
 	in, err := q.inspect()
 	if err == nil {
-		return append([]Finding{doctor.Direnv(env, in.Root)}, doctor.Project(in.View, in.linked)...)
+		return append([]Finding{doctor.Direnv(env, in.Root, in.Here)}, doctor.Project(in.View, in.linked)...)
 	}
 	finding := Finding{Level: doctor.Error, Topic: "project"}
 	if finding.Message, finding.Remedy, _ = strings.Cut(err.Error(), "; "); errors.As(err, &noMakefile{}) {
@@ -131,3 +131,6 @@ func ProjectRoot(dir string) (string, error) {
 
 // IsShim reports whether the file at path is a build of autorecurse.
 func IsShim(path string) bool { return realmake.IsShim(path) }
+
+// DirenvFile returns the file that direnv finds for dir, and whether the user has allowed it. Without direnv there is none.
+func DirenvFile(dir string) (path string, allowed bool) { return doctor.DirenvFile(dir) }

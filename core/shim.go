@@ -30,7 +30,7 @@ const (
 // if the real make does not take over.
 func Make(name string, args []string) int {
 	env := environ.List(os.Environ())
-	real, returned, err := realmake.Find(name, args, env)
+	real, returned, err := realmake.Find(nameForRecipes(name, env), args, env)
 	if err != nil {
 		return complain(err, statusNotFound)
 	}

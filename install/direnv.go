@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"autorecurse/core"
 )
 
 // envrcMark ends the line, and is how any later version recognises it.
@@ -15,12 +17,29 @@ const envrcMark = "# autorecurse direnv"
 
 // envrcLine holds no path of one machine, so that it can be committed. It also
 // looks where `autorecurse install` puts the binary, which need not be on PATH.
-const envrcLine = `if _ar=$(PATH="$PATH:${XDG_DATA_HOME:-$HOME/.local/share}/autorecurse/bin:$HOME/Library/Application Support/autorecurse/bin"; command -v autorecurse); ` +
+const envrcLine = `if _ar=$(for _d in "${XDG_DATA_HOME-}" "$HOME/.local/share" "$HOME/Library/Application Support" "${LOCALAPPDATA:+$(cygpath -u "$LOCALAPPDATA" 2>/dev/null)}"; ` +
+	`do [[ $_d != /* ]] || PATH=$PATH:$_d/autorecurse/bin; done; command -v autorecurse); ` +
 	`then eval "$("$_ar" env --shell bash)"; ` +
 	`else echo "This project builds with autorecurse, which is not installed. Unpack a release archive and run './autorecurse install', or run 'make install' in its source." >&2; fi ` + envrcMark
 
-// inheritLine keeps the .envrc of a folder above in force, since direnv loads only the nearest.
-const inheritLine = "source_up_if_exists " + envrcMark
+// These lines keep a file in force that a new .envrc hides, since direnv loads only the nearest.
+const (
+	inheritLine = `if _up=$(cd .. && find_up .envrc); then source_env "$_up"; fi ` + envrcMark
+	dotenvLine  = `if _up=$(find_up .env); then dotenv "$_up"; fi ` + envrcMark
+	// firstInheritLine may be in a file that an earlier release has written.
+	firstInheritLine = "source_up_if_exists " + envrcMark
+)
+
+// HiddenBy returns the file that a new .envrc at path would hide, if any. AddToEnvrc keeps
+// it loaded only if the user has allowed it: direnv does not check a file that another loads.
+func HiddenBy(path string) (hidden string, allowed bool) {
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if _, statErr := os.Lstat(path); err != nil || statErr == nil {
+		return "", false
+	}
+	hidden, allowed = core.DirenvFile(dir)
+	return cmp.Or(hidden, NearestEnvrc(dir)), allowed
+}
 
 // isOurs goes by both ends of the line, whose middle differs between releases.
 func isOurs(line string) bool {
@@ -40,28 +59,30 @@ func NearestEnvrc(dir string) string {
 	}
 }
 
-func readEnvrc(path string) (text string, exists bool, err error) {
+func readEnvrc(path string) (string, error) {
 	data, err := os.ReadFile(path)
 	switch {
 	case os.IsNotExist(err):
-		return "", false, nil
+		return "", nil
 	case err != nil:
-		return "", false, envrcError(path, err)
+		return "", envrcError(path, err)
 	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), bytes.HasPrefix(data, []byte{0xfe, 0xff}), bytes.IndexByte(data, 0) >= 0:
-		return "", true, fmt.Errorf("%s is in UTF-16, which direnv cannot load; save it as UTF-8", path)
+		return "", fmt.Errorf("%s is in UTF-16, which direnv cannot load; save it as UTF-8", path)
 	}
-	return string(data), true, nil
+	return string(data), nil
 }
 
 // AddToEnvrc appends the line that turns the shim on, unless the file has it.
-// A new file also loads the one that it hides.
+// A new file also loads an allowed one that it hides.
 func AddToEnvrc(path string) (changed bool, err error) {
-	text, exists, err := readEnvrc(path)
+	text, err := readEnvrc(path)
 	if err != nil || slices.ContainsFunc(slices.Collect(strings.Lines(text)), isOurs) {
 		return false, err
 	}
 	addition := envrcLine + "\n"
-	if dir, err := filepath.Abs(filepath.Dir(path)); err == nil && !exists && NearestEnvrc(dir) != "" {
+	if hidden, allowed := HiddenBy(path); allowed && filepath.Base(hidden) == ".env" {
+		addition = dotenvLine + "\n" + addition
+	} else if allowed {
 		addition = inheritLine + "\n" + addition
 	} else if text != "" && !strings.HasSuffix(text, "\n") {
 		addition = "\n" + addition
@@ -78,12 +99,12 @@ func AddToEnvrc(path string) (changed bool, err error) {
 
 // RemoveFromEnvrc takes the line out again, and the file too if that was all it held.
 func RemoveFromEnvrc(path string) (changed bool, err error) {
-	text, _, err := readEnvrc(path)
+	text, err := readEnvrc(path)
 	kept := strings.Join(slices.DeleteFunc(slices.Collect(strings.Lines(text)), isOurs), "")
 	if err != nil || kept == text {
 		return false, err
 	}
-	if kept == inheritLine+"\n" {
+	if slices.Contains([]string{inheritLine, dotenvLine, firstInheritLine}, strings.TrimSpace(kept)) {
 		kept = ""
 	}
 	if err := shorten(path, kept); err != nil {

@@ -19,7 +19,21 @@ func DefaultDir() (string, error) {
 	if !filepath.IsAbs(xdg.DataHome) || filepath.Dir(xdg.Home) == xdg.Home && os.Getenv("XDG_DATA_HOME") == "" {
 		return "", errors.New("there is no home folder to install in; set HOME or XDG_DATA_HOME, or use --dir")
 	}
-	return filepath.Join(xdg.DataHome, "autorecurse", "bin"), nil
+	if runtime.GOOS == "darwin" && !filepath.IsAbs(os.Getenv("XDG_DATA_HOME")) { // the system's own has a blank
+		return filepath.Join(xdg.Home, ".local", "share", "autorecurse", "bin"), nil
+	}
+	return dataDir(), nil
+}
+
+func dataDir() string { return filepath.Join(xdg.DataHome, "autorecurse", "bin") }
+
+// formerDir returns the folder where an earlier release has installed what now belongs in dir, or "". A profile may still name it.
+func formerDir(dir string) string {
+	binary, _ := programs(dataDir())
+	if own, _ := DefaultDir(); dir != own || dir == dataDir() || !core.IsShim(binary) {
+		return ""
+	}
+	return dataDir()
 }
 
 func programs(dir string) (binary, shim string) {
@@ -66,6 +80,9 @@ func Install(dir string) error {
 	if err != nil {
 		return fmt.Errorf("cannot install in %s: %w; choose a writable folder with --dir", dir, err)
 	}
+	if former := formerDir(dir); former != "" {
+		return Install(former)
+	}
 	return nil
 }
 
@@ -106,6 +123,11 @@ func writeByRename(path string, data []byte, mode os.FileMode) error {
 
 // Uninstall removes what Install put in dir, and returns the paths that it removed.
 func Uninstall(dir string) (removed []string, err error) {
+	if former := formerDir(dir); former != "" {
+		if removed, err = Uninstall(former); err != nil {
+			return removed, err
+		}
+	}
 	binary, shim := programs(dir)
 	for _, path := range []string{shim, shim + ".old", binary + ".old", binary} {
 		if _, err := os.Lstat(path); err != nil || foreign(path) {

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"unicode"
+	"unicode/utf16"
 )
 
 // Shell is a kind of command line.
@@ -40,12 +42,25 @@ func PathLine(shell Shell, dir string) (string, error) {
 		if volume := filepath.VolumeName(dir); len(volume) == 2 { // as MSYS2 and Git Bash spell a drive
 			dir = "/" + strings.ToLower(volume[:1]) + filepath.ToSlash(dir[2:])
 		}
-		return `export PATH='` + strings.ReplaceAll(dir, "'", `'\''`) + `':"$PATH"`, nil
+		// Fish reads this line alike, as long as no backslash stands between quotes.
+		return `export PATH='` + strings.NewReplacer("'", `'\''`, `\`, `'\\'`).Replace(dir) + `':"$PATH"`, nil
 	case Fish:
 		return "set -gx PATH '" + strings.NewReplacer(`\`, `\\`, "'", `\'`).Replace(dir) + "' $PATH", nil
 	case PowerShell:
-		quote := strings.NewReplacer("'", "''", "\u2018", "\u2018\u2018", "\u2019", "\u2019\u2019")
-		return "$env:PATH = '" + quote.Replace(dir) + "' + [IO.Path]::PathSeparator + $env:PATH", nil
+		return "$env:PATH = '" + forPowerShell(dir) + "' + [IO.Path]::PathSeparator + $env:PATH", nil
 	}
 	return "", fmt.Errorf("unknown shell %q; use bash, zsh, fish or powershell", shell)
+}
+
+// forPowerShell quotes text in ASCII, since PowerShell decodes a program's output by the console's code page.
+func forPowerShell(text string) string {
+	var quoted strings.Builder
+	for _, unit := range utf16.Encode([]rune(strings.ReplaceAll(text, "'", "''"))) {
+		if unit > unicode.MaxASCII {
+			fmt.Fprintf(&quoted, "' + [char]0x%04x + '", unit)
+		} else {
+			quoted.WriteByte(byte(unit))
+		}
+	}
+	return quoted.String()
 }

@@ -1,39 +1,50 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+
+	"autorecurse/argparse"
+	"autorecurse/core"
 )
 
 func affectedCommand() command {
 	return command{"affected", "FILE...", "List the targets that changed files reach; - reads names from standard input",
-		"autorecurse affected --since origin/main --goal test | xargs -r make",
+		"autorecurse affected --since origin/main... --goal test --run -- -k -j8",
 		func(c *call) func([]string) error {
 			c.asksProject()
 			c.offersJSON()
 			since := c.String("since", "", "take the files that differ from `GIT-REF`, and untracked ones; main... means the merge base")
 			strict := c.Bool("strict", false, "give status 1 if a file is outside the graph or a makefile cannot be read")
-			goals := c.list("goal", "keep only the targets called `NAME`; may be repeated")
+			goals := c.list("goal", "keep only the targets called `NAME`, tasks too; may be repeated")
+			run := c.Bool("run", false, "build the targets in one make, with the arguments that follow --")
 			return func(operands []string) error {
-				if len(operands) == 0 && *since == "" {
-					return usageError("name the changed files, or use - or --since")
+				buildArgs := slices.Clone(c.query.Args)
+				if *run {
+					operands, buildArgs = operands[:len(operands)-len(c.afterDashes)], append(buildArgs, c.afterDashes...)
+					c.query.Args = append(c.query.Args, shapingArguments(c.afterDashes)...)
 				}
-				files, err := changedFiles(c.query.Args, operands, *since)
+				if *run && c.json {
+					return usageError("give only one of --run and --json")
+				}
+				files, err := changedFiles(c.query, operands, *since)
 				if err != nil {
 					return err
 				}
 				targets, complete, err := c.query.AffectedChecked(files, *goals)
-				if err != nil {
+				switch {
+				case err != nil:
 					return err
+				case !*run:
+					err = show(c, targets, func() { printForXargs(targets) })
+				case complete || !*strict:
+					return buildTargets(buildArgs, targets)
 				}
-				if err = show(c, targets, func() { printForXargs(targets) }); err == nil && *strict && !complete {
+				if err == nil && *strict && !complete {
 					return errReported
 				}
 				return err
@@ -41,17 +52,28 @@ func affectedCommand() command {
 		}}
 }
 
-func printForXargs(names []string) {
-	quote := strings.NewReplacer(`\`, `\\`, " ", `\ `, "\t", "\\\t", "\n", "\\\n", "'", `\'`, `"`, `\"`)
-	for _, name := range names {
-		if strings.HasPrefix(name, "-") {
-			name = "./" + name
-		}
-		fmt.Fprintln(stdout, quote.Replace(name))
+// shapingArguments returns those of make's arguments that the graph depends on.
+func shapingArguments(args []string) (shaping []string) {
+	typed, _ := argparse.Parse(args) // make itself reports a mistake
+	shaping = placeArguments(typed)
+	for _, a := range typed.Assignments {
+		shaping = append(shaping, a.Text)
 	}
+	return shaping
 }
 
-func changedFiles(makeArgs, operands []string, since string) ([]string, error) {
+func buildTargets(args, targets []string) error {
+	if len(targets) == 0 {
+		fmt.Fprintln(stdout, "No target is affected, so nothing is built.")
+		return nil
+	}
+	return exitStatus(core.Make("make", slices.Concat(args, []string{"--"}, targets)))
+}
+
+func changedFiles(query core.Query, operands []string, since string) ([]string, error) {
+	if len(operands) == 0 && since == "" {
+		return nil, usageError("name the changed files, or use - or --since")
+	}
 	files := slices.DeleteFunc(slices.Clone(operands), func(name string) bool { return name == "-" })
 	if len(files) < len(operands) {
 		text, err := io.ReadAll(os.Stdin)
@@ -68,14 +90,18 @@ func changedFiles(makeArgs, operands []string, since string) ([]string, error) {
 	if strings.HasPrefix(since, "-") {
 		return nil, usageError(fmt.Sprintf("%q is not a git revision", since))
 	}
-	var dirs []string
-	for i, arg := range makeArgs {
-		if arg == "-C" {
-			dirs = append(dirs, arg, makeArgs[i+1])
-		}
-	}
-	changed, err := gitChanges(dirs, since)
+	changed, err := query.ChangedSince(since)
 	return append(files, changed...), err
+}
+
+func printForXargs(names []string) {
+	quote := strings.NewReplacer(`\`, `\\`, " ", `\ `, "\t", "\\\t", "\n", "\\\n", "'", `\'`, `"`, `\"`)
+	for _, name := range names {
+		if strings.HasPrefix(name, "-") {
+			name = "./" + name
+		}
+		fmt.Fprintln(stdout, quote.Replace(name))
+	}
 }
 
 // unquote reads a name as git prints it if it has unusual bytes.
@@ -84,31 +110,4 @@ func unquote(name string) string {
 		return plain
 	}
 	return name
-}
-
-func gitChanges(dirs []string, since string) (files []string, err error) {
-	git := func(args ...string) string {
-		if err != nil {
-			return ""
-		}
-		var stderr bytes.Buffer
-		cmd := exec.Command("git", slices.Concat(dirs, args)...)
-		cmd.Stderr = &stderr
-		out, runErr := cmd.Output()
-		if runErr != nil {
-			problem, _, _ := strings.Cut(stderr.String(), "\n")
-			err = fmt.Errorf("cannot compare with %s: git: %s (%w); run this in a checkout that has that revision", since, problem, runErr)
-		}
-		return string(out)
-	}
-	top := strings.TrimRight(git("rev-parse", "--show-toplevel"), "\r\n")
-	dirs = []string{"-C", top}
-	revision := since
-	if branch, ok := strings.CutSuffix(since, "..."); ok { // git itself would leave out what is not committed
-		revision = strings.TrimSpace(git("merge-base", branch, "HEAD"))
-	}
-	for _, name := range strings.FieldsFunc(git("diff", "--name-only", "--no-renames", "--ignore-submodules=none", "-z", revision, "--")+git("ls-files", "--others", "--exclude-standard", "-z"), func(r rune) bool { return r == 0 }) {
-		files = append(files, filepath.Join(top, name))
-	}
-	return files, err
 }

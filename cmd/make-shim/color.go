@@ -22,7 +22,7 @@ const (
 )
 
 var colorful = sync.OnceValue(func() bool {
-	return os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(os.Stdout.Fd()))
+	return os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && term.IsTerminal(int(os.Stdout.Fd())) && enableEscapes(os.Stdout)
 })
 
 func (c color) paint(text string) string {

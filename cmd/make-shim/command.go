@@ -25,7 +25,7 @@ type command struct {
 func commands() []command {
 	return []command{
 		targetsCommand(), whyCommand(), affectedCommand(), graphCommand(), doctorCommand(),
-		auditCommand(), profileCommand(), adoptCommand(),
+		watchCommand(), auditCommand(), profileCommand(), adoptCommand(),
 		installCommand(), uninstallCommand(), direnvCommand(), envCommand(), completionCommand(), cacheCommand(),
 		gnumakeCommand(), targetListingCommand(), nestedRulesCommand(), versionCommand(), helpCommand(),
 	}
@@ -177,9 +177,12 @@ func runCommand(args []string) int {
 		err = cmp.Or(err, stdout.err)
 	}
 	var usage usageError
+	var status exitStatus
 	switch {
 	case err == nil:
 		return 0
+	case errors.As(err, &status):
+		return int(status)
 	case errors.As(err, &usage):
 		fmt.Fprintf(os.Stderr, "autorecurse: %v; see `%s`\n", err, strings.TrimSpace("autorecurse help "+c.name))
 		return 2
@@ -199,4 +202,20 @@ func (c command) run(args []string) error {
 		return usageError(err.Error())
 	}
 	return action(operands)
+}
+
+// exitStatus ends a command with the status of a make that it has run.
+type exitStatus int
+
+func (e exitStatus) Error() string { return fmt.Sprintf("make ended with status %d", int(e)) }
+
+// placeArguments returns the -C and -f of a call of make.
+func placeArguments(typed argparse.Command) (args []string) {
+	for _, dir := range typed.Values(argparse.Directory) {
+		args = append(args, "-C", dir)
+	}
+	for _, file := range typed.Values(argparse.File) {
+		args = append(args, "-f", file)
+	}
+	return args
 }

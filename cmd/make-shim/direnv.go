@@ -42,6 +42,7 @@ func editEnvrc(dir string, remove bool) error {
 	if remove {
 		edit, done, already = install.RemoveFromEnvrc, "Removed the line from %s.\n", "%s does not have the line.\n"
 	}
+	hidden, allowed := install.HiddenBy(envrc)
 	changed, err := edit(envrc)
 	if err != nil {
 		return err
@@ -50,5 +51,10 @@ func editEnvrc(dir string, remove bool) error {
 		done = already
 	}
 	fmt.Fprintf(stdout, done, envrc)
+	if changed && allowed {
+		fmt.Fprintf(stdout, "It also loads %s, which it would hide.\n", hidden)
+	} else if changed && hidden != "" {
+		fmt.Fprintf(stdout, "It hides %s, which is not known to be allowed. To load that too, add the line `source_up`.\n", hidden)
+	}
 	return nil
 }

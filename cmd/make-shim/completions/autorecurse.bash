@@ -5,16 +5,16 @@ _autorecurse_offer() {
   local name quoted
   while IFS= read -r name; do
     printf -v quoted %q "$name"
-    if [[ -n $name && ($name == "$current"* || $quoted == "$current"*) ]]; then COMPREPLY+=("$quoted"); fi
+    if [[ $current == [\'\"]* ]]; then # bash closes the quote itself
+      if [[ -n $name && $name == "${current:1}"* ]]; then COMPREPLY+=("$name"); fi
+    elif [[ -n $name && ($name == "$current"* || $quoted == "$current"*) ]]; then
+      COMPREPLY+=("$quoted")
+    fi
   done
 }
 
 _autorecurse_targets() {
-  local i options=()
-  for ((i = 1; i < COMP_CWORD - 1; i++)); do
-    case ${COMP_WORDS[i]} in -C | -f) options+=("${COMP_WORDS[i]}" "${COMP_WORDS[i + 1]/#\~/$HOME}") ;; esac
-  done
-  _autorecurse_offer < <(autorecurse targets --names "${options[@]}" 2>/dev/null)
+  _autorecurse_offer < <(autorecurse completion --targets -- "${COMP_WORDS[@]:0:COMP_CWORD}" 2>/dev/null)
 }
 
 _autorecurse() {
@@ -27,17 +27,16 @@ _autorecurse() {
       -*) [[ $current == -* ]] && _autorecurse_offer <<<"$choice" ;;
       *) _autorecurse_offer <<<"$choice" ;;
     esac
-  done < <(autorecurse completion --words -- "${COMP_WORDS[@]:1:COMP_CWORD-1}")
+  done < <(autorecurse completion --words -- "${COMP_WORDS[@]:1:COMP_CWORD-1}" 2>/dev/null)
   return 0
 }
 
 _autorecurse_make() {
-  local current=${COMP_WORDS[COMP_CWORD]}
+  local current=${COMP_WORDS[COMP_CWORD]} takes_value='^(=|-[a-zA-Z]*[CfIoW]|--(directory|file|makefile|include-dir|old-file|new-file|assume-old|assume-new|what-if))$'
   COMPREPLY=()
-  case ${COMP_WORDS[COMP_CWORD - 1]} in -C | -f | -I | -o | -W) return 0 ;; esac
-  if [[ $current != -* ]]; then
+  if [[ $current != [-=]* && ! ${COMP_WORDS[COMP_CWORD - 1]} =~ $takes_value ]]; then
     _autorecurse_targets
-  elif [[ -n $_autorecurse_make_options ]]; then
+  elif [[ -n ${_autorecurse_make_options-} ]]; then
     "$_autorecurse_make_options" "$@"
   fi
   return 0

@@ -1,14 +1,7 @@
 # Completion for autorecurse, and for nested targets after make.
 
 function __autorecurse_targets
-    set -l words (commandline -opc)
-    set -l places
-    for i in (seq 2 (math (count $words) - 1) 2>/dev/null)
-        if contains -- $words[$i] -C -f
-            set -a places $words[$i] $words[(math $i + 1)]
-        end
-    end
-    autorecurse targets --names $places 2>/dev/null
+    autorecurse completion --targets -- (commandline -opc) 2>/dev/null
 end
 
 function __autorecurse_choices

@@ -2,12 +2,8 @@
 # Completion for autorecurse, and for nested targets after make. Load it after compinit.
 
 _autorecurse_targets() {
-  local i
-  local -a places names
-  for ((i = 2; i < CURRENT - 1; i++)); do
-    [[ $words[i] == (-C|-f) ]] && places+=($words[i] ${${(Q)words[i+1]}/#\~/$HOME})
-  done
-  names=(${(f)"$(autorecurse targets --names $places 2>/dev/null)"})
+  local -a names
+  names=(${(f)"$(autorecurse completion --targets -- ${words[1,CURRENT-1]} 2>/dev/null)"})
   compadd -a names
 }
 
@@ -25,7 +21,7 @@ _autorecurse() {
 }
 
 _autorecurse_make() {
-  if [[ $PREFIX == -* || $words[CURRENT-1] == -[CfIoW] ]]; then
+  if [[ $PREFIX == -* || $words[CURRENT-1] == (-(|[a-zA-Z]*)[CfIoW]|--directory|--*file|--include-dir|--assume-*|--what-if) ]]; then
     _make "$@"
   else
     _autorecurse_targets || _make "$@"

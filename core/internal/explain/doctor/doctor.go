@@ -3,13 +3,10 @@ package doctor
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/sys/environ"
-	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -78,19 +75,4 @@ func Cache() Finding {
 		return Finding{Warning, "cache", fmt.Sprintf("%v, so the cache is in %s", store.Shunned(), store.Dir()), remedy}
 	}
 	return Finding{OK, "cache", "the cache is in " + store.Dir(), ""}
-}
-
-// Direnv checks the project's .envrc.
-func Direnv(env environ.List, root string) Finding {
-	text, _ := os.ReadFile(fspath.Child(root, ".envrc"))
-	loaded, _ := filepath.EvalSymlinks(strings.TrimPrefix(env.Get("DIRENV_DIR"), "-"))
-	switch {
-	case !strings.Contains(string(text), "autorecurse"):
-		return Finding{OK, "direnv", "the project's .envrc does not turn the shim on", ""}
-	case realmake.Resolve("direnv", env) == "":
-		return Finding{Warning, "direnv", ".envrc turns the shim on, but direnv is not on PATH", "install direnv and hook it into your shell"}
-	case !fspath.Within(root, filepath.ToSlash(loaded)):
-		return Finding{Warning, "direnv", ".envrc turns the shim on, but this shell has not loaded it", "run `direnv allow`, and see `direnv hook --help`"}
-	}
-	return Finding{OK, "direnv", "direnv has turned the shim on", ""}
 }

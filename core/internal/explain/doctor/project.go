@@ -39,6 +39,8 @@ func Project(view report.View, linked linker.Result) []Finding {
 	c.checkBuilders()
 	c.checkUndeclared(linked.Undeclared)
 	c.checkHiddenPrereqs()
+	c.checkCallOrder()
+	c.checkChainedTasks()
 	if len(c.findings) == 0 {
 		c.add(OK, "project", "", "%d makefiles read, and nothing is amiss", len(c.readings))
 	}

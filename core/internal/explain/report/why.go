@@ -98,7 +98,8 @@ func (v View) wayToEdit(id graph.NodeID, explored map[graph.NodeID]bool) (stale.
 			continue
 		}
 		if !v.States[e.To].Changes() {
-			if made != observe.Missing && !v.Nodes[id].Is(graph.Phony) && v.Stats[v.Nodes[e.To].File].Modified > made {
+			// An empty recipe leaves a side product older than the file that it was made with.
+			if made != observe.Missing && !v.Nodes[id].Is(graph.Phony|graph.Idle) && v.Stats[v.Nodes[e.To].File].Modified > made {
 				return stale.Newer, e.To
 			}
 			continue

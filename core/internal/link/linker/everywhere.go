@@ -69,6 +69,9 @@ func (l *linker) everywhere(asker *folder, name, dir, target string) graph.Edge 
 		l.notice(fmt.Sprintf("%s passes over %d makefile(s) out of reach, such as %s; put an empty file %s at the project's root to include them",
 			name, len(passed), l.literal(passed[0]), marker.Project))
 	}
+	if err := l.project.GitFailure; err != nil {
+		l.notice(fmt.Sprintf("%s goes by the .gitignore files alone, after %v", name, err))
+	}
 	if len(members) == 0 && !l.Everything {
 		l.fail(NoMatch{name, asker.path(dir), target})
 	}

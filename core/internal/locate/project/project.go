@@ -30,14 +30,17 @@ type Project struct {
 	Marked bool
 	// Cut says that a walk has met MostFolders.
 	Cut bool
+	// GitFailure is why git has not said what it ignores in a checkout.
+	GitFailure error
 
-	seen     *observe.Observer
-	places   map[string]*Place
-	above    map[string][]*Place
-	resolved map[fspath.Path]string
-	open     map[string]bool
-	ignored  map[string]bool   // by git; nil until it is asked
-	linked   map[string]string // a folder outside the tree -> the folder that links to it
+	seen      *observe.Observer
+	places    map[string]*Place
+	above     map[string][]*Place
+	resolved  map[fspath.Path]string
+	open      map[string]bool
+	ignored   map[string]*ignores // by the top of each checkout
+	checkouts map[string]string
+	linked    map[string]string // a folder outside the tree -> the folder that links to it
 }
 
 // New returns the project from root down.
@@ -45,6 +48,7 @@ func New(root string, top *Place, seen *observe.Observer) *Project {
 	return &Project{
 		Root: root, Top: top, seen: seen, places: map[string]*Place{top.Dir: top},
 		open: map[string]bool{}, above: map[string][]*Place{}, resolved: map[fspath.Path]string{}, linked: map[string]string{},
+		ignored: map[string]*ignores{}, checkouts: map[string]string{},
 	}
 }
 
@@ -151,7 +155,7 @@ func (p *Project) Below(dir string) (places []*Place) {
 			return
 		}
 		for _, name := range p.seen.Markers(dir).Folders() {
-			if sub := fspath.Child(dir, name); !p.Marked || name[0] != '.' && !p.gitIgnores(sub) {
+			if sub := fspath.Child(dir, name); !p.Marked || name[0] != '.' && !p.GitIgnores(sub, true) {
 				walk(sub)
 			}
 		}
@@ -226,6 +230,9 @@ func (p *Project) step(dir, name string, links int) string {
 		return next
 	}
 	next := key.String()
+	if fspath.MayIgnoreCase {
+		next = observe.AsOnDisk(next)
+	}
 	if target, ok := p.seen.Readlink(next); ok && links < maxLinks {
 		next = p.folder(dir, target, links+1)
 		_, inside := p.parent(next)
@@ -255,7 +262,7 @@ func (p *Project) OutOfReach(dir string) (makefiles []string) {
 			makefiles = append(makefiles, fspath.Child(dir, marker.Makefiles[i]))
 		}
 		for _, name := range names.Folders() {
-			if sub := fspath.Child(dir, name); name[0] != '.' && name != "node_modules" && !IsRepository(sub) && !p.gitIgnores(sub) {
+			if sub := fspath.Child(dir, name); name[0] != '.' && name != "node_modules" && !IsRepository(sub) && !p.GitIgnores(sub, true) {
 				walk(sub)
 			}
 		}

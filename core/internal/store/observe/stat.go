@@ -80,6 +80,9 @@ func PhysicalDir(dir string) (string, error) {
 		dir = fspath.Join(filepath.ToSlash(cwd), dir)
 	}
 	dir, err := filepath.EvalSymlinks(dir)
+	if runtime.GOOS == "darwin" && err == nil { // on Windows, EvalSymlinks has done it
+		dir = wholeAsOnDisk(dir)
+	}
 	return filepath.ToSlash(dir), err
 }
 

@@ -4,6 +4,7 @@ package fspath
 
 import (
 	"path/filepath"
+	"runtime"
 	"strings"
 )
 
@@ -76,3 +77,6 @@ func TrimDot(name string) string {
 	}
 	return name
 }
+
+// MayIgnoreCase says that the system's usual disks take "Lib" for "lib".
+const MayIgnoreCase = runtime.GOOS == "darwin" || runtime.GOOS == "windows"

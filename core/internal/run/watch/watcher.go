@@ -1,0 +1,151 @@
+package watch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"runtime"
+	"syscall"
+	"time"
+
+	"github.com/fsnotify/fsnotify"
+
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/git"
+)
+
+// quiet is how long no event must come before a burst counts as over.
+const quiet = 40 * time.Millisecond
+
+// Watcher follows one subject through a series of builds.
+type Watcher struct {
+	events  *fsnotify.Watcher
+	subject Subject
+	last    snapshot
+	// listings holds the subject's listings as they were when it was set.
+	listings []observe.Input
+	// rewritten counts, for each file, the builds in a row during which it has changed.
+	rewritten map[string]int
+}
+
+// New starts to watch a subject.
+func New(subject Subject) (*Watcher, error) {
+	events, err := fsnotify.NewWatcher()
+	if err != nil {
+		return nil, withRemedy(err)
+	}
+	w := &Watcher{events: events, rewritten: map[string]int{}}
+	return w, w.follow(subject)
+}
+
+// Close ends the watching.
+func (w *Watcher) Close() error { return w.events.Close() }
+
+func withRemedy(err error) error {
+	remedy := "raise the limit on open files, with `ulimit -n`"
+	if runtime.GOOS == "linux" {
+		remedy = "raise fs.inotify.max_user_watches and fs.inotify.max_user_instances with sysctl"
+	}
+	return fmt.Errorf("cannot watch for changes: %w; %s", err, remedy)
+}
+
+// follow takes a subject as it is now. Folders are watched, not files, since editors save by renaming.
+func (w *Watcher) follow(subject Subject) error {
+	seen := observe.New()
+	for _, listing := range subject.Listings {
+		if listing.Kind == observe.Markers {
+			seen.Markers(listing.Path.String())
+		} else {
+			seen.ListOnly(listing.Path.String(), listing.Only)
+		}
+	}
+	w.subject, w.listings, w.last = subject, seen.Inputs(), subject.snapshot()
+	return w.watchFolders(w.last)
+}
+
+func (w *Watcher) watchFolders(now snapshot) error {
+	for dir := range now.folders {
+		for !observe.Exists(dir) && dir != fspath.Parent(dir) {
+			dir = fspath.Parent(dir)
+		}
+		if err := w.events.Add(dir); errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EMFILE) {
+			return withRemedy(err)
+		}
+	}
+	return nil
+}
+
+// AfterBuild takes the subject as it is after a build that began at start. It returns the files that someone has saved meanwhile.
+func (w *Watcher) AfterBuild(subject Subject, start time.Time) (saved []string, err error) {
+	before, former := w.last, w.subject
+	if err := w.follow(subject); err != nil {
+		return nil, err
+	}
+	rewritten := map[string]int{}
+	for _, file := range w.last.changedSince(before) {
+		_, existed := before.files[file]
+		stat, exists := w.last.files[file]
+		isNewToGraph := !existed && !former.Sources[file]
+		if subject.Outputs[file] || !exists && observe.Exists(file) || isNewToGraph && stat.Modified < observe.Time(start.UnixNano()) {
+			continue
+		}
+		// Nothing says who has written a file. A build is taken to have made a new one in a task's folder, and one that changes each time.
+		const timesUntilOwn = 3
+		isSource := subject.Sources[file] || former.Sources[file]
+		if rewritten[file] = w.rewritten[file] + 1; !isSource && (!existed || w.rewritten[file] > 0) {
+			rewritten[file] = timesUntilOwn
+		}
+		if rewritten[file] < timesUntilOwn {
+			saved = append(saved, file)
+		}
+	}
+	w.rewritten = rewritten
+	return saved, nil
+}
+
+// Wait returns the files that have changed, once some have and all is quiet. It returns none if ctx is cancelled.
+func (w *Watcher) Wait(ctx context.Context) (changed []string, err error) {
+	settled := time.After(0) // a change may have come before its folder was watched
+	for {
+		select {
+		case <-ctx.Done():
+			return nil, nil
+		case <-w.events.Events:
+			settled = time.After(quiet)
+		case <-w.events.Errors: // events were lost, but the snapshot tells all
+			settled = time.After(quiet)
+		case <-settled:
+			if w.gitIsWriting() {
+				settled = time.After(quiet)
+			} else if changed, err = w.changes(); len(changed) > 0 || err != nil {
+				return changed, err
+			}
+		}
+	}
+}
+
+// gitIsWriting reports whether a checkout is under way. A lock that git has left behind counts for a few seconds only.
+func (w *Watcher) gitIsWriting() bool {
+	lock, err := os.Stat(fspath.Child(cmp.Or(git.Checkout(w.subject.Root), w.subject.Root), ".git/index.lock"))
+	return err == nil && time.Since(lock.ModTime()) < 10*time.Second
+}
+
+func (w *Watcher) changes() ([]string, error) {
+	now := w.subject.snapshot()
+	changed := now.changedSince(w.last)
+	if listing, _ := observe.Check(w.listings); listing != nil && len(changed) == 0 {
+		changed = []string{listing.Path.String()}
+	}
+	hasNewFolders := !maps.Equal(now.folders, w.last.folders)
+	if w.last = now; len(changed) > 0 && !hasNewFolders {
+		for _, file := range changed {
+			delete(w.rewritten, file) // no build is running, so this is the user's file
+		}
+		return changed, nil
+	}
+	return changed, w.watchFolders(now)
+}
