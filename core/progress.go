@@ -44,7 +44,7 @@ func (p *progress) show() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.timer != nil {
-		fmt.Fprintf(os.Stderr, "\rautorecurse: reading makefiles (%d)", p.count)
+		fmt.Fprintf(os.Stderr, "\r"+progressLine, p.count)
 		p.shown = true
 		p.timer.Reset(100 * time.Millisecond)
 	}
@@ -57,7 +57,10 @@ func (p *progress) clear() {
 		p.timer.Stop()
 	}
 	if p.shown {
-		fmt.Fprint(os.Stderr, "\r\x1b[K")
+		// Blanks, since a Windows console may print an escape code as text.
+		fmt.Fprintf(os.Stderr, "\r%*s\r", len(fmt.Sprintf(progressLine, p.count)), "")
 	}
 	p.timer, p.shown = nil, false
 }
+
+const progressLine = "autorecurse: reading makefiles (%d)"

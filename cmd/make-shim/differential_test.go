@@ -169,6 +169,8 @@ func (x *experiment) drawInvocation() invocation {
 		}
 	case "-W":
 		in.option, in.file = what, pick(x.T, "new", x.sources)
+	case "-B": // without the marker it stays at and below the start
+		in.start, in.flags = ".", append(in.flags, what)
 	case "fail":
 		in.failing = pick(x.T, "failing", x.targets).name()
 	case "clean":

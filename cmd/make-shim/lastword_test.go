@@ -39,10 +39,14 @@ func TestSameAsItsOwnMake(t *testing.T) {
 // nestedFolder is a project whose top only names goals of lib/Makefile.
 type nestedFolder struct {
 	*rapid.T
-	dir, lib    string
-	goals       []string
-	others, env []string
-	edits       int
+	dir, lib string
+	goals    []string
+	others   []string
+	// env and assigned hold a variable for the environment, or for the command line.
+	env, assigned []string
+	makefile      string
+	isBroken      bool
+	edits         int
 }
 
 func drawNestedFolder(t *rapid.T, dir string) *nestedFolder {
@@ -66,6 +70,7 @@ func drawNestedFolder(t *rapid.T, dir string) *nestedFolder {
 		}
 	}
 	t.Logf("goals %v of\n%s", x.goals, makefile)
+	x.makefile = makefile
 	must(t, os.WriteFile(x.lib+"/Makefile", []byte(makefile), 0o644))
 	must(t, os.WriteFile(dir+"/tree/Makefile", []byte(".PHONY: all\nall: lib/"+strings.Join(x.goals, " lib/")+"\n"), 0o644))
 	return x
@@ -90,12 +95,25 @@ func filesBelow(t rapid.TB, dir string) (names []string) {
 func (x *nestedFolder) disturb() {
 	names := append(filesBelow(x, x.lib), x.others...)
 	name := names[len(names)-1-rapid.IntRange(0, len(names)-1).Draw(x.T, "file")]
-	path, how := x.lib+"/"+name, pick(x.T, "disturbance", []string{"edit", "edit", "delete", "age", "variable"})
+	path, how := x.lib+"/"+name, pick(x.T, "disturbance", []string{"edit", "edit", "delete", "age", "variable", "move", "break"})
+	if x.isBroken {
+		how = "mend"
+	}
 	isMakefile := name == "Makefile" || strings.HasSuffix(name, ".mk") || strings.HasSuffix(name, ".d")
 	x.Logf("%s %s", how, name)
 	switch {
 	case how == "variable":
-		x.env = []string{"MODE=" + pick(x.T, "mode", []string{"1", ""})}
+		x.env, x.assigned = []string{"MODE=" + pick(x.T, "mode", []string{"1", ""})}, nil
+	case how == "move" && x.env == nil && x.assigned == nil:
+		x.assigned = []string{"MODE=1"}
+	case how == "move":
+		x.env, x.assigned = x.assigned, x.env
+	case how == "break":
+		x.isBroken = true
+		must(x, os.WriteFile(x.lib+"/Makefile", []byte(x.makefile+pick(x.T, "fault", []string{"a typo\n", "$(error stop)\n", "ifdef X\n"})), 0o644))
+	case how == "mend":
+		x.isBroken = false
+		must(x, os.WriteFile(x.lib+"/Makefile", []byte(x.makefile), 0o644))
 	case how == "age":
 		_ = os.Chtimes(path, time.Unix(1e9, 0), time.Unix(1e9, 0))
 	case how == "delete" && name != "Makefile":
@@ -117,11 +135,11 @@ func (x *nestedFolder) run(tree, searchPath string, args ...string) ownOutcome {
 	log := x.dir + "/log"
 	_ = os.Remove(log)
 	first, _, _ := strings.Cut(searchPath, ":")
-	cmd := &exec.Cmd{Path: first + "/make", Args: append([]string{"make"}, args...), Dir: tree}
+	cmd := &exec.Cmd{Path: first + "/make", Args: slices.Concat([]string{"make"}, x.assigned, args), Dir: tree}
 	cmd.Env = append([]string{"PATH=" + searchPath, "XDG_CACHE_HOME=" + x.dir + "/cache", "LOG=" + log, "AUTORECURSE_DEBUG=1"}, x.env...)
 	out, _ := cmd.CombinedOutput()
 	ran, _ := os.ReadFile(log)
-	x.Logf("%v make %v ran %q\n%s", x.env, args, ran, out)
+	x.Logf("%v %v ran %q\n%s", x.env, cmd.Args, ran, out)
 	return ownOutcome{cmd.ProcessState.ExitCode(), strings.Fields(strings.ReplaceAll(string(ran), tree, "")), filesBelow(x, tree+"/lib")}
 }
 

@@ -52,7 +52,8 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	}
 	if has(dir, marker.RulesFragment) {
 		t = findPlain(dirs, holds)
-		return t, (t.Top != dir || !t.onlySettings()) && (t.Makefile != "" || !project.IsSharedInclude(observe.New(), dir))
+		isShared := t.Makefile == "" && !t.hasChildren() && project.IsSharedInclude(observe.New(), dir)
+		return t, (t.Top != dir || !t.onlySettings()) && !isShared
 	}
 	for _, top := range dirs {
 		if holds(top, configStatus) {

@@ -122,8 +122,13 @@ func (t Tree) onlySettings() bool {
 			return false
 		}
 	}
+	return !t.hasChildren()
+}
+
+// hasChildren reports whether there may be a fragment below the top one.
+func (t Tree) hasChildren() bool {
 	children, err := (&generator{Tree: t, seen: observe.New()}).readChildren(".")
-	return err == nil && len(children) == 0
+	return err != nil || len(children) > 0
 }
 
 // plainGoal keeps a goal that only the top has, such as "install".

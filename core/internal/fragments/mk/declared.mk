@@ -275,10 +275,8 @@ dist_clean: clean_all
 	$(foreach f,$(ar.made),$(ar.newline)@rmdir $(call ar.with-parents,$f) 2>/dev/null || :)
 	$(foreach f,$(ar.folders),$(ar.newline)@rmdir $(call ar.with-parents,$(ar.out.$f)) 2>/dev/null || :)
 include $(ar.final.mk)
-ifeq ($(strip $(foreach f,$(ar.folders),$(ar.declared.$f))),)
-.PHONY: .ar.no-target
-dir_$(TOP) tree_$(TOP): .ar.no-target
-.ar.no-target: ; @echo 'Rules.top declares no target; set TARGETS there, or in a Rules.mk that SUBDIRS leads to' >&2
+ifeq ($(strip $(foreach f,$(ar.folders),$(ar.declared.$f)) $(filter-out dir_% tree_%,$(MAKECMDGOALS))),)
+$(warning Rules.top declares no target; set TARGETS there, or in a Rules.mk that SUBDIRS leads to)
 endif
 
 ifdef ar.grammars
