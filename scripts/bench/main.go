@@ -36,7 +36,7 @@ func main() {
 	flag.IntVar(&b.size.libraries, "libraries", 500, "the number of libraries")
 	flag.IntVar(&b.rounds, "rounds", 11, "rounds for each quick run")
 	flag.IntVar(&b.builds, "builds", 3, "rounds for each full build")
-	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, commands, scale, fragments")
+	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, commands, scale, fragments, growth, audit, watch")
 	keep := flag.String("dir", "", "work in this new `folder` and keep it")
 	flag.Parse()
 	os.Exit(b.run(regexp.MustCompile(*only), *keep))
@@ -60,7 +60,10 @@ func (b *bench) run(only *regexp.Regexp, keep string) (status int) {
 	for _, group := range []struct {
 		name string
 		run  func()
-	}{{"builds", b.fullBuilds}, {"idle", b.idle}, {"startup", b.startUp}, {"variants", b.variants}, {"commands", b.commands}, {"scale", b.scale}, {"fragments", b.fragments}} {
+	}{
+		{"builds", b.fullBuilds}, {"idle", b.idle}, {"startup", b.startUp}, {"variants", b.variants}, {"commands", b.commands},
+		{"scale", b.scale}, {"fragments", b.fragments}, {"growth", b.growth}, {"audit", b.audit}, {"watch", b.watch},
+	} {
 		if only.MatchString(group.name) {
 			group.run()
 		}
@@ -86,6 +89,7 @@ func (b *bench) setUp() {
 		build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 		must(build.Run())
 	}
+	must(os.Symlink("make", filepath.Join(b.dir, "shim", "autorecurse")))
 	version := func(path string) string {
 		out, err := exec.Command(path, "--version").Output()
 		must(err)
@@ -165,4 +169,11 @@ func agree(projects ...project) {
 			must(fmt.Errorf("the outputs of %s and %s differ", projects[0].style, p.style))
 		}
 	}
+}
+
+// command returns one of the shim's own commands.
+func (b *bench) command(dir string, args ...string) tool {
+	t := b.make("shim", dir)
+	t.path, t.args = filepath.Join(b.dir, "shim", "autorecurse"), args
+	return t
 }

@@ -5,6 +5,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,9 +34,8 @@ type tool struct {
 // run returns the time in milliseconds.
 func (t tool) run() float64 {
 	var output bytes.Buffer
-	cmd := &exec.Cmd{Path: t.path, Args: append([]string{filepath.Base(t.path)}, t.args...), Dir: t.dir, Env: t.env, Stdout: &output, Stderr: &output}
 	start := time.Now()
-	if err := cmd.Run(); err != nil {
+	if err := t.start(&output).Wait(); err != nil {
 		must(fmt.Errorf("%s in %s: %w\n%s", t.path, t.dir, err, output.Bytes()))
 	}
 	return time.Since(start).Seconds() * 1000
@@ -93,4 +93,11 @@ func warm(tools ...tool) {
 	inTurn(1, tools...)
 	time.Sleep(100 * time.Millisecond)
 	inTurn(1, tools...)
+}
+
+// start runs the tool in the background.
+func (t tool) start(output io.Writer) *exec.Cmd {
+	cmd := &exec.Cmd{Path: t.path, Args: append([]string{filepath.Base(t.path)}, t.args...), Dir: t.dir, Env: t.env, Stdout: output, Stderr: output}
+	must(cmd.Start())
+	return cmd
 }

@@ -81,9 +81,13 @@ func (b *bench) commands() {
 }
 
 func (b *bench) tenTimes(run string, large, small tool, largeTime, smallTime float64) {
-	b.ratio(run+", nothing to do", largeTime, "the shim above", smallTime, 12)
+	b.ratio(run+", nothing to do", largeTime, "a tenth of that", smallTime, 12)
+	b.memoryGrowth(run, large, small)
+}
+
+func (b *bench) memoryGrowth(run string, large, small tool) {
 	peak, base := large.peak(), small.peak()
-	b.row(run+", peak memory", fmt.Sprintf("%.0f MB", peak), fmt.Sprintf("the shim above, %.0f MB", base), fmt.Sprintf("%.2f x", peak/base), "12.0 x", peak <= 12*base)
+	b.row(run+", peak memory", fmt.Sprintf("%.0f MB", peak), fmt.Sprintf("a tenth of that, %.0f MB", base), fmt.Sprintf("%.2f x", peak/base), "12.0 x", peak <= 12*base)
 }
 
 func (b *bench) startUp() {

@@ -21,6 +21,9 @@ import (
 // quiet is how long no event must come before a burst counts as over.
 const quiet = 40 * time.Millisecond
 
+// timesUntilOwn is the number of builds in a row during which a source must change to count as their output.
+const timesUntilOwn = 4
+
 // Watcher follows one subject through a series of builds.
 type Watcher struct {
 	events  *fsnotify.Watcher
@@ -30,6 +33,8 @@ type Watcher struct {
 	listings []observe.Input
 	// rewritten counts, for each file, the builds in a row during which it has changed.
 	rewritten map[string]int
+	// own holds the files that builds are taken to write.
+	own map[string]bool
 }
 
 // New starts to watch a subject.
@@ -38,7 +43,7 @@ func New(subject Subject) (*Watcher, error) {
 	if err != nil {
 		return nil, withRemedy(err)
 	}
-	w := &Watcher{events: events, rewritten: map[string]int{}}
+	w := &Watcher{events: events, own: map[string]bool{}}
 	return w, w.follow(subject)
 }
 
@@ -94,12 +99,12 @@ func (w *Watcher) AfterBuild(subject Subject, start time.Time) (saved []string, 
 			continue
 		}
 		// Nothing says who has written a file. A build is taken to have made a new one in a task's folder, and one that changes each time.
-		const timesUntilOwn = 3
+		rewritten[file] = w.rewritten[file] + 1
 		isSource := subject.Sources[file] || former.Sources[file]
-		if rewritten[file] = w.rewritten[file] + 1; !isSource && (!existed || w.rewritten[file] > 0) {
-			rewritten[file] = timesUntilOwn
+		if rewritten[file] >= timesUntilOwn || !isSource && (!existed || rewritten[file] > 1) {
+			w.own[file] = true
 		}
-		if rewritten[file] < timesUntilOwn {
+		if !w.own[file] {
 			saved = append(saved, file)
 		}
 	}
@@ -140,11 +145,12 @@ func (w *Watcher) changes() ([]string, error) {
 	if listing, _ := observe.Check(w.listings); listing != nil && len(changed) == 0 {
 		changed = []string{listing.Path.String()}
 	}
-	hasNewFolders := !maps.Equal(now.folders, w.last.folders)
-	if w.last = now; len(changed) > 0 && !hasNewFolders {
-		for _, file := range changed {
-			delete(w.rewritten, file) // no build is running, so this is the user's file
-		}
+	for _, file := range changed { // no build is running, so these are the user's
+		delete(w.rewritten, file)
+		delete(w.own, file)
+	}
+	hasSameFolders := maps.Equal(now.folders, w.last.folders)
+	if w.last = now; hasSameFolders {
 		return changed, nil
 	}
 	return changed, w.watchFolders(now)

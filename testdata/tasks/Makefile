@@ -1,0 +1,4 @@
+export NAME = world
+
+.PHONY: test
+test: .../test ## Test every folder

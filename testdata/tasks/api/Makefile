@@ -1,0 +1,3 @@
+.PHONY: test
+test: ../lib/build ## Test the service, which uses the library
+	test "$$(sh serve.sh)" = "hello, $(NAME)"

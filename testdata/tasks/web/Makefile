@@ -1,0 +1,3 @@
+.PHONY: test
+test: ## Test the page
+	grep -q '<title>' index.html
