@@ -92,7 +92,7 @@ func (l *linker) members(dir, target string) (members []claim) {
 			continue
 		}
 		goal := cmp.Or(target, f.read.DefaultGoal)
-		if f = l.variantFor(f, f.path(goal)); l.offers(f, goal) {
+		if f = l.variantFor(f, f.path(goal), needed); l.offers(f, goal) {
 			members = append(members, claim{folder: f, name: goal})
 		}
 	}

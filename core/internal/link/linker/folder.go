@@ -20,8 +20,9 @@ import (
 // folder is a place while it is being linked.
 type folder struct {
 	*project.Place
-	l        *linker
-	makefile string
+	madeIncludes *madeIncludes // nil until it is needed
+	l            *linker
+	makefile     string
 	// The variants of a place differ in the goals and the setting that they are read with.
 	goals     []string
 	setting   exports.ID

@@ -24,15 +24,16 @@ func (l *linker) goalsFor(f *folder, path string) []string {
 }
 
 // goalsNeeded returns the goals that a reading of f must have for a path. If it can be any, ok is false.
-func (l *linker) goalsNeeded(f *folder, path string) (goals []string, ok bool) {
+// A goal may bring its own rule. That is tried only for a needed name, and if the file exists, only if a target names it.
+func (l *linker) goalsNeeded(f *folder, path string, use use) (goals []string, ok bool) {
 	if !f.read.SeesGoals || l.Everything {
 		return nil, false
 	}
 	name := fspath.Rel(f.Dir, path)
 	_, planned := l.goals[path]
 	found := f.finder.Find(name)
-	mayDependOnGoal := found.Recipe.Origin != rules.Written && !found.Declared && l.mayBeTarget(f, name, path)
-	return l.goalsFor(f, path), planned || mayDependOnGoal
+	hasNoRule := found.Recipe.Origin != rules.Written && !found.Declared
+	return l.goalsFor(f, path), planned || use == needed && hasNoRule && (!l.project.Exists(path) || l.outlineOf(f).HasBase(name))
 }
 
 // planGoals works out the plan from what has been linked, and reports whether a reading had other goals.

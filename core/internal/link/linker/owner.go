@@ -81,7 +81,7 @@ func init() { // the rules lead back to the list, so Go cannot initialise it in 
 
 // builderOf goes through the rules of ownership.
 func (l *linker) builderOf(q question) claim {
-	if l.Alone {
+	if l.fail(l.reader.Context.Err()); l.Alone || l.err != nil { // a signal must not wait for a large graph
 		return claim{why: "plain make runs"}
 	}
 	for _, rule := range ownership {
@@ -169,7 +169,7 @@ func (l *linker) offerOf(f *folder, q question, nearest bool) (c claim, answered
 	if !l.consults(f, q, nearest) {
 		return c, false
 	}
-	if f = l.variantFor(f, q.path); f.read.Problem == reader.NoProblem {
+	if f = l.variantFor(f, q.path, q.use); f.read.Problem == reader.NoProblem {
 		for _, name := range f.spellings(q.path) {
 			if why, accepted := l.newOffer(f, f.finder.Find(name), q, nearest).judge(); accepted {
 				return claim{f, name, why}, true
@@ -230,7 +230,7 @@ func (l *linker) folderOf(q question) *folder {
 		return nil
 	}
 	if f := l.folderAt(places[0]); l.consults(f, q, true) && f.read.Problem == reader.NoProblem {
-		return l.variantFor(f, q.path)
+		return l.variantFor(f, q.path, q.use)
 	}
 	return nil
 }

@@ -120,11 +120,11 @@ func (l *linker) isBelow(above, f *folder) bool {
 
 // variantFor returns the reading of a loaded folder that fits the goals, and the variables
 // on the way here. A target that is linked already stays with its first asker's variables.
-func (l *linker) variantFor(f *folder, path string) *folder {
+func (l *linker) variantFor(f *folder, path string, use use) *folder {
 	if f == l.top {
 		return f
 	}
-	goals, needsGoals := l.goalsNeeded(f, path)
+	goals, needsGoals := l.goalsNeeded(f, path, use)
 	if !needsGoals && len(l.settings.Table) == 1 && len(l.scopes) == 0 {
 		return f
 	}

@@ -2,6 +2,7 @@ package linker
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -41,15 +42,14 @@ func (l *linker) unknownClaim(f *folder, q question) (c claim, answered bool) {
 		}
 	}
 	if f.read.Problem == reader.NoProblem && l.includeMayDefine(f, name) {
-		f.noteAsked(name)
+		if first := l.folders[f.Place]; first.read.SeesGoals && l.project.Exists(q.path) { // one reading's includes do for all sources
+			f = first
+		} else {
+			f.noteAsked(name)
+		}
 		l.activate(f) // once its includes are made, the graph is linked again
 	}
 	return c, false
-}
-
-// mayBeTarget is false for an existing file that no target in f's text fits, which stays a source as under plain make.
-func (l *linker) mayBeTarget(f *folder, name, path string) bool {
-	return !l.project.Exists(path) || l.outlineOf(f).Fits(name) || l.Marked && l.outlineOf(f).MayBuild(name)
 }
 
 func (l *linker) isCalledInto(f *folder, q question) bool {
@@ -78,18 +78,42 @@ func (l *linker) isBroken(f *folder, name string, q question) bool {
 // includeMayDefine reports whether f can make an include that may have a rule for the
 // name. Without the marker, a target in what that include is made from must fit.
 func (l *linker) includeMayDefine(f *folder, name string) bool {
-	return slices.ContainsFunc(f.read.Makefiles, func(include rules.Makefile) bool {
+	if f.madeIncludes == nil {
+		f.madeIncludes = l.findMadeIncludes(f)
+	}
+	made := f.madeIncludes
+	return made.exist && l.Marked || made.someMissing && l.outlineOf(f).Writes(name) || slices.ContainsFunc(made.sources, func(o *scan.Outline) bool { return o.Fits(name) })
+}
+
+// madeIncludes tells of the includes that a makefile has rules for, depfiles aside.
+type madeIncludes struct {
+	exist, someMissing bool
+	// sources holds the makefile text among their prerequisites.
+	sources []*scan.Outline
+}
+
+func (l *linker) findMadeIncludes(f *folder) *madeIncludes {
+	made, seen := &madeIncludes{}, map[string]bool{}
+	for _, include := range f.read.Makefiles {
 		if makefile.NamesDepfile(include.Name) {
-			return false
+			continue
 		}
 		rule := f.finder.Find(include.Name)
 		if rule.Recipe.Origin != rules.Written || rule.CatchAll {
-			return false
+			continue
 		}
-		spellsName := func(source string) bool {
-			text, _ := l.seen.Read(f.path(source))
-			return scan.NewOutline(text, l.given, scan.NoIncludes).Fits(name)
+		made.exist, made.someMissing = true, made.someMissing || include.Missing
+		for _, p := range rule.Prereqs {
+			if !seen[p.Name] && !l.Marked && mayBeMakefileText(p.Name) {
+				text, _ := l.seen.Read(f.path(p.Name))
+				seen[p.Name], made.sources = true, append(made.sources, scan.NewOutline(text, l.given, scan.NoIncludes))
+			}
 		}
-		return l.Marked || include.Missing && l.outlineOf(f).Writes(name) || slices.ContainsFunc(rule.Prereqs, func(p rules.Prereq) bool { return spellsName(p.Name) })
-	})
+	}
+	return made
+}
+
+// mayBeMakefileText leaves out the sources of programs and of documents, in which any line with a colon would look like a rule.
+func mayBeMakefileText(name string) bool {
+	return !slices.Contains([]string{".c", ".h", ".cc", ".cpp", ".hpp", ".adoc", ".md", ".rst"}, path.Ext(name))
 }

@@ -3,6 +3,7 @@ package render
 import (
 	"fmt"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -43,7 +44,8 @@ func (file *portableFile) newPart(dir string) *part {
 			p.entries[graph.NodeID(i)] = &entry{}
 		}
 		for _, e := range from.Edges {
-			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || p.dirOf(e.To) == dir || !isBuilt(&p.Nodes[e.To]) || !p.isInCharge(fromDir, e.To) {
+			isTarget := isBuilt(&p.Nodes[e.To]) || !p.isFirstVersion && p.Nodes[e.To].Is(graph.Declared) && !strings.Contains(path.Base(e.Name), ".") // as a bare "all:"
+			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || p.dirOf(e.To) == dir || !isTarget || !p.isInCharge(fromDir, e.To) {
 				continue
 			}
 			if cache.FragmentFile.Is(p.Folders[p.Nodes[e.To].Folder].Makefile) {

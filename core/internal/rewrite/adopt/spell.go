@@ -152,6 +152,9 @@ func (a *adoption) spellCommand(r *rule, m *move, c command, stem string) (strin
 		if name := strings.ToUpper(goals); strings.Contains(name, "FLAGS") || strings.Contains(name, "OPTS") || strings.Contains(name, "ARGS") {
 			return "", passesVariables // it is empty here, but is meant for those
 		}
+		if written := t.emptyAmong(r, call.Goals); written != "" {
+			return "", refusal(written + " is empty here, and may hold options elsewhere")
+		}
 		text, exceptions := a.spellGoals(r, c, call, folder, goals)
 		if m.ordered {
 			text = wait + " " + text
@@ -197,4 +200,16 @@ func (a *adoption) spellGoals(r *rule, c command, call recipe.Call, folder, goal
 		return folder + "/" + usual, exceptions
 	}
 	return "$(foreach g,$(or " + goals + "," + usual + ")," + wait + " " + folder + "/$g)", exceptions
+}
+
+// emptyAmong returns a reference among a call's words that the makefile computes, and that gives nothing in this configuration.
+func (t tokens) emptyAmong(r *rule, words []string) string {
+	for i, written := range t {
+		name := makefile.ParseReference(written).Name
+		_, isSet := r.read.Variables[name]
+		if value, _ := r.scope.Expand(written); isSet && name != "MAKECMDGOALS" && strings.TrimSpace(value) == "" && slices.Contains(words, token(i)) {
+			return written
+		}
+	}
+	return ""
 }

@@ -156,3 +156,8 @@ func (o *Outline) IsPhony(name string) bool {
 		return rule.targets == ".PHONY" && slices.Contains(strings.Fields(strings.Join(o.reach(rule.prereqs), " ")), name)
 	})
 }
+
+// HasBase reports whether a target has the whole last part of name, as $(B)/lib.a has that of build/lib.a.
+func (o *Outline) HasBase(name string) bool {
+	return slices.ContainsFunc(o.likelyTargets(), func(target string) bool { return path.Base(target) == path.Base(name) })
+}
