@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -16,8 +17,11 @@ import (
 // file, or must equal it if it says "# NAME, afterwards". A console block is run and compared.
 func TestManualExamples(t *testing.T) {
 	blocks := regexp.MustCompile("(?ms)^```(make|console)\n(.*?)^```$")
-	for _, page := range []string{"README.md", "docs/moving.md"} {
+	for _, page := range []string{"README.md", "docs/moving.md", "docs/audit.md"} {
 		t.Run(page, func(t *testing.T) {
+			if page == "docs/audit.md" && runtime.GOOS != "linux" {
+				t.Skip("the tracer needs Linux")
+			}
 			text, err := os.ReadFile(filepath.Join("../..", page))
 			if err != nil {
 				t.Fatal(err)
