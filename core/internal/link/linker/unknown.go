@@ -41,7 +41,7 @@ func (l *linker) unknownClaim(f *folder, q question) (c claim, answered bool) {
 			return claim{f, name, "unknown, since " + unknown.name + ", so its own make decides"}, true
 		}
 	}
-	if f.read.Problem == reader.NoProblem && l.includeMayDefine(f, name) {
+	if f.read.Problem == reader.NoProblem && l.includeMayDefine(f, name, l.project.Exists(q.path)) {
 		if first := l.folders[f.Place]; first.read.SeesGoals && l.project.Exists(q.path) { // one reading's includes do for all sources
 			f = first
 		} else {
@@ -76,13 +76,15 @@ func (l *linker) isBroken(f *folder, name string, q question) bool {
 }
 
 // includeMayDefine reports whether f can make an include that may have a rule for the
-// name. Without the marker, a target in what that include is made from must fit.
-func (l *linker) includeMayDefine(f *folder, name string) bool {
+// name. Without the marker, a target in what that include is made from must fit, or for an existing file have its name.
+func (l *linker) includeMayDefine(f *folder, name string, exists bool) bool {
 	if f.madeIncludes == nil {
 		f.madeIncludes = l.findMadeIncludes(f)
 	}
 	made := f.madeIncludes
-	return made.exist && l.Marked || made.someMissing && l.outlineOf(f).Writes(name) || slices.ContainsFunc(made.sources, func(o *scan.Outline) bool { return o.Fits(name) })
+	return made.exist && l.Marked || made.someMissing && l.outlineOf(f).Writes(name) || slices.ContainsFunc(made.sources, func(o *scan.Outline) bool {
+		return o.HasBase(name) || !exists && o.Fits(name)
+	})
 }
 
 // madeIncludes tells of the includes that a makefile has rules for, depfiles aside.

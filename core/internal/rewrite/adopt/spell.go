@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -202,14 +203,17 @@ func (a *adoption) spellGoals(r *rule, c command, call recipe.Call, folder, goal
 	return "$(foreach g,$(or " + goals + "," + usual + ")," + wait + " " + folder + "/$g)", exceptions
 }
 
-// emptyAmong returns a reference among a call's words that the makefile computes, and that gives nothing in this configuration.
+// emptyAmong returns a reference among a call's words that gives nothing in this configuration, but that some line may set to an option.
 func (t tokens) emptyAmong(r *rule, words []string) string {
 	for i, written := range t {
 		name := makefile.ParseReference(written).Name
-		_, isSet := r.read.Variables[name]
-		if value, _ := r.scope.Expand(written); isSet && name != "MAKECMDGOALS" && strings.TrimSpace(value) == "" && slices.Contains(words, token(i)) {
+		mayHoldOptions := slices.ContainsFunc(r.lines, func(l makefile.Line) bool { return l.Name == name && optionLike.MatchString(l.Value) })
+		if value, _ := r.scope.Expand(written); mayHoldOptions && strings.TrimSpace(value) == "" && slices.Contains(words, token(i)) {
 			return written
 		}
 	}
 	return ""
 }
+
+// optionLike matches an option or a variable assignment among other text.
+var optionLike = regexp.MustCompile(`(^|[\s"',])(--?[A-Za-z]|\w+=)`)
