@@ -121,11 +121,11 @@ func (a *adoption) settle() (linker.Result, error) {
 // check makes sure that each new prerequisite leads to the makefile that was called, and closes no cycle.
 func (a *adoption) check(g *graph.Graph, node *graph.Node, r *rule) error {
 	for _, goal := range r.move.goals[node.Name] {
-		at := slices.IndexFunc(node.Edges, func(e graph.Edge) bool { return g.Path(e.To) == path.Join(r.source.dir, goal.name) })
+		at := slices.IndexFunc(node.Edges, func(e graph.Edge) bool { return g.Path(e.To) == path.Join(r.dir, goal.name) })
 		if at < 0 { // it stands in a conditional that is off
 			continue
 		}
-		e, called := node.Edges[at], path.Join(r.source.dir, goal.dir)
+		e, called := node.Edges[at], path.Join(r.dir, goal.dir)
 		switch to := &g.Nodes[e.To]; {
 		case e.Is(graph.Dropped):
 			return fmt.Errorf("as a prerequisite, %s would close a cycle", goal.name)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"runtime"
@@ -121,7 +122,10 @@ func (w *Watcher) Wait(ctx context.Context) (changed []string, err error) {
 			return nil, nil
 		case <-w.events.Events:
 			settled = time.After(quiet)
-		case <-w.events.Errors: // events were lost, but the snapshot tells all
+		case err := <-w.events.Errors:
+			if !errors.Is(err, fsnotify.ErrEventOverflow) && !errors.Is(err, fs.ErrNotExist) { // after those, the snapshot tells all
+				return nil, withRemedy(err)
+			}
 			settled = time.After(quiet)
 		case <-settled:
 			if w.gitIsWriting() {
