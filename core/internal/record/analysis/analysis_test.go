@@ -131,3 +131,15 @@ func TestLargeRecord(t *testing.T) {
 		t.Errorf("the critical path takes %v, want 3s", length)
 	}
 }
+
+func TestNotParallelAtTheTopLeavesEachFolderParallel(t *testing.T) {
+	s := parse("a:", "b: < a", "c: < a")
+	s.Rules[0].FoldersInTurn = true
+	s.Recipes[2].Dir, s.Rules[0].Targets[2].Dir = "/p/other", "/p/other"
+	if races := slices.DeleteFunc(s.findings(), func(f string) bool { return !strings.HasPrefix(f, "race") }); !slices.Equal(races, []string{"race b a"}) {
+		t.Errorf("got %v, want only the race within the folder", races)
+	}
+	if length := Measure(s.Build).Length; length != 2*time.Second {
+		t.Errorf("the critical path takes %v, want 2s", length)
+	}
+}

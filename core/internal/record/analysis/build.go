@@ -23,6 +23,8 @@ type Rules struct {
 	Targets []Target
 	// Serial says that it runs one recipe at a time, whatever -j says.
 	Serial bool
+	// FoldersInTurn says that the top has .NOTPARALLEL. Its sub-makes then run one at a time, but each is parallel.
+	FoldersInTurn bool
 }
 
 // Target is a node of that graph. One without a path only passes on an order.
@@ -140,7 +142,10 @@ func (x *index) areOrdered(a, b int) bool {
 		return x.Makes[m].End <= x.Makes[other].Start || x.Makes[other].End <= x.Makes[m].Start
 	}
 	first, second := x.target(a), x.target(b)
-	if first == nil || second == nil || x.Rules[m].Serial || first.InSerialFolder && first.Dir == second.Dir {
+	if first == nil || second == nil || x.Rules[m].Serial {
+		return true
+	}
+	if inOneFolder := first.Dir == second.Dir; inOneFolder && first.InSerialFolder || !inOneFolder && x.Rules[m].FoldersInTurn {
 		return true
 	}
 	return x.orders[m].leads(x.targets[a], x.targets[b]) || x.orders[m].leads(x.targets[b], x.targets[a])

@@ -99,22 +99,37 @@ func (p *profiler) ofRecipe(recipe int) (c *chain) {
 }
 
 func (p *profiler) longestIn(m int) (longest *chain) {
+	recipes := p.recipesOf[m]
+	if !p.Rules[m].Serial && !p.Rules[m].FoldersInTurn {
+		return p.longestAmong(m, recipes)
+	}
+	for len(recipes) > 0 {
+		together := 1
+		if first := p.target(recipes[0]); !p.Rules[m].Serial && first != nil && !first.InSerialFolder {
+			for together < len(recipes) && p.Recipes[recipes[together]].Dir == first.Dir {
+				together++
+			}
+			longest = longest.then(p.longestAmong(m, recipes[:together]))
+		} else {
+			longest = longest.then(p.ofRecipe(recipes[0]))
+		}
+		recipes = recipes[together:]
+	}
+	return longest
+}
+
+// longestAmong returns the longest chain that the rules of make m give some of its recipes.
+func (p *profiler) longestAmong(m int, recipes []int) (longest *chain) {
 	longer := func(a, b *chain) *chain {
 		if b.time() > a.time() {
 			return b
 		}
 		return a
 	}
-	recipeOf := map[int32]int{}
-	for _, recipe := range p.recipesOf[m] {
-		switch recipeOf[p.targets[recipe]] = recipe; {
-		case p.Rules[m].Serial:
-			longest = longest.then(p.ofRecipe(recipe))
-		case p.targets[recipe] < 0:
-			longest = longer(longest, p.ofRecipe(recipe))
-		}
+	recipeOf, chains := map[int32]int{}, map[int32]*chain{}
+	for _, recipe := range recipes {
+		recipeOf[p.targets[recipe]] = recipe
 	}
-	chains := map[int32]*chain{}
 	var upTo func(id int32) *chain
 	upTo = func(id int32) *chain {
 		if _, known := chains[id]; !known {
@@ -128,9 +143,11 @@ func (p *profiler) longestIn(m int) (longest *chain) {
 		}
 		return chains[id]
 	}
-	for _, recipe := range p.recipesOf[m] {
-		if p.targets[recipe] >= 0 && !p.Rules[m].Serial {
+	for _, recipe := range recipes {
+		if p.targets[recipe] >= 0 {
 			longest = longer(longest, upTo(p.targets[recipe]))
+		} else {
+			longest = longer(longest, p.ofRecipe(recipe))
 		}
 	}
 	return longest
