@@ -143,3 +143,13 @@ func TestNotParallelAtTheTopLeavesEachFolderParallel(t *testing.T) {
 		t.Errorf("the critical path takes %v, want 2s", length)
 	}
 }
+
+func TestAFolderThatAnotherRecipeHasMade(t *testing.T) {
+	for reads, want := range map[string][]string{"": {"race b out"}, "libtool": nil} {
+		s := parse("a: libtool < "+reads+" > out/a", "b: libtool < "+reads+" > out/b")
+		s.Recipes[0].Uses = append(s.Recipes[0].Uses, trace.Use{File: s.file("out"), How: trace.Made})
+		if diff := cmp.Diff(want, s.findings()); diff != "" {
+			t.Errorf("with %q (-want +got):\n%s", reads, diff)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -180,7 +181,7 @@ func (a *auditor) findRaces(recipe int, uses []trace.Use) {
 		}
 		_, ensuresItself := slices.BinarySearch(ensurers, recipe)
 		wasMade := slices.ContainsFunc(a.Recipes[ensurers[0]].Uses, func(use trace.Use) bool { return use.How == trace.Made && a.Files[use.File] == dir })
-		if wasMade && !ensuresItself && !slices.ContainsFunc(ensurers, func(other int) bool { return other < recipe && a.areOrdered(recipe, other) }) {
+		if wasMade && !ensuresItself && !a.makesFoldersAs(recipe, ensurers[0]) && !slices.ContainsFunc(ensurers, func(other int) bool { return other < recipe && a.areOrdered(recipe, other) }) {
 			a.addRace(recipe, ensurers[0], dir, true)
 		}
 	}
@@ -197,4 +198,14 @@ func (a *auditor) addRace(user, writer int, file string, orderHelps bool) {
 		f.Remedy = Edge{Makefile: target.Makefile, Target: target.Name, Prereq: fspath.Rel(target.Dir, a.path(earlier)), OrderOnly: true}
 	}
 	a.found[f] = true
+}
+
+// makesFoldersAs reports whether a recipe would have made the folders that another has, had it come first.
+// A script may test for a folder before it makes it, which leaves no trace. Both then have one rule's recipe, or run libtool.
+func (a *auditor) makesFoldersAs(recipe, maker int) bool {
+	runsLibtool := func(recipe int) bool {
+		return slices.ContainsFunc(a.Recipes[recipe].Uses, func(use trace.Use) bool { return path.Base(a.Files[use.File]) == "libtool" })
+	}
+	own, other := a.target(recipe), a.target(maker)
+	return own != nil && other != nil && own.At.Line > 0 && own.At == other.At || runsLibtool(recipe) && runsLibtool(maker)
 }
