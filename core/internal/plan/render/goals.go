@@ -151,7 +151,11 @@ func tellForeign(f *maketext.File, j *callback.Job, mode Mode) {
 	}
 }
 
+// late has make ask again for a missing file when it gets there. A name such as an unmatched "*.c" is left to make's own error.
 func late(f *maketext.File, self string, j *callback.Job) {
+	if _, err := maketext.Target(j.Targets[0]); err != nil {
+		return
+	}
 	f.Line("autorecurse.self := %s", maketext.Command(self))
 	f.Line("%s : ; +@$(autorecurse.self) %s %s", f.Target(j.Targets[0]), private.SubMake, j.String())
 }
