@@ -13,7 +13,6 @@ import (
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
-	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/git"
 	"autorecurse/core/internal/sys/marker"
@@ -57,7 +56,7 @@ func (q Query) AffectedChecked(files, goals []string) (targets []string, complet
 
 // ChangedSince lists the files that differ from a git revision, and the untracked ones.
 func (q Query) ChangedSince(revision string) ([]string, error) {
-	args, err := parseArguments(call{args: q.Args, env: environ.List(os.Environ()).Without("AUTORECURSE")})
+	args, err := parseArguments(q.call())
 	if err != nil {
 		return nil, err
 	}

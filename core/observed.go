@@ -34,8 +34,8 @@ type observed struct {
 
 // observe builds as make would with the query's arguments, and then reads the makefiles of each make that ran.
 func (q Query) observe(stdout *os.File) (*observed, error) {
-	env := environ.List(os.Environ()).Without("AUTORECURSE")
-	t, _, where, err := open(call{args: q.Args, env: env}, false)
+	typed := q.call()
+	t, _, where, err := open(typed, false)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,7 @@ func (q Query) observe(stdout *os.File) (*observed, error) {
 		return nil, err
 	}
 	o := &observed{here: where.here, root: cmp.Or(project.Repository(where.root), where.root), version: t.reader.Version, cacheDir: t.cache.Dir()}
-	if o.Record, err = trace.Run(o.root, q.Args, env.With("MAKEFILES", strings.TrimSpace(env.Get("MAKEFILES")+" "+hook)), stdout); err != nil {
+	if o.Record, err = trace.Run(o.root, q.Args, typed.env.With("MAKEFILES", strings.TrimSpace(typed.env.Get("MAKEFILES")+" "+hook)), stdout); err != nil {
 		return nil, err
 	}
 	if realmake.Signalled(o.Status) || len(o.Makes) == 0 {

@@ -51,7 +51,12 @@ type inspection struct {
 
 // open goes through a build's first stages, up to the request for the linker.
 func (q Query) open(goals ...string) (t *tools, args arguments, where location, err error) {
-	return open(call{args: slices.Concat(q.Args, []string{"--"}, goals), env: environ.List(os.Environ()).Without("AUTORECURSE")}, false)
+	return open(Query{slices.Concat(q.Args, []string{"--"}, goals)}.call(), false)
+}
+
+// call returns the query as a call of make. A question is answered even where the shim is turned off.
+func (q Query) call() call {
+	return call{args: q.Args, env: environ.List(os.Environ()).Without("AUTORECURSE")}
 }
 
 // open does so for any call. Unless it is asBuilt, a question from a recipe is about the whole project too.

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"path"
 	"runtime/debug"
 	"slices"
@@ -16,7 +15,6 @@ import (
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
-	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/realmake"
 )
@@ -73,7 +71,7 @@ func (q Query) Watch(log io.Writer) error {
 
 // inspectGoals links what a build with the query's arguments needs.
 func (q Query) inspectGoals() (*inspection, error) {
-	t, args, where, err := open(call{args: q.Args, env: environ.List(os.Environ()).Without("AUTORECURSE")}, false)
+	t, args, where, err := open(q.call(), false)
 	if err != nil {
 		return nil, err
 	}
