@@ -115,7 +115,7 @@ func (a *Audit) refreshedPortable(changes mend.Changes) ([]patch.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := render.Portable(in.linked, file)
+	text, err := render.Portable(in.linked, file, makefileText)
 	if text = patch.Spell(old, strings.Split(strings.TrimSuffix(text, "\n"), "\n")...); text == old {
 		return nil, err
 	}

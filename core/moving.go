@@ -24,7 +24,7 @@ func (q Query) WritePortableRules(output string, check bool) error {
 		return err
 	}
 	dir, _ := observe.PhysicalDir(filepath.Dir(output))
-	text, err := render.Portable(in.linked, fspath.Child(dir, filepath.Base(output)))
+	text, err := render.Portable(in.linked, fspath.Child(dir, filepath.Base(output)), makefileText)
 	if err != nil {
 		return err
 	}
@@ -67,6 +67,9 @@ func (q Query) AdoptUnordered(goals []string, write bool, diff, notes io.Writer)
 	for _, call := range result.Left {
 		fmt.Fprintf(notes, "%s: this call stays: %s\n", call.Position, call.Reason)
 	}
+	for _, note := range result.Notes {
+		fmt.Fprintln(notes, note)
+	}
 	fmt.Fprintf(notes, "Lines that call make: %d replaced, %d left.\n", result.Replaced, len(result.Left))
 	return nil
 }
@@ -77,4 +80,9 @@ func applyOrPrint(files []patch.File, top string, write bool, diff io.Writer) er
 	}
 	_, err := io.WriteString(diff, patch.Diff(files, fspath.Rel(cmp.Or(project.Repository(top), top), top)))
 	return err
+}
+
+func makefileText(dir string) string {
+	text, _ := observe.Text(fspath.Child(dir, project.Makefile(dir)))
+	return text
 }

@@ -122,6 +122,7 @@ const (
 	Awaited      // a makefile for it may arrive during the build
 	PinnedPhony  // its file exists, and reading the makefile again may not show that it is phony
 	Personal     // the top sets variables for its sub-make that depend on its name
+	Bequeaths    // it has variables that its prerequisites inherit
 )
 
 // Node is a logical target as one makefile sees it, or a source.
@@ -228,4 +229,24 @@ func (g *Graph) HasWaits() bool {
 // IsBeside reports whether a folder is neither the top nor below it.
 func (g *Graph) IsBeside(id FolderID) bool {
 	return !fspath.Within(g.Folders[Top].Dir, g.Folders[id].Dir)
+}
+
+// UnderVariables returns the nodes that have variables for their prerequisites, or inherit some within their own make.
+func (g *Graph) UnderVariables() map[NodeID]bool {
+	under := map[NodeID]bool{}
+	var mark func(id NodeID)
+	mark = func(id NodeID) {
+		under[id] = true
+		for _, e := range g.Nodes[id].Edges {
+			if !under[e.To] && !e.Is(Crossing|Watching) {
+				mark(e.To)
+			}
+		}
+	}
+	for i := range g.Nodes {
+		if g.Nodes[i].Is(Bequeaths) && !under[NodeID(i)] {
+			mark(NodeID(i))
+		}
+	}
+	return under
 }

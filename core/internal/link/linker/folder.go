@@ -44,13 +44,14 @@ type folder struct {
 	unsure   bool            // its make has an error to show
 	steps    []*rules.Recipe // its hand-written calls that are not for one file
 
-	extras   map[string][]string        // goal -> names
-	scopes   map[string][]*reader.Scope // by target; those of patterns are under ""
-	resolved map[string]graph.Edge
-	nodes    map[string]graph.NodeID
-	extended map[string]bool
-	asked    []string
-	wasAsked map[string]bool
+	extras      map[string][]string        // goal -> names
+	scopes      map[string][]*reader.Scope // by target; those of patterns are under ""
+	bequeathers map[string][]string        // likewise
+	resolved    map[string]graph.Edge
+	nodes       map[string]graph.NodeID
+	extended    map[string]bool
+	asked       []string
+	wasAsked    map[string]bool
 
 	odd      map[string][]string // path -> names for it that are not its plain relative name
 	oddDirs  []oddDir

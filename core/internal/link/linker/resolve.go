@@ -325,6 +325,7 @@ func (l *linker) traits(f *folder, found *implicit.Found) graph.Trait {
 	set(graph.Recipe, hasRecipe || isUnknown)
 	set(graph.PinnedPhony, found.Phony && hasRecipe && f.read.Acts() && !found.DoubleColon && observe.IsFile(f.path(found.Name)))
 	set(graph.Implicit, found.Implicit)
+	set(graph.Bequeaths, f.bequeaths(found.Name))
 	set(graph.Idle, found.Recipe.Idle)
 	set(graph.Restores, found.Recipe.Restores)
 	set(graph.OnlyPrints, found.Recipe.OnlyPrints && !found.DoubleColon)

@@ -3,10 +3,12 @@ package linker
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/reader"
+	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
@@ -31,6 +33,14 @@ func (f *folder) indexScopes() {
 			key = scope.Target
 		}
 		f.scopes[key] = append(f.scopes[key], scope)
+	}
+	f.bequeathers = map[string][]string{}
+	for _, target := range f.read.Bequeathers {
+		key := target
+		if strings.Contains(target, "%") {
+			key = ""
+		}
+		f.bequeathers[key] = append(f.bequeathers[key], target)
 	}
 }
 
@@ -177,4 +187,12 @@ func (l *linker) doubt(f, by *folder, cause makefile.Construct) {
 			entry.Doubt.File = l.literal(fspath.Join(by.Dir, cause.File))
 		}
 	}
+}
+
+// bequeaths reports whether a target has variables that its prerequisites inherit.
+func (f *folder) bequeaths(target string) bool {
+	return len(f.bequeathers[target]) > 0 || slices.ContainsFunc(f.bequeathers[""], func(pattern string) bool {
+		_, matches := expand.Match(pattern, target)
+		return matches
+	})
 }

@@ -14,12 +14,13 @@ func (p *planner) maySplit(node *graph.Node) bool {
 
 // splitAtSteps keeps the order of "all: prepare sub/out". A sub-make starts
 // after all that it needs from other folders, so work that a phony step or a
-// .WAIT puts ahead of those gets its own.
+// .WAIT puts ahead of those gets its own. What comes first stays first, so only variables from further up could be lost.
 func (p *planner) splitAtSteps() {
 	latest := make([]int32, len(p.Nodes)) // the last barrier among the foreign nodes that each needs
+	underVariables := p.UnderVariables()
 	for _, id := range p.Order {
 		node := &p.Nodes[id]
-		if !p.maySplit(node) {
+		if node.Folder == graph.Top || node.Is(graph.Makefiles) {
 			continue
 		}
 		for _, e := range slices.Backward(node.Edges) {
@@ -28,7 +29,7 @@ func (p *planner) splitAtSteps() {
 			case e.Is(graph.Crossing):
 				latest[id] = max(latest[id], to.Barrier)
 			default:
-				if to.Work && to.Barrier < latest[id] && !p.Nodes[e.To].Is(graph.Intermediate) {
+				if to.Work && to.Barrier < latest[id] && !p.Nodes[e.To].Is(graph.Intermediate) && !underVariables[id] {
 					p.facts[e.To].promoted = true
 				}
 				latest[id] = max(latest[id], latest[e.To])

@@ -20,8 +20,8 @@ const portableForce = ".nested-force"
 
 // Portable returns ordinary recursion in the graph's order, for the top makefile to include as the file
 // at path. It names only edges between folders, so that it changes only with them. A nested
-// makefile that includes it too gets a part of its own, and builds what lies below it.
-func Portable(linked linker.Result, path string) (string, error) {
+// makefile that includes it too gets a part of its own, and builds what lies below it. TextOf gives a folder's makefile.
+func Portable(linked linker.Result, path string, textOf func(dir string) string) (string, error) {
 	g, parts := linked.Graph, map[string]bool{}
 	for dir, read := range linked.Readings {
 		if slices.ContainsFunc(read.Makefiles, func(m rules.Makefile) bool { return filepath.ToSlash(filepath.Clean(fspath.Join(dir, m.Name))) == path }) {
@@ -29,7 +29,7 @@ func Portable(linked linker.Result, path string) (string, error) {
 		}
 	}
 	maps.DeleteFunc(parts, func(_ string, isNested bool) bool { return !isNested })
-	return portable(&portableFile{Result: linked, parts: parts, dir: fspath.Parent(path)})
+	return portable(&portableFile{Result: linked, parts: parts, dir: fspath.Parent(path), textOf: textOf})
 }
 
 // FirstPortable returns what the first release with nested.mk wrote for the graph.
@@ -40,8 +40,9 @@ func FirstPortable(linked linker.Result) string {
 
 type portableFile struct {
 	linker.Result
-	f   maketext.File
-	dir string
+	f      maketext.File
+	dir    string
+	textOf func(dir string) string
 	// parts holds the nested folders whose makefiles include the file.
 	parts          map[string]bool
 	isFirstVersion bool
@@ -105,6 +106,9 @@ func (p *part) write() {
 		if maketext.Word(folder+strings.Join(forwarded[folder], "")) == folder+strings.Join(forwarded[folder], "") {
 			f.Line("\n$(filter-out %s,$(addprefix %s/,$(MAKECMDGOALS))): %s\n\t@$(MAKE) -C %[2]s $(@:%[2]s/%%=%%)", strings.Join(forwarded[folder], " "), folder, portableForce)
 		}
+	}
+	if !p.isFirstVersion {
+		p.writeOtherConfigurations()
 	}
 }
 

@@ -45,7 +45,9 @@ func (file *portableFile) newPart(dir string) *part {
 		}
 		for _, e := range from.Edges {
 			isTarget := isBuilt(&p.Nodes[e.To]) || !p.isFirstVersion && p.Nodes[e.To].Is(graph.Declared) && !strings.Contains(path.Base(e.Name), ".") // as a bare "all:"
-			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || p.dirOf(e.To) == dir || !isTarget || !p.isInCharge(fromDir, e.To) {
+			// A task asks for itself, as its call did, so that it also works when make is typed in its folder.
+			isAskedByOwnTask := p.parts[dir] && fromDir == dir && from.Is(graph.Phony) && !e.Is(graph.Added)
+			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || p.dirOf(e.To) == dir || !isTarget || !isAskedByOwnTask && !p.isInCharge(fromDir, e.To) {
 				continue
 			}
 			if cache.FragmentFile.Is(p.Folders[p.Nodes[e.To].Folder].Makefile) {

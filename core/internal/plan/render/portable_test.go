@@ -22,12 +22,16 @@ func TestPortableRules(t *testing.T) {
 			files{"Makefile": "all: a/test", "a/Makefile": ".PHONY: test\ntest: ../b/up ; @:", "b/Makefile": ".PHONY: up\nup: ; @:"},
 			"$(MAKE) -C a -W ../b/up test\n", ".NOTPARALLEL",
 		},
+		"a folder that is turned off": {
+			files{"Makefile": ".PHONY: all\nall: $(foreach d,$(DIRS),$d/all) $(SRC)/a.c\nifdef DOC\nall: doc/html\nendif", "lib/Makefile": "all:", "doc/Makefile": "all html:"},
+			"%/all: %/Makefile .nested-force ; @$(MAKE) -C $* all\n%/html:", "a.c",
+		},
 		"two makes never share a folder": {files{"Makefile": "all: lib/a lib/b", "lib/Makefile": "a b: ; touch $@"}, ".NOTPARALLEL:", "lib/a: lib/b"},
 		"an absolute name":               {files{"Makefile": "all: $(CURDIR)/lib/a", "lib/Makefile": "a: ; touch $@"}, "$(CURDIR)/lib/a: lib/a ;", "TestPortable"},
 		"a name stays text":              {files{"Makefile": "all: lib/a$$b", "lib/Makefile": "a$$b: ; touch '$@'"}, "-C lib 'a$$b'\n", "a$b"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			text, err := render.Portable(linktest.Link(t, c.files), "/nested.mk")
+			text, err := render.Portable(linktest.Link(t, c.files), "/nested.mk", func(string) string { return c.files["Makefile"] })
 			if err != nil || !strings.Contains(text, c.has) || strings.Contains(text, c.lacks) {
 				t.Errorf("want %q and no %q, got %v:\n%s", c.has, c.lacks, err, text)
 			}

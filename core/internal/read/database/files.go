@@ -172,6 +172,8 @@ func (d *Database) applySpecial(e *entry) (special bool) {
 		d.Default = e.Recipe
 	case ".SECONDARY":
 		d.AllSecondary = e.prereqs == ""
+	case ".ONESHELL":
+		d.OneShell = true
 	case ".SECONDEXPANSION":
 		d.ExpandsTwice = true
 	default:
@@ -182,7 +184,7 @@ func (d *Database) applySpecial(e *entry) (special bool) {
 
 var specialTargets = []string{
 	".PHONY", ".SUFFIXES", ".PRECIOUS", ".INTERMEDIATE", ".NOTINTERMEDIATE", ".DELETE_ON_ERROR", ".IGNORE",
-	".LOW_RESOLUTION_TIME", ".SILENT", ".EXPORT_ALL_VARIABLES", ".ONESHELL", ".POSIX", ".NOTPARALLEL", ".WAIT", ".NOEXPORT", ".MAKE",
+	".LOW_RESOLUTION_TIME", ".SILENT", ".EXPORT_ALL_VARIABLES", ".POSIX", ".NOTPARALLEL", ".WAIT", ".NOEXPORT", ".MAKE",
 }
 
 func isSuffixRule(e *entry, suffixes []string) bool {

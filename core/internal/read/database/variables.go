@@ -101,6 +101,9 @@ func (d *Database) parsePatternVariables(section string) {
 func (d *Database) addSetting(s Setting) {
 	d.Settings, d.Scoped = append(d.Settings, s), true
 	d.ScopedForAll = d.ScopedForAll || s.IsPattern && s.Target == "%"
+	if !s.Private && s.Name != ".EXTRA_PREREQS" {
+		d.Bequeathers = slices.Compact(append(d.Bequeathers, s.Target))
+	}
 }
 
 func splitSearchPath(dirs string) []string {

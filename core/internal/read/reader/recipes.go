@@ -39,19 +39,18 @@ func recipes(d *database.Database) iter.Seq2[string, *rules.Recipe] {
 
 // recipeLines recognises the lines of text that make took for recipes.
 func recipeLines(d *database.Database) func(line string) bool {
-	squeeze := strings.NewReplacer("\\\n", "", " ", "", "\t", "", "\r", "")
 	known := sync.OnceValue(func() map[string]bool {
 		written, squeezed := map[string]bool{}, map[string]bool{}
 		for _, r := range recipes(d) {
 			for _, line := range r.Lines {
 				if !written[line] {
-					written[line], squeezed[squeeze.Replace(line)] = true, true
+					written[line], squeezed[recipe.Squeeze(line)] = true, true
 				}
 			}
 		}
 		return squeezed
 	})
-	return func(line string) bool { return known()[squeeze.Replace(line)] }
+	return func(line string) bool { return known()[recipe.Squeeze(line)] }
 }
 
 // judgeRecipes finds out what each recipe does, then drops its text.
@@ -79,7 +78,7 @@ func judgeRecipes(d *database.Database, dir string, keepsPositions bool) {
 			r.Calls, r.OnlyCalls = folders.callsOf(script), len(script.Work) == 0
 		}
 		if keepsPositions {
-			r.UsesPrereqs = usesPrereqs(text, d.Variables)
+			r.Lines, r.UsesPrereqs = lines, usesPrereqs(text, d.Variables)
 		} else if !r.CallsMake() && !r.Evaluates { // so that a new comment above it changes no reading
 			r.Position = makefile.Position{}
 		}

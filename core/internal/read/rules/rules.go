@@ -22,11 +22,14 @@ type Set struct {
 	// Scoped says that some variable is set for single targets or patterns, and
 	// ScopedForAll that "%" is such a pattern.
 	Scoped, ScopedForAll bool
+	// Bequeathers are the targets and patterns with variables that their prerequisites inherit.
+	Bequeathers []string
 
 	AllSecondary bool // .SECONDARY without prerequisites
 	Serial       bool // .NOTPARALLEL
 	ExpandsTwice bool // .SECONDEXPANSION
 	OwnShell     bool // SHELL or .SHELLFLAGS is set
+	OneShell     bool // .ONESHELL
 	TunesBuiltin bool // a variable of the built-in recipes is set
 }
 
@@ -68,7 +71,7 @@ type Recipe struct {
 	Calls  []Call
 	// Position is where it starts. The cache has it only if the recipe calls make or evaluates makefile text.
 	Position makefile.Position
-	// Lines is set only between reading a makefile and judging its recipes.
+	// Lines is dropped once the recipe is judged, unless the reading keeps its variables.
 	Lines []string `cache:"-"`
 
 	OnlyCalls   bool // it calls make, and does no other work

@@ -48,6 +48,8 @@ type Result struct {
 	Files    []patch.File
 	Replaced int // lines
 	Left     []Call
+	// Notes say what else keeps the move from paying off.
+	Notes []string
 }
 
 type adoption struct {
@@ -75,6 +77,16 @@ func (p Project) Adopt() (result Result, err error) {
 	if a.sources[p.Top] == nil {
 		return result, fmt.Errorf("%s has no makefile of its own; run this at the top of a project with makefiles", p.Top)
 	}
+	for _, goal := range p.Unordered {
+		if err := a.unorder(goal); err != nil {
+			return result, err
+		}
+	}
+	for _, s := range a.sources {
+		for _, r := range s.rules {
+			r.move, r.stays = a.propose(r)
+		}
+	}
 	after, err := a.settle()
 	for _, dir := range slices.Sorted(maps.Keys(a.sources)) {
 		result.add(a.sources[dir])
@@ -83,6 +95,7 @@ func (p Project) Adopt() (result Result, err error) {
 		return result, err
 	}
 	result.Files, err = a.files(after)
+	result.Notes = a.serialNote()
 	return result, err
 }
 
@@ -103,11 +116,11 @@ func (a *adoption) settle() (linker.Result, error) {
 		if err != nil {
 			return after, err
 		}
-		holds := true
+		holds, underVariables := true, after.UnderVariables()
 		for i := range after.Nodes {
 			node := &after.Nodes[i]
 			for _, r := range a.sources[after.Folders[node.Folder].Dir].movedFor(node.Name) {
-				if err := a.check(after.Graph, node, r); err != nil {
+				if err := r.check(after.Graph, node, underVariables[graph.NodeID(i)]); err != nil {
 					r.move, r.stays, holds = nil, err, false
 				}
 			}
@@ -116,24 +129,6 @@ func (a *adoption) settle() (linker.Result, error) {
 			return after, nil
 		}
 	}
-}
-
-// check makes sure that each new prerequisite leads to the makefile that was called, and closes no cycle.
-func (a *adoption) check(g *graph.Graph, node *graph.Node, r *rule) error {
-	for _, goal := range r.move.goals[node.Name] {
-		at := slices.IndexFunc(node.Edges, func(e graph.Edge) bool { return g.Path(e.To) == path.Join(r.dir, goal.name) })
-		if at < 0 { // it stands in a conditional that is off
-			continue
-		}
-		e, called := node.Edges[at], path.Join(r.dir, goal.dir)
-		switch to := &g.Nodes[e.To]; {
-		case e.Is(graph.Dropped):
-			return fmt.Errorf("as a prerequisite, %s would close a cycle", goal.name)
-		case g.Folders[to.Folder].Dir != called && to.Is(graph.Recipe|graph.Phony):
-			return fmt.Errorf("as a prerequisite, %s would be built by another makefile", goal.name)
-		}
-	}
-	return nil
 }
 
 // edit returns a reading as it will be after the moves.
@@ -159,20 +154,29 @@ func (a *adoption) portableFrom(dir string) string {
 
 func (result *Result) add(s *source) {
 	for _, r := range s.rules {
-		for i, c := range r.commands {
-			switch {
-			case len(c.script.Calls) == 0:
-			case r.move != nil && r.move.from <= i && i < r.move.to:
+		for _, c := range r.commands {
+			if r.move != nil && c.canMove() {
 				result.Replaced++
-			default:
+			} else if c.calls() {
 				at := makefile.Position{File: s.name, Line: s.lines[c.line].Number}
-				result.Left = append(result.Left, Call{at, cmp.Or(c.refusal, r.stays, error(amidCommands)).Error()})
+				result.Left = append(result.Left, Call{at, cmp.Or(c.refusal, r.stays).Error()})
 			}
 		}
 	}
 }
 
 func (a *adoption) files(after linker.Result) (files []patch.File, err error) {
+	var makefiles []patch.File
+	texts := map[string]string{}
+	for _, dir := range slices.Sorted(maps.Keys(a.sources)) {
+		s := a.sources[dir]
+		if texts[dir] = s.text; s.moves() || dir == a.Top {
+			texts[dir] = s.rewritten(a.portableFrom(dir))
+		}
+		if texts[dir] != s.text {
+			makefiles, err = append(makefiles, patch.File{Name: s.name, Before: s.text, After: texts[dir]}), cmp.Or(err, s.refusal)
+		}
+	}
 	add := func(name, text string) {
 		if before, exists := observe.Text(path.Join(a.Top, name)); !exists || before != text {
 			files = append(files, patch.File{Name: name, Before: before, After: text, New: !exists})
@@ -181,14 +185,29 @@ func (a *adoption) files(after linker.Result) (files []patch.File, err error) {
 	if !observe.Exists(path.Join(a.Top, marker.Project)) {
 		add(marker.Project, "# This project is written for autorecurse. Plain make builds it through "+PortableFile+".\n")
 	}
-	portable, err := render.Portable(after, path.Join(a.Top, PortableFile))
+	portable, portableErr := render.Portable(after, path.Join(a.Top, PortableFile), func(dir string) string { return texts[dir] })
 	add(PortableFile, portable)
-	for _, dir := range slices.Sorted(maps.Keys(a.sources)) {
-		if s := a.sources[dir]; s.moves() || dir == a.Top {
-			if text := s.rewritten(a.portableFrom(dir)); text != s.text {
-				files, err = append(files, patch.File{Name: s.name, Before: s.text, After: text}), cmp.Or(err, s.refusal)
-			}
+	return append(files, makefiles...), cmp.Or(portableErr, err)
+}
+
+// check makes sure that each new prerequisite leads to the makefile that was called, closes no cycle, and keeps its place in the order.
+func (r *rule) check(g *graph.Graph, node *graph.Node, isUnderVariables bool) error {
+	for _, goal := range r.move.goalsFor(node.Name) {
+		at := slices.IndexFunc(node.Edges, func(e graph.Edge) bool { return g.Path(e.To) == r.path(goal.name) })
+		if at < 0 { // it stands in a conditional that is off
+			continue
+		}
+		followsOwnWork := slices.ContainsFunc(node.Edges[:at], func(e graph.Edge) bool {
+			return !e.Is(graph.Crossing) && (g.Nodes[e.To].Is(graph.Recipe) || len(g.Nodes[e.To].Edges) > 0)
+		})
+		switch e, to := node.Edges[at], &g.Nodes[node.Edges[at].To]; {
+		case e.Is(graph.Dropped):
+			return fmt.Errorf("as a prerequisite, %s would close a cycle", goal.name)
+		case g.Folders[to.Folder].Dir != r.path(goal.dir) && to.Is(graph.Recipe|graph.Phony):
+			return fmt.Errorf("as a prerequisite, %s would be built by another makefile", goal.name)
+		case followsOwnWork && isUnderVariables && node.Folder != graph.Top:
+			return fmt.Errorf("the work before it needs a target's own variables, so %s would run first", goal.name)
 		}
 	}
-	return files, err
+	return nil
 }

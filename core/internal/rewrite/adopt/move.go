@@ -1,146 +1,89 @@
 package adopt
 
 import (
-	"path"
+	"maps"
 	"slices"
-	"strings"
 
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/rewrite/patch"
-	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/sys/fspath"
 )
 
-// move turns a run of a rule's commands into prerequisites.
+// move turns a rule's calls into prerequisites.
 type move struct {
-	// from and to bound the replaced commands.
-	from, to int
-	goals    map[string][]goal // by target
-	ordered  bool
-	// lines are the new rule lines: one for each command if conditionals lie between those, or else one for all.
-	lines []string
-	// step is the new target for the commands before the calls, if there are any.
-	step string
+	parts []part
+	goals map[string]map[int][]goal // by target, then by the index of a command's line
+	// prereqs holds, by target, what the new lines add in this configuration.
+	prereqs map[string][]rules.Prereq
+	// header replaces the rule's line, and lines holds the other new rule lines by stretch.
+	header []string
+	lines  map[int][]string
 	// dropsRule says that the rule only passed its targets on to the makefile that builds them.
 	dropsRule bool
-	// inConditionals keeps each line where its command was. AtEnd puts the line behind all else that it depends on.
-	inConditionals, atEnd bool
+	// atEnd puts the lines behind all else that they depend on.
+	atEnd bool
+	// orderOnly keeps the new prerequisites out of $^, and behind the order-only ones that the rule has.
+	orderOnly bool
 }
 
-// place decides where the new line and the commands around the calls go.
+func (m *move) goalsFor(target string) (goals []goal) {
+	byLine := m.goals[fspath.TrimDot(target)]
+	for _, line := range slices.Sorted(maps.Keys(byLine)) {
+		goals = append(goals, byLine[line]...)
+	}
+	return goals
+}
+
+// commands returns those with a fate.
+func (m *move) commands(fate fate) (commands []command) {
+	for _, p := range m.parts {
+		if p.fate == fate {
+			commands = append(commands, p.commands...)
+		}
+	}
+	return commands
+}
+
+// isPlain reports whether the move needs neither a step nor a line within a conditional.
+func (m *move) isPlain() bool {
+	return len(m.commands(step)) == 0 && m.parts[len(m.parts)-1].stretch == 0
+}
+
+// place decides where the new lines go, and whether the other commands can bear that.
 func (m *move) place(r *rule) error {
-	header, isWhole := r.lines[r.header], m.from == 0 && m.to == len(r.commands)
-	uses := func(commands []command, automatic string) bool {
-		return slices.ContainsFunc(commands, func(c command) bool {
-			return slices.ContainsFunc(slices.Collect(makefile.Variables(r.lines[c.line].Command)), func(name string) bool {
-				return name != "" && len(name) <= 2 && strings.Contains(automatic, name[:1])
-			})
-		})
-	}
-	m.inConditionals = slices.ContainsFunc(r.lines[r.header:r.commands[len(r.commands)-1].line], func(l makefile.Line) bool { return l.Kind == makefile.Conditional })
-	if m.atEnd = r.isAddedToLater(); m.from > 0 {
-		m.step = header.Targets + "-here"
-	}
+	m.atEnd = r.isAddedToLater()
+	restUsesPrereqs := r.usesAutomatic("^+?<", m.commands(rest)...)
+	m.orderOnly = restUsesPrereqs || r.anyTarget(func(taken *rules.Rule) bool {
+		return slices.ContainsFunc(taken.Prereqs, func(p rules.Prereq) bool { return p.OrderOnly })
+	})
+	sharesShell := r.read.OneShell && len(r.commands) > 1 && slices.ContainsFunc(r.commands, func(c command) bool {
+		return c.refusal != nil || slices.Contains(c.script.Mentioned, "cd")
+	})
 	switch {
-	case m.inConditionals && (!isWhole || m.atEnd), m.atEnd && header.Conditions > 0:
-		return refusal("it stands in a conditional, beside other commands or ahead of lines that add to its rule")
-	case r.taken(r.targets[0]).DoubleColon && (!isWhole || m.inConditionals || m.atEnd):
+	case m.atEnd && (r.line().Conditions > 0 || m.parts[len(m.parts)-1].stretch > 0):
+		return refusal("it stands in a conditional, ahead of lines that may add to its rule or change its variables")
+	case r.taken(r.targets[0]).DoubleColon && (len(m.parts) > 1 || !m.isPlain() || m.atEnd):
 		return refusal("its rule has a double colon, and does more than call make")
-	case uses(r.commands[:m.from], "^+?<|") || uses(r.commands[m.to:], "^+?<|"):
-		return refusal("the rest of the recipe uses its list of prerequisites")
-	case m.from > 0 && (header.Targets != r.targets[0] || uses(r.commands[:m.from], "@*") || r.byName[m.step] != nil || header.HasCommand):
+	case restUsesPrereqs && !m.isPlain(), r.usesAutomatic("|", m.commands(rest)...), r.usesAutomatic("*", m.commands(rest)...) && !r.isStatic:
+		return refusal("the rest of the recipe uses an automatic variable that would change")
+	case slices.ContainsFunc(m.commands(step), func(c command) bool { return !r.fitsInStep(c) }):
 		return amidCommands
+	case sharesShell:
+		return refusal("under .ONESHELL it shares a shell with other commands")
 	}
 	return nil
 }
 
-// isAddedToLater reports whether a later line may give the rule a prerequisite, which the
-// calls must wait for, or change a variable that they use. A recipe sees final values.
-func (r *rule) isAddedToLater() bool {
-	used := map[string]bool{}
-	var use func(text string)
-	use = func(text string) {
-		for name := range makefile.Variables(text) {
-			if !used[name] {
-				used[name] = true
-				use(r.read.Variables[name])
-			}
-		}
-	}
-	for _, c := range r.commands {
-		use(r.lines[c.line].Command)
-	}
-	return slices.ContainsFunc(r.lines[r.header+1:], func(line makefile.Line) bool {
-		targets, _ := r.scope.Expand(line.Targets)
-		addsPrereq := line.Prereqs != "" && slices.ContainsFunc(strings.Fields(targets), func(target string) bool {
-			return slices.Contains(r.targets, target) && !r.taken(target).DoubleColon
-		})
-		mayDoEither := line.Kind == makefile.Include && !makefile.NamesDepfile(line.Args) && path.Base(line.Args) != PortableFile
-		return addsPrereq || used[line.Name] || mayDoEither && r.lines[r.header].Conditions == 0 && !r.taken(r.targets[0]).DoubleColon
-	})
-}
-
-// rewrite edits the pieces of the text, one for each line, and returns the lines for the makefile's end.
-func (m *move) rewrite(r *rule, pieces []string) (last []string) {
-	header, added := r.lines[r.header], m.lines
-	spell := func(lines ...string) string { return patch.Spell(r.text, lines...) }
-	bare := strings.TrimSpace(header.Targets + r.colon() + " " + header.Prereqs)
-	for i, c := range r.commands[m.from:m.to] {
-		switch comment := r.lines[c.line].Comment; {
-		case c.line == r.header:
-			pieces[c.line] = spell(bare)
-		case m.inConditionals && added[i] != "":
-			pieces[c.line] = spell(added[i])
-		case comment != "":
-			pieces[c.line] = spell(comment)
-		default:
-			pieces[c.line] = ""
-		}
-	}
-	if m.inConditionals && !m.dropsRule {
-		added = added[m.to-m.from:]
-	}
-	if m.atEnd {
-		last, added = added, nil
-	}
-	hasRest := m.to < len(r.commands)
-	switch isBare := header.Prereqs == "" && header.Comment == ""; {
-	case m.dropsRule:
-		pieces[r.header] = spell(added...)
-	case m.step != "":
-		if pieces[r.header] += spell(append(added, m.step+":")...); hasRest {
-			pieces[r.commands[m.to-1].line] += spell(header.Targets + ":")
-		}
-	case hasRest: // they must not come between the rule and the rest of its recipe
-		pieces[r.header] = spell(added...) + pieces[r.header]
-	case isBare && len(added) > 0 && !m.inConditionals:
-		pieces[r.header] = spell(added...)
-	default:
-		pieces[r.header] = patch.Append(pieces[r.header], added...)
-	}
-	return last
-}
-
-func (r *rule) colon() string {
-	if r.taken(r.targets[0]).DoubleColon {
-		return "::"
-	}
-	return ":"
-}
-
 // apply changes a reading's rules as rewrite changes its text.
 func (m *move) apply(r *rule, all []rules.Rule) []rules.Rule {
+	var steps []rules.Rule
 	for i := range all {
 		edited := &all[i]
-		goals, isMoved := m.goals[edited.Name]
-		if !isMoved {
+		if m.goals[edited.Name] == nil {
 			continue
 		}
-		edited.Prereqs = slices.Clone(edited.Prereqs)
-		if m.to == len(r.commands) {
-			edited.Recipe = rules.Recipe{}
-		} else if !slices.ContainsFunc(r.commands[m.to:], command.calls) {
-			edited.Recipe.Calls = nil
-		}
+		whole := edited.Recipe
+		edited.Prereqs, edited.Recipe = slices.Clone(edited.Prereqs), rules.Recipe{}
 		if m.dropsRule {
 			edited.Prereqs = slices.DeleteFunc(edited.Prereqs, r.isForce)
 			for j := range edited.Prereqs {
@@ -149,15 +92,35 @@ func (m *move) apply(r *rule, all []rules.Rule) []rules.Rule {
 			edited.Declared = len(edited.Prereqs) > 0
 			continue
 		}
-		if edited.Phony = true; m.step != "" {
-			edited.Prereqs = append(edited.Prereqs, rules.Prereq{Name: m.step, Wait: true})
-		}
-		for _, g := range goals {
-			edited.Prereqs = append(edited.Prereqs, rules.Prereq{Name: g.name, Wait: g.waits})
+		edited.Phony, edited.Prereqs = true, append(edited.Prereqs, m.prereqs[edited.Name]...)
+		for _, p := range m.parts {
+			switch p.fate {
+			case step:
+				steps = append(steps, rules.Rule{Name: edited.Name + p.suffix, Declared: true, Phony: true, Recipe: r.recipeOf(p, edited.Name, whole)})
+			case rest:
+				edited.Recipe = r.recipeOf(p, edited.Name, whole)
+			case replaced:
+			}
 		}
 	}
-	if m.step != "" {
-		all = append(all, rules.Rule{Name: m.step, Declared: true, Recipe: rules.Recipe{Origin: rules.Written}})
+	return append(all, steps...)
+}
+
+// recipeOf returns a part's share of a target's whole recipe.
+func (r *rule) recipeOf(p part, target string, whole rules.Recipe) (share rules.Recipe) {
+	for _, c := range p.commands {
+		if !r.runs(c) {
+			continue
+		}
+		share.Origin, share.Position = rules.Written, whole.Position
+		for _, call := range r.analyse(c.line, target).Calls {
+			isThis := func(known rules.Call) bool {
+				return call.Dir == expand.Unknown || slices.Contains(known.Dirs, r.path(call.Dir))
+			}
+			if i := slices.IndexFunc(whole.Calls, isThis); i >= 0 {
+				share.Calls = append(share.Calls, rules.Call{Dirs: whole.Calls[i].Dirs, Goals: call.Goals, HasSettings: call.HasSettings()})
+			}
+		}
 	}
-	return all
+	return share
 }

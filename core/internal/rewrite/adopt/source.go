@@ -13,7 +13,6 @@ import (
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
-	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -27,42 +26,22 @@ type source struct {
 	byName    map[string]*rules.Rule
 	rules     []*rule // those that call make
 	refusal   error   // why it is not to be edited
-}
-
-// rule is a rule line and its recipe.
-type rule struct {
-	*source
-	header   int // indexes the lines
-	targets  []string
-	commands []command
-	// move is set while its calls are to be replaced. Stays is why they are not.
-	move  *move
-	stays error
-}
-
-// command is a recipe line.
-type command struct {
-	line int
-	// script is what it does for the rule's first target, and refusal why it cannot move, whatever its rule.
-	script  recipe.Script
-	refusal error
+	// unordered holds the targets whose calls need not keep their order.
+	unordered map[string]bool
 }
 
 func (a *adoption) newSource(dir, name string, read *reader.Folder) *source {
-	s := &source{dir: dir, name: path.Join(fspath.Rel(a.Top, dir), name), read: read, byName: map[string]*rules.Rule{}}
+	s := &source{dir: dir, name: path.Join(fspath.Rel(a.Top, dir), name), read: read, byName: map[string]*rules.Rule{}, unordered: map[string]bool{}}
 	s.text, _ = observe.Text(path.Join(dir, name))
 	s.lines, s.scope = slices.Collect(makefile.Lines(s.text)), reader.FileScope(observe.New(), dir)
-	if s.scope.Variables, s.refusal = read.Variables, patch.Refusal(path.Join(dir, name), s.text); read.Problem != reader.NoProblem {
-		s.refusal = errors.New("its makefile cannot be read: " + read.Detail)
-	}
+	s.scope.Variables = read.Variables
 	for i := range read.Rules {
 		s.byName[read.Rules[i].Name] = &read.Rules[i]
 	}
 	var r *rule
 	for i, line := range s.lines {
 		if line.Kind == makefile.Rule {
-			targets, _ := s.scope.Expand(line.Targets)
-			r = &rule{source: s, header: i, targets: strings.Fields(targets)}
+			r = s.newRule(i)
 			s.rules = append(s.rules, r)
 		}
 		if line.HasCommand && strings.TrimSpace(line.Command) != "" {
@@ -70,26 +49,20 @@ func (a *adoption) newSource(dir, name string, read *reader.Folder) *source {
 		}
 	}
 	s.rules = slices.DeleteFunc(s.rules, func(r *rule) bool { return !slices.ContainsFunc(r.commands, command.calls) })
-	for _, r := range s.rules {
-		r.move, r.stays = a.propose(r)
+	if read.Problem != reader.NoProblem {
+		s.refusal = errors.New("its makefile cannot be read: " + read.Detail)
+	} else if len(s.rules) > 0 || dir == a.Top {
+		s.refusal = patch.Refusal(path.Join(dir, name), s.text)
 	}
 	return s
 }
 
-func (c command) calls() bool { return len(c.script.Calls) > 0 }
+// path returns where a name in this makefile leads.
+func (s *source) path(name string) string { return path.Clean(fspath.Join(s.dir, name)) }
 
-func (r *rule) analyse(line int, target string) recipe.Script {
-	return recipe.Analyse(recipe.Expand(r.lines[line].Command, r.scope.Bind("@", target)))
-}
-
-// isInForce reports whether make has taken the rule, which a conditional may skip.
-func (r *rule) isInForce() bool {
-	taken := r.byName[fspath.TrimDot(r.targets[0])]
-	if taken == nil || r.lines[r.header].Conditions == 0 {
-		return taken != nil
-	}
-	at := taken.Recipe.Position.Line
-	return r.lines[r.header].Number <= at && at <= r.lines[r.commands[len(r.commands)-1].line].Number
+// taken returns what make has for a target, from all its rule lines.
+func (s *source) taken(target string) *rules.Rule {
+	return cmp.Or(s.byName[fspath.TrimDot(target)], &rules.Rule{})
 }
 
 func (s *source) moves() bool {
@@ -107,9 +80,9 @@ func (s *source) movedFor(target string) (moved []*rule) {
 
 // rewritten returns the text with every move, and with an include of the rules for plain make.
 func (s *source) rewritten(portable string) string {
-	pieces, last := make([]string, len(s.lines)), []string{""}
+	pieces, last := make([]string, len(s.lines)), []string{}
 	for i, line := range s.lines {
-		pieces[i] = strings.TrimPrefix(s.text[line.Offset:line.End], makefile.ByteOrderMark)
+		pieces[i] = s.written(line)
 	}
 	for _, r := range s.rules {
 		if r.move != nil {
@@ -123,8 +96,16 @@ func (s *source) rewritten(portable string) string {
 	if strings.HasPrefix(s.text, makefile.ByteOrderMark) {
 		text = makefile.ByteOrderMark + text
 	}
-	if len(last) == 1 {
+	if len(last) == 0 {
 		return text
 	}
+	if !strings.HasSuffix(text, patch.Spell(s.text, "", "")) {
+		last = slices.Insert(last, 0, "")
+	}
 	return patch.Append(text, last...)
+}
+
+// written returns a line as the file has it.
+func (s *source) written(line makefile.Line) string {
+	return strings.TrimPrefix(s.text[line.Offset:line.End], makefile.ByteOrderMark)
 }

@@ -19,13 +19,19 @@ import (
 // its lists of folders can still change. Each variable goes through the shell's
 // parser as a token, and is put back afterwards.
 
-const wait = ".WAIT"
-
 // tokens holds the references that the tokens of one line stand for.
 type tokens []string
 
-// target is the token for $@. A static pattern rule spells it "%".
-const target = "%"
+// stemMark stands for the stem of the target, which a static pattern rule spells "%".
+const stemMark = "\x04"
+
+// anyName stands for each of the rule's targets.
+func (r *rule) anyName() string {
+	if r.line().Targets == r.targets[0] && !r.isStatic {
+		return r.targets[0]
+	}
+	return strings.Replace(r.pattern, "%", stemMark, 1)
+}
 
 func token(index int) string { return "\x03" + strconv.Itoa(index) + "\x03" }
 
@@ -36,14 +42,14 @@ func (t *tokens) hide(r *rule, text string) string {
 		end := expand.ReferenceEnd(text, start)
 		out.WriteString(text[:start])
 		written := text[start:end]
-		reference, value := makefile.ParseReference(written), recipe.Expand(written, r.scope.Bind("@", "all"))
+		reference, value := makefile.ParseReference(written), recipe.Expand(written, r.scopeFor(r.targets[0]))
 		startsLine := strings.Trim(out.String(), "@+- \t") == ""
 		isData := !strings.ContainsAny(value, "\x01=;&|$'\"") && !strings.HasPrefix(strings.TrimSpace(value), "-") && reference.Name != "MFLAGS" && reference.Name != "MAKEFLAGS"
 		switch args := expand.Split(reference.Args, ","); {
 		case !isData && reference.Calls("foreach") && len(args) > 2:
 			*t = append(*t, strings.TrimSpace(args[1]))
 			written = "$(foreach " + args[0] + "," + token(len(*t)-1) + "," + strings.Join(args[2:], ",") + ")"
-		case isData && !startsLine && reference.Name != "@":
+		case isData && !startsLine && !r.dependsOnTarget(written):
 			*t, written = append(*t, written), token(len(*t))
 		}
 		out.WriteString(written)
@@ -59,90 +65,73 @@ func (t tokens) restore(text string) string {
 	return text
 }
 
-// spell writes the move's lines, and makes sure that they expand to its goals.
-func (a *adoption) spell(r *rule, m *move) error {
-	header, stem := r.lines[r.header], r.targets[0]
-	if header.Targets != stem {
-		stem = target
-	}
-	var texts []string
-	for _, c := range r.commands[m.from:m.to] {
-		text, err := a.spellCommand(r, m, c, stem)
-		if err != nil {
-			return err
-		}
-		texts = append(texts, text)
-	}
-	all := strings.Join(texts, " ")
-	spellsEach := slices.ContainsFunc(r.targets, func(name string) bool { return !r.expandsFor(all, m, name) })
-	if spellsEach && (stem != target || m.inConditionals) {
-		return refusal("its variables do not spell its goals")
-	}
-	line := func(targets, prereqs string, isFirst bool) string {
-		hasOwn := slices.ContainsFunc(r.targets, func(name string) bool { return len(r.taken(name).Prereqs) > 0 })
-		if prereqs = strings.TrimSpace(prereqs); m.step != "" {
-			prereqs = wait + " " + m.step + " " + prereqs
-		}
-		switch waitsFirst := strings.HasPrefix(prereqs, wait) || m.ordered; {
-		case isFirst && !hasOwn:
-			prereqs = strings.TrimPrefix(prereqs, wait+" ")
-		case isFirst && !waitsFirst:
-			prereqs = wait + " " + prereqs
-		}
-		if strings.Contains(prereqs, target) && stem == target {
-			prereqs = "%: " + prereqs
-		}
-		return targets + r.colon() + " " + strings.Join(strings.Fields(prereqs), " ")
-	}
-	switch m.lines = []string{line(header.Targets, all, true)}; {
-	case spellsEach: // as for folders with different default goals
-		m.lines = nil
-		var odd []string
-		for _, name := range r.targets {
-			if !r.expandsFor(all, m, name) {
-				m.lines, odd = append(m.lines, line(name, spellOut(m.goals[fspath.TrimDot(name)]), true)), append(odd, name)
-			}
-		}
-		if len(odd) < len(r.targets) {
-			m.lines = append(m.lines, line("$(filter-out "+strings.Join(odd, " ")+","+header.Targets+")", all, true))
-		}
-		m.atEnd = m.atEnd || slices.Contains(r.targets, r.read.DefaultGoal) // the first line may name another target
-	case m.inConditionals:
-		m.lines = texts
-		for i, text := range texts {
-			if text != "" {
-				m.lines[i] = line(header.Targets, text, false)
-			}
+// emptyAmong returns a reference among a call's words that gives nothing in this configuration, but that some line may set to an option.
+func (t tokens) emptyAmong(r *rule, words []string) string {
+	for i, written := range t {
+		name := makefile.ParseReference(written).Name
+		mayHoldOptions := slices.ContainsFunc(r.lines, func(l makefile.Line) bool { return l.Name == name && optionLike.MatchString(l.Value) })
+		if value, _ := r.scope.Expand(written); mayHoldOptions && strings.TrimSpace(value) == "" && slices.Contains(words, token(i)) {
+			return written
 		}
 	}
-	if slices.ContainsFunc(r.targets, func(name string) bool { return !r.taken(name).Phony }) { // or make would look for a built-in rule
-		m.lines = append(m.lines, ".PHONY: "+header.Targets)
-	}
-	return nil
+	return ""
 }
 
-// expandsFor reports whether prerequisites give a target the goals of its calls.
-func (r *rule) expandsFor(prereqs string, m *move, name string) bool {
+// optionLike matches an option or a variable assignment among other text.
+var optionLike = regexp.MustCompile(`(^|[\s"',])(--?[A-Za-z]|\w+=)`)
+
+func (r *rule) dependsOnTarget(text string) bool {
+	return recipe.Expand(text, r.scopeFor(r.targets[0])) != recipe.Expand(text, r.scopeFor(strings.Replace(r.pattern, "%", stemMark, 1)))
+}
+
+// wording returns the prerequisites that replace a command for a target.
+type wording func(c command, target string) (string, error)
+
+func (a *adoption) newWording(r *rule, m *move) wording {
+	type key struct {
+		line    int
+		ordered bool
+	}
+	spelled := map[key]string{}
+	return func(c command, target string) (text string, err error) {
+		name := fspath.TrimDot(target)
+		k, goals := key{c.line, !r.unordered[name]}, m.goals[name][c.line]
+		if _, known := spelled[k]; !known {
+			if spelled[k], err = a.spellCommand(r, c, k.ordered); err != nil {
+				return "", err
+			}
+		}
+		switch {
+		case r.expandsTo(spelled[k], target, goals):
+			return spelled[k], nil
+		case c.script.Loops || r.anyName() == target:
+			return "", refusal("its variables do not spell its goals")
+		}
+		for _, g := range goals { // as for folders with different default goals
+			text += " " + g.name
+		}
+		if k.ordered {
+			text = wait + text
+		}
+		return strings.TrimSpace(text), nil
+	}
+}
+
+// expandsTo reports whether prerequisites give a target the goals of its calls, by names that nested.mk can have too.
+func (r *rule) expandsTo(prereqs, target string, goals []goal) bool {
 	text, known := r.scope.Expand(prereqs)
-	got := slices.DeleteFunc(strings.Fields(strings.ReplaceAll(text, target, name)), func(word string) bool { return word == wait })
-	return known && slices.EqualFunc(got, m.goals[fspath.TrimDot(name)], func(word string, g goal) bool { return path.Clean(word) == g.name })
+	got := slices.DeleteFunc(strings.Fields(text), func(word string) bool { return word == wait })
+	return known && !strings.Contains(prereqs, r.dir+"/") && slices.EqualFunc(got, goals, func(word string, g goal) bool {
+		isPortable := !fspath.IsAbs(word) || strings.HasPrefix(word, r.dir+"/")
+		return isPortable && r.path(strings.Replace(word, stemMark, r.stemOf(target), 1)) == r.path(g.name)
+	})
 }
 
-func spellOut(goals []goal) (text string) {
-	for _, g := range goals {
-		if g.waits {
-			text += " " + wait
-		}
-		text += " " + g.name
-	}
-	return text
-}
-
-func (a *adoption) spellCommand(r *rule, m *move, c command, stem string) (string, error) {
+func (a *adoption) spellCommand(r *rule, c command, ordered bool) (string, error) {
 	var t tokens
 	var parts []string
 	hidden := t.hide(r, r.lines[c.line].Command)
-	for _, call := range recipe.Calls(recipe.Expand(hidden, r.scope.Bind("@", stem))) {
+	for _, call := range recipe.Calls(recipe.Expand(hidden, r.scopeFor(r.anyName()))) {
 		folder, list := t.restore(call.Dir), ""
 		for i, written := range t {
 			if value, _ := r.scope.Expand(written); strings.Contains(call.Dir, token(i)) && (c.script.Loops || len(strings.Fields(value)) != 1) {
@@ -157,14 +146,12 @@ func (a *adoption) spellCommand(r *rule, m *move, c command, stem string) (strin
 			return "", refusal(written + " is empty here, and may hold options elsewhere")
 		}
 		text, exceptions := a.spellGoals(r, c, call, folder, goals)
-		if m.ordered {
+		if ordered {
 			text = wait + " " + text
 		}
 		if list != "" {
 			text = "$(foreach d," + list + "," + text + ")"
-		}
-		for _, exception := range exceptions {
-			if list != "" {
+			for _, exception := range exceptions {
 				text = fmt.Sprintf("$(patsubst %s,%s)", exception, text)
 			}
 		}
@@ -184,8 +171,8 @@ func (a *adoption) spellGoals(r *rule, c command, call recipe.Call, folder, goal
 	defaults, counts, usual := map[string]string{}, map[string]int{}, "all"
 	for _, name := range r.targets {
 		for _, made := range r.analyse(c.line, name).Calls {
-			if isThis := made.Dir == call.Dir || strings.ContainsAny(call.Dir, "\x03"+target); isThis && len(made.Goals) == 0 {
-				defaults[made.Dir] = a.goalsOf(r, made)[0]
+			if isThis := made.Dir == call.Dir || strings.ContainsAny(call.Dir, "\x03"+stemMark); isThis && len(made.Goals) == 0 {
+				defaults[made.Dir] = a.defaultGoal(r, made)
 				if counts[defaults[made.Dir]]++; counts[defaults[made.Dir]] > counts[usual] {
 					usual = defaults[made.Dir]
 				}
@@ -202,18 +189,3 @@ func (a *adoption) spellGoals(r *rule, c command, call recipe.Call, folder, goal
 	}
 	return "$(foreach g,$(or " + goals + "," + usual + ")," + wait + " " + folder + "/$g)", exceptions
 }
-
-// emptyAmong returns a reference among a call's words that gives nothing in this configuration, but that some line may set to an option.
-func (t tokens) emptyAmong(r *rule, words []string) string {
-	for i, written := range t {
-		name := makefile.ParseReference(written).Name
-		mayHoldOptions := slices.ContainsFunc(r.lines, func(l makefile.Line) bool { return l.Name == name && optionLike.MatchString(l.Value) })
-		if value, _ := r.scope.Expand(written); mayHoldOptions && strings.TrimSpace(value) == "" && slices.Contains(words, token(i)) {
-			return written
-		}
-	}
-	return ""
-}
-
-// optionLike matches an option or a variable assignment among other text.
-var optionLike = regexp.MustCompile(`(^|[\s"',])(--?[A-Za-z]|\w+=)`)

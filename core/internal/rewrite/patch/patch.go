@@ -15,6 +15,7 @@ import (
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/git"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -107,6 +108,8 @@ func Refusal(file, text string) error {
 		return errors.New(path.Base(file) + " is generated; change what it is made from")
 	case err != nil || !info.Mode().IsRegular():
 		return errors.New(path.Base(file) + " is a link; change the file that it leads to")
+	case git.IgnoresAlone(file):
+		return errors.New("git ignores " + path.Base(file) + ", so a change would be lost; change what it is made from")
 	}
 	return nil
 }

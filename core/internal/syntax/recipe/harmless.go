@@ -58,3 +58,8 @@ func OnlyRestores(line string, scope expand.Scope) bool {
 		return false
 	})
 }
+
+var blanks = strings.NewReplacer("\\\n", "", " ", "", "\t", "", "\r", "")
+
+// Squeeze drops what differs between a recipe line as it is written and as make prints it.
+func Squeeze(line string) string { return blanks.Replace(line) }

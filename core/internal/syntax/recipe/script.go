@@ -17,6 +17,8 @@ type Script struct {
 	Calls []Call
 	// Work holds the words of each command that is neither a call nor a message, a test or the like.
 	Work [][]string
+	// Written holds the files that output is redirected to.
+	Written []string
 	// Branches says that a call may be skipped, and IgnoresErrors that its failure may go unnoticed.
 	Branches, IgnoresErrors bool
 	// Loops says that it has a `for` over a list.
@@ -95,6 +97,11 @@ func (w *walker) statements(list []*syntax.Stmt, s *shell) {
 func (w *walker) statement(statement *syntax.Stmt, s *shell) {
 	if w.steps++; slices.ContainsFunc(statement.Redirs, writesFile) || statement.Background {
 		w.Work, s = append(w.Work, nil), s.fork(true)
+	}
+	for _, redirect := range statement.Redirs {
+		if writesFile(redirect) {
+			w.Written = append(w.Written, shelltext.Fields(s.variables, redirect.Word)...)
+		}
 	}
 	switch command := statement.Cmd.(type) {
 	case nil:
@@ -223,7 +230,7 @@ func (w *walker) assign(assignments []*syntax.Assign, s *shell) (entries []strin
 }
 
 // chores are the commands around a call that build nothing themselves.
-var chores = []string{"echo", "printf", "set", "exit", "true", ":", "test", "[", "break", "continue", "popd"}
+var chores = []string{"echo", "printf", "set", "exit", "true", ":", "test", "["}
 
 func (w *walker) simple(command *syntax.CallExpr, s *shell) {
 	words, own := w.fields(command.Args, s), s
@@ -249,6 +256,8 @@ func (w *walker) simple(command *syntax.CallExpr, s *shell) {
 		s.dir = enter(s.dir, words[len(words)-1])
 	case program == "popd":
 		s.dir = expand.Unknown
+	case program == "break", program == "continue", program == "exit" && len(w.Calls) == 0 && s.dir == ".": // "cd lib || exit" skips no call that could run
+		w.Branches = true
 	default:
 		if !slices.Contains(chores, program) {
 			w.Work = append(w.Work, words)

@@ -84,3 +84,16 @@ func IgnoreSources(dir string) (files []string, err error) {
 	}
 	return slices.Compact(slices.Sorted(slices.Values(files))), err
 }
+
+// IgnoresAlone reports whether git ignores a file, but not the folder that it is in.
+func IgnoresAlone(file string) bool {
+	dir := fspath.Parent(file)
+	if Checkout(dir) == "" {
+		return false
+	}
+	ignores := func(name string) bool {
+		_, err := Output(dir, "check-ignore", "-q", "--", name)
+		return err == nil
+	}
+	return ignores(file) && !ignores(dir)
+}

@@ -1,0 +1,92 @@
+package adopt
+
+import (
+	"path"
+	"strings"
+
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/syntax/recipe"
+	"autorecurse/core/internal/sys/fspath"
+)
+
+// goal is a goal of a call, named from the calling folder.
+type goal struct{ dir, name string }
+
+// nameGoals lists what the calls build, for each target of the rule.
+func (a *adoption) nameGoals(r *rule, m *move) error {
+	m.goals = map[string]map[int][]goal{}
+	for _, target := range r.targets {
+		byLine, earlier, disturbed := map[int][]goal{}, map[string][]goal{}, map[string]bool{}
+		for _, p := range m.parts {
+			if p.fate != replaced {
+				for dir := range earlier {
+					disturbed[dir] = true
+				}
+				continue
+			}
+			for _, c := range p.commands {
+				script := r.analyse(c.line, target)
+				if err := a.judge(r, script); err != nil {
+					return err
+				}
+				for _, call := range script.Calls {
+					own, err := a.goalsOf(r, call)
+					if err != nil {
+						return err
+					}
+					dir := own[0].dir
+					if r.runs(c) && a.mayRepeat(r, earlier[dir], own, disturbed[dir]) {
+						return refusal("two calls into one folder may run the same recipe, which prerequisites would run once")
+					}
+					if byLine[c.line] = append(byLine[c.line], own...); r.runs(c) {
+						earlier[dir] = append(earlier[dir], own...)
+					}
+				}
+			}
+		}
+		m.goals[fspath.TrimDot(target)] = byLine
+	}
+	return nil
+}
+
+func (a *adoption) goalsOf(r *rule, call recipe.Call) (goals []goal, err error) {
+	names, dir := call.Goals, fspath.Rel(r.dir, r.path(call.Dir))
+	if len(names) == 0 {
+		names = []string{a.defaultGoal(r, call)}
+	}
+	for _, name := range names {
+		if strings.ContainsAny(dir+name, " \t#$%:;=*?[\\|()") || name == "" || fspath.IsAbs(name) {
+			return nil, refusal("its goal in " + dir + " has no plain name")
+		}
+		goals = append(goals, goal{dir, path.Join(dir, name)})
+	}
+	return goals, nil
+}
+
+func (a *adoption) defaultGoal(r *rule, call recipe.Call) string {
+	return a.before.Readings[r.path(call.Dir)].DefaultGoal
+}
+
+// mayRepeat reports whether a later call may run a recipe that an earlier one has run:
+// a phony one, or that of a file which a command or a goal in between, such as clean, may delete.
+func (a *adoption) mayRepeat(r *rule, earlier, later []goal, commandBetween bool) bool {
+	if len(earlier) == 0 {
+		return false
+	}
+	reach := func(goals []goal) map[graph.NodeID]bool {
+		var roots []graph.NodeID
+		for _, g := range goals {
+			if id, known := a.nodes[r.path(g.name)]; known {
+				roots = append(roots, id)
+			}
+		}
+		return a.before.Reach(roots...)
+	}
+	done := reach(earlier)
+	for id := range reach(later) {
+		if node := &a.before.Nodes[id]; done[id] && node.Is(graph.Recipe) && (node.Is(graph.Phony) || len(earlier) > 1 || commandBetween) {
+			return true
+		}
+	}
+	return false
+}
