@@ -65,6 +65,8 @@ const (
 	Added              // to its end
 	Made               // a folder
 	Ensured            // a folder that it would have made, had it been missing
+	// Consulted is a read while a makefile was read: for the recipe that called that make, or for the first goal of a sub-make.
+	Consulted
 )
 
 // Hook returns the makefile that, named in MAKEFILES, tells each recipe at every depth its target.

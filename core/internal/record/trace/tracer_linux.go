@@ -24,7 +24,8 @@ import (
 type role uint8
 
 const (
-	other   role = iota // such as a reading of the shim's, or a makefile's $(shell)
+	other   role = iota // such as a reading of the shim's
+	query               // a makefile's $(shell)
 	shim                // or its helper
 	maker               // a real make
 	command             // of a recipe
@@ -34,6 +35,8 @@ const (
 type process struct {
 	role         role
 	make, recipe int
+	// goal is the first of the sub-make that it belongs to, if the shim has started that.
+	goal recipeKey
 	// inherited is a real make's own value of the recipe variable, which its $(shell) commands get too.
 	inherited string
 	// isChild says that it has not run a program of its own yet.
@@ -64,6 +67,8 @@ type tracer struct {
 	folders   map[string]string
 	recipes   map[recipeKey]int
 	noted     map[noted]bool
+	readings  map[recipeKey]int // the recipes that stand for reading a sub-make's makefile
+	writers   map[int32]int     // the last recipe that has written each file
 	buffer    [4096]byte
 	delivered atomic.Bool
 }
@@ -72,7 +77,7 @@ func newTracer(root string) *tracer {
 	self, _ := os.Stat(realmake.Self())
 	return &tracer{
 		root: root, start: time.Now(), self: self, processes: map[int]*process{}, early: map[int]bool{},
-		files: map[string]int32{}, folders: map[string]string{}, recipes: map[recipeKey]int{}, noted: map[noted]bool{},
+		files: map[string]int32{}, folders: map[string]string{}, recipes: map[recipeKey]int{}, noted: map[noted]bool{}, readings: map[recipeKey]int{}, writers: map[int32]int{},
 	}
 }
 
@@ -125,7 +130,7 @@ func (t *tracer) serve(pid int, p *process, status unix.WaitStatus) {
 		}
 	case event != 0:
 		child, _ := unix.PtraceGetEventMsg(pid)
-		t.processes[int(child)] = &process{role: p.role, make: p.make, recipe: p.recipe, inherited: p.inherited, isChild: true, owns: None, ends: None}
+		t.processes[int(child)] = &process{role: p.role, make: p.make, recipe: p.recipe, goal: p.goal, inherited: p.inherited, isChild: true, owns: None, ends: None}
 		if t.early[int(child)] {
 			delete(t.early, int(child))
 			_ = ptrace(unix.PTRACE_CONT, int(child), 0)
@@ -151,7 +156,7 @@ func (t *tracer) end(pid int) {
 
 // exec gives a process the role of its new program.
 func (t *tracer) exec(pid int, p *process) {
-	if p.role == other || t.delivered.Load() {
+	if p.role == other || p.role == query || t.delivered.Load() {
 		return
 	}
 	list := func(name string) []string {
@@ -176,7 +181,10 @@ func (t *tracer) exec(pid int, p *process) {
 	case env.Get(private.Reading) != "", isShim && task == private.Recheck:
 		p.role = other
 		return
-	case isShim && task == private.SubMake, p.role == maker && !wasChild && isShim: // or make restarts
+	case isShim && task == private.SubMake:
+		p.role, p.goal = shim, firstGoal(pid, p.make, args[2:])
+		return
+	case p.role == maker && !wasChild && isShim: // make restarts
 		p.role = shim
 		return
 	case p.role == shim, p.role == maker && !wasChild:
@@ -196,7 +204,7 @@ func (t *tracer) exec(pid int, p *process) {
 		dir, _ := os.Readlink(procFile(pid, "cwd"))
 		t.Makes = append(t.Makes, Make{Span: Span{Start: time.Since(t.start)}, Caller: p.recipe, Dir: dir, Args: args[1:], Env: env, ThroughShim: isShim})
 		p.role, p.make, p.owns, p.inherited = maker, len(t.Makes)-1, len(t.Makes)-1, env.Get(private.Recipe)
-		if isShim {
+		if p.goal = (recipeKey{}); isShim {
 			p.role = shim
 		}
 	}
@@ -206,29 +214,16 @@ func (t *tracer) exec(pid int, p *process) {
 func (t *tracer) startCommand(p *process, args []string, value string) {
 	parts := strings.SplitN(value, separator, 3)
 	if len(parts) < 3 || parts[2] == "" || value == p.inherited {
-		p.role = other
+		p.role = query
 		return
 	}
 	key := recipeKey{p.make, parts[1], parts[2]}
 	if _, known := t.recipes[key]; !known {
-		t.recipes[key] = len(t.Recipes)
-		t.Recipes = append(t.Recipes, Recipe{Span: Span{Start: time.Since(t.start)}, Make: p.make, Dir: key.dir, Target: key.target})
+		t.recipes[key] = t.addRecipe(key)
 	}
 	p.role, p.recipe, p.ends = command, t.recipes[key], t.recipes[key]
 	if text := args[len(args)-1]; strings.Contains(text, "mkdir") {
 		runsMkdir := func(words []string) bool { return len(words) > 0 && path.Base(words[0]) == "mkdir" }
 		t.Recipes[p.recipe].MakesFolders = t.Recipes[p.recipe].MakesFolders || slices.ContainsFunc(recipe.Analyse(text).Work, runsMkdir)
-	}
-}
-
-func (t *tracer) note(p *process, file string, how How) {
-	if _, known := t.files[file]; !known {
-		t.files[file], t.Files = int32(len(t.Files)), append(t.Files, file)
-	}
-	switch use := (noted{p.recipe, Use{t.files[file], how}}); {
-	case p.role == maker && how == Read:
-		t.Makes[p.make].Read = append(t.Makes[p.make].Read, use.File)
-	case p.role == command && p.recipe != None && !t.noted[use]:
-		t.noted[use], t.Recipes[p.recipe].Uses = true, append(t.Recipes[p.recipe].Uses, use.Use)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -33,9 +34,9 @@ type part struct {
 	suffix string
 }
 
-// fitsInStep reports whether a command would do the same in another rule.
+// fitsInStep reports whether a command would do the same in another rule, apart from the words of a message.
 func (r *rule) fitsInStep(c command) bool {
-	return c.line != r.header && !r.usesAutomatic("@*^+?<|", c)
+	return c.line != r.header && (!r.usesAutomatic("@*^+?<|", c) || recipe.IsEcho(recipe.Expand(r.lines[c.line].Command, r.scopeFor(r.targets[0]))))
 }
 
 func (r *rule) divide() (parts []part, err error) {

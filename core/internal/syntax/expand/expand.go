@@ -25,6 +25,8 @@ type Scope struct {
 	// Glob answers $(wildcard) for one pattern, and Realpath answers $(realpath).
 	Glob     func(pattern string) []string
 	Realpath func(name string) string
+	// Other, if set, answers the remaining functions of one argument, such as $(shell).
+	Other func(function, argument string) (result string, ok bool)
 	// Trusts, if set, says whether a variable had its final value all along.
 	Trusts func(name string) bool
 	// Placeholder stands in the result for each part that cannot be worked out.
@@ -226,6 +228,11 @@ func (s *Scope) function(name, text string) string {
 		return eachWord(s.expand(text), func(w string) string { return path.Clean(fspath.Join(s.Dir, w)) })
 	}
 	f, ok := textFunctions[name]
+	if !ok && s.Other != nil {
+		if result, answered := s.Other(name, s.expand(text)); answered {
+			return result
+		}
+	}
 	if !ok || len(args) < f.arity {
 		return s.fail()
 	}

@@ -63,3 +63,8 @@ var blanks = strings.NewReplacer("\\\n", "", " ", "", "\t", "", "\r", "")
 
 // Squeeze drops what differs between a recipe line as it is written and as make prints it.
 func Squeeze(line string) string { return blanks.Replace(line) }
+
+// IsEcho recognises an expanded recipe line that only prints, whatever it asks other commands for its words.
+func IsEcho(line string) bool {
+	return each(withoutPrefixes(line), func(s *syntax.Stmt) bool { return wordsOf(s)[0] == "echo" && len(s.Redirs) == 0 })
+}
