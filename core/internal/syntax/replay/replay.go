@@ -135,7 +135,7 @@ func exactly(written string) makefile.Line {
 
 // Enter applies the assignments for a target, as for its recipe and its prerequisites.
 func (r *Replay) Enter(target string) {
-	r.Set("@", target)
+	r.scope = r.scope.Bind("@", target)
 	for _, line := range r.scoped {
 		if slices.ContainsFunc(strings.Fields(line.Targets), func(pattern string) bool { _, matches := expand.Match(pattern, target); return matches }) {
 			r.assign(line, file)
