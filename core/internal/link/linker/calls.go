@@ -99,15 +99,10 @@ func (l *linker) watch(asker *folder, own *implicit.Found, id graph.NodeID, path
 }
 
 // hoistWatched gives each watching call the prerequisites that its make will
-// not build, since under a call the shim looks only downward.
+// not build, since under a call the shim looks only downward. A nested call also waits for a sub-make that builds its file anyway.
 func (l *linker) hoistWatched() {
 	nodes := l.graph.Nodes
-	asked := make([]bool, len(nodes))
-	for i := range nodes {
-		for _, e := range nodes[i].Edges {
-			asked[e.To] = asked[e.To] || e.Is(graph.Crossing)
-		}
-	}
+	builtAnyway := l.builtBySubMakes()
 	for i := range nodes {
 		for _, watched := range nodes[i].Edges {
 			if !watched.Is(graph.Watching) || !nodes[i].Is(graph.Calls) {
@@ -127,7 +122,7 @@ func (l *linker) hoistWatched() {
 					}
 				}
 			}
-			if asked[watched.To] && nodes[i].Folder != graph.Top {
+			if builtAnyway[watched.To] && nodes[i].Folder != graph.Top {
 				l.orderAfter(graph.NodeID(i), watched.To)
 			}
 		}
@@ -138,4 +133,27 @@ func (l *linker) hoistWatched() {
 func (l *linker) orderAfter(id, first graph.NodeID) {
 	l.noteSetting(l.enrolled[l.graph.Nodes[first].Folder], first)
 	l.addEdge(id, graph.Edge{To: first, Kind: graph.Crossing | graph.Added | graph.OrderOnly})
+}
+
+// builtBySubMakes marks the nodes that are asked for across a boundary, and what their makes build for them.
+func (l *linker) builtBySubMakes() []bool {
+	nodes := l.graph.Nodes
+	built := make([]bool, len(nodes))
+	var mark func(e graph.Edge)
+	mark = func(e graph.Edge) {
+		if !built[e.To] && !e.Is(graph.Watching) {
+			built[e.To] = true
+			for _, below := range nodes[e.To].Edges {
+				mark(below)
+			}
+		}
+	}
+	for i := range nodes {
+		for _, e := range nodes[i].Edges {
+			if e.Is(graph.Crossing) {
+				mark(e)
+			}
+		}
+	}
+	return built
 }

@@ -2,6 +2,7 @@ package render
 
 import (
 	"maps"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -141,6 +142,11 @@ func (p *part) writeEntry(id graph.NodeID, en *entry) {
 	}
 	for _, fresh := range slices.Compact(slices.Sorted(slices.Values(en.fresh))) {
 		command += " -W " + inFolder(fresh)
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(en.unclear))) {
+		if maketext.Word(name) == name {
+			command += " $$(test -e " + recipeWord(fspath.Rel(p.dir, path.Join(p.dirOf(id), name))) + " || echo -W " + name + ")"
+		}
 	}
 	if strings.Contains(node.Name, "=") && !p.isFirstVersion { // on the command line it would set a variable
 		command = "printf '%s\\n' " + recipeWord(".nested-goal: "+f.Prereq(node.Name)) + " | " + command + " -f " + recipeWord(p.Folders[node.Folder].Makefile)

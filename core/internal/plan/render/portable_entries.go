@@ -27,6 +27,8 @@ type entry struct {
 	needs     []graph.NodeID
 	// done holds phony prerequisites that the sub-make must neither look for nor repeat; fresh, those that also force it.
 	done, fresh []string
+	// unclear holds the prerequisites that count as fresh unless they turn out to be files.
+	unclear []string
 }
 
 func (p *portableFile) dirOf(id graph.NodeID) string { return p.Folders[p.Nodes[id].Folder].Dir }
@@ -147,6 +149,8 @@ func (p *part) collect(root graph.NodeID) (added []graph.NodeID) {
 func (en *entry) tell(from *graph.Node, e graph.Edge, to *graph.Node, isEntry, isFirstVersion bool) {
 	isFile := to.Is(graph.Recipe) && !to.Is(graph.Phony) && (isFirstVersion || len(to.Edges) > 0 || strings.ContainsAny(to.Name, "./"))
 	switch {
+	case isFile && !isFirstVersion && e.Is(graph.Crossing) && !e.Is(graph.Added) && e.Name != "" && !strings.ContainsAny(to.Name, "./") && !fspath.IsAbs(e.Name):
+		en.unclear = append(en.unclear, e.Name)
 	case isFile || e.Is(graph.Added) && !e.Is(graph.OrderOnly):
 	case !e.Is(graph.Crossing) && isEntry && (from.Is(graph.Phony) || !isFirstVersion && e.Is(graph.OrderOnly)):
 		en.done = append(en.done, to.Name)

@@ -184,7 +184,7 @@ func (v *Verdict) visit(id graph.NodeID) *State {
 		}
 		newest = max(newest, prereq.time)
 		changes := prereq.Changes() || e.Is(graph.Forcing)
-		s.Forced = s.Forced || changes && e.Is(graph.Watching) && node.Is(graph.Calls)
+		s.Forced = s.Forced || changes && e.Is(graph.Watching) && node.Is(graph.Calls) && !v.waitsForSubMake(id, e.To)
 		switch {
 		case s.Reason != Fresh:
 		case changes:
@@ -271,4 +271,9 @@ func (v *Verdict) noteRecipe(s *State, node *graph.Node, onlyPrints bool) {
 
 func hasInput(node *graph.Node) bool {
 	return slices.ContainsFunc(node.Edges, func(e graph.Edge) bool { return !e.Is(graph.OrderOnly) })
+}
+
+// waitsForSubMake reports whether a sub-make builds a watched file ahead of the call for it, which then has nothing to add.
+func (v *Verdict) waitsForSubMake(call, watched graph.NodeID) bool {
+	return slices.ContainsFunc(v.Nodes[call].Edges, func(e graph.Edge) bool { return e.To == watched && e.Is(graph.Crossing) && v.Follows(call, e) })
 }

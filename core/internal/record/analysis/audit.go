@@ -196,6 +196,11 @@ func (a *auditor) addRace(user, writer int, file string, orderHelps bool) {
 	later, earlier, _ := a.parting(user, writer)
 	if target := a.target(later); orderHelps && target != nil && a.Recipes[later].Make == a.Recipes[earlier].Make {
 		f.Remedy = Edge{Makefile: target.Makefile, Target: target.Name, Prereq: fspath.Rel(target.Dir, a.path(earlier)), OrderOnly: true}
+		// Plain make in the target's folder would stop at another folder's task, so that order goes to the top.
+		isOthersTask := a.Recipes[earlier].Dir != target.Dir && a.path(earlier) != file && !a.Exists(a.path(earlier))
+		if top := a.Rules[a.Recipes[later].Make]; isOthersTask && top.Makefile != "" {
+			f.Remedy = Edge{Makefile: top.Makefile, Target: fspath.Rel(top.Dir, target.Path), Prereq: fspath.Rel(top.Dir, a.path(earlier)), OrderOnly: true}
+		}
 	}
 	a.found[f] = true
 }

@@ -21,6 +21,8 @@ type Build struct {
 // Rules is the graph of one make, as its makefiles are after the build.
 type Rules struct {
 	Targets []Target
+	// Dir is where it works, and Makefile the one there that new lines go to.
+	Dir, Makefile string
 	// Serial says that it runs one recipe at a time, whatever -j says.
 	Serial bool
 	// FoldersInTurn says that the top has .NOTPARALLEL. Its sub-makes then run one at a time, but each is parallel.

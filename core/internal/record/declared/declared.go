@@ -42,6 +42,7 @@ func Rules(linked linker.Result, m Make) analysis.Rules {
 	}
 	b := &builder{Result: linked, Make: m, verdict: stale.Judge(g, observe.StatAll(g.Files), stale.Options{}, roots), waits: map[*stale.Wait]int32{}}
 	b.rules = analysis.Rules{Targets: make([]analysis.Target, len(g.Nodes)), Serial: m.Serial, FoldersInTurn: g.Serial}
+	b.rules.Dir, b.rules.Makefile = g.Folders[graph.Top].Dir, g.Folders[graph.Top].Source
 	b.findNewEdges()
 	for i := range g.Nodes {
 		target := b.target(graph.NodeID(i))

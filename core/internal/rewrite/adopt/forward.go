@@ -9,6 +9,7 @@ import (
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -31,7 +32,11 @@ func (r *rule) mayBeFile(target string) bool {
 
 // mayWrite reports whether a command other than a call names the target, as in "touch $@". The program install does not count.
 func (r *rule) mayWrite(c command, target string) bool {
-	script := r.analyse(c.line, target)
+	expanded := recipe.Expand(r.lines[c.line].Command, r.scopeFor(target))
+	if recipe.IsEcho(expanded) {
+		return false
+	}
+	script := recipe.Analyse(expanded)
 	isTarget := func(word string) bool { return path.Base(word) == target }
 	return slices.ContainsFunc(script.Written, isTarget) || slices.ContainsFunc(script.Work, func(words []string) bool { return len(words) > 0 && slices.ContainsFunc(words[1:], isTarget) })
 }
