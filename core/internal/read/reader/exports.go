@@ -23,7 +23,7 @@ type Exports struct {
 	Switches []argparse.Name
 	// HoldOutput says that a value may come from a command which is not known to answer alike throughout a build.
 	// It is set only if the reading keeps its variables.
-	HoldOutput bool `cache:"-"`
+	HoldOutput bool
 }
 
 // Export is a variable that a makefile sets for its recipes, or with a zero Sum removes.

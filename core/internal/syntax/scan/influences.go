@@ -76,6 +76,11 @@ func (s *Influences) Add(file, text string, isRecipe func(line string) bool) {
 		return
 	}
 	for line := range makefile.Lines(text) {
+		if onlySets(line) {
+			s.flow.decide(line.Name)
+		} else if line.Kind != makefile.Blank && line.Kind != makefile.Conditional {
+			s.flow.decide(anyLine)
+		}
 		switch {
 		case line.HasCommand && isRecipe(line.Command):
 			line.Text = line.Targets + ":" + line.Prereqs
@@ -101,7 +106,8 @@ func changesShellFlags(line makefile.Line) bool {
 func (s *Influences) addLine(line makefile.Line) {
 	s.Exports.add(line)
 	s.Serial, s.OwnShellFlags = s.Serial || line.Targets == ".NOTPARALLEL", s.OwnShellFlags || changesShellFlags(line)
-	if line.Word == "else" {
+	word := line.Word
+	if word == "else" {
 		inner := makefile.Statement(line.Args)
 		line.Word, line.Args = inner.Word, inner.Args
 	}
@@ -113,6 +119,7 @@ func (s *Influences) addLine(line makefile.Line) {
 		s.addAssignment(line.Name, line.Operator, line.Value)
 	case (line.Word == "ifdef" || line.Word == "ifndef") && line.Args != ".VARIABLES": // that one tests make's version
 		s.addVariable(line.Args)
+		line.Text += " $(" + line.Args + ")"
 	case line.Word == "undefine":
 		s.history.bind(line.Args)
 	case line.Word == "export" || line.Word == "unexport":
@@ -129,11 +136,13 @@ func (s *Influences) addLine(line makefile.Line) {
 	if files, _ := line.Included(); strings.Contains(line.Prereqs+files, "$") {
 		s.NameLists = append(s.NameLists, line.Prereqs+files)
 	}
-	user, immediate := "", true
+	user, immediate := anyLine, true
 	if len(s.defines) > 0 {
 		user, immediate = s.defines[0], false
 	} else if line.Assigns() {
 		user, immediate = line.Name, strings.Contains(line.Operator, ":")
+	} else if line.Kind == makefile.Conditional {
+		user = s.flow.addCondition(word)
 	}
 	s.flow.add(user, line.Text, s.at)
 	s.addText(line.Text, immediate)
@@ -169,7 +178,7 @@ func (s *Influences) giveUp(what string) {
 // AddValue scans text from outside the makefiles that make may expand. Origin says where it comes from.
 func (s *Influences) AddValue(origin, text string) {
 	s.at = makefile.Position{File: origin}
-	s.flow.add("", text, s.at)
+	s.flow.add(anyLine, text, s.at)
 	s.addText(text, false)
 }
 
