@@ -25,11 +25,10 @@ func (a *adoption) nameGoals(r *rule, m *move) error {
 				continue
 			}
 			for _, c := range p.commands {
-				script := r.analyse(c.line, target)
-				if err := a.judge(r, script); err != nil {
+				if err := a.judge(r, c.line, target); err != nil {
 					return err
 				}
-				for _, call := range script.Calls {
+				for _, call := range r.analyse(c.line, target).Calls {
 					own, err := a.goalsOf(r, call)
 					if err != nil {
 						return err

@@ -102,27 +102,13 @@ func (r *rule) runs(c command) bool {
 	return line.Conditions == r.line().Conditions || slices.ContainsFunc(r.taken(r.targets[0]).Recipe.Lines, isThis)
 }
 
-// references returns what commands refer to, at any distance: variables by their names, and functions by theirs with a blank.
+// references is referencesIn for some commands.
 func (r *rule) references(commands ...command) map[string]bool {
-	found := map[string]bool{}
-	var follow func(text string)
-	follow = func(text string) {
-		for reference := range makefile.References(text) {
-			if reference.IsFunction {
-				found[reference.Name+" "] = true
-			}
-		}
-		for name := range makefile.Variables(text) {
-			if !found[name] {
-				found[name] = true
-				follow(r.read.Variables[name])
-			}
-		}
-	}
+	var text strings.Builder
 	for _, c := range commands {
-		follow(r.lines[c.line].Command)
+		text.WriteString(r.lines[c.line].Command + "\n")
 	}
-	return found
+	return r.referencesIn(text.String())
 }
 
 // usesAutomatic reports whether commands use one of the automatic variables that the characters name.
@@ -143,4 +129,22 @@ func (r *rule) isAddedToLater() bool {
 		mayDoEither := line.Kind == makefile.Include && !makefile.NamesDepfile(line.Args) && path.Base(line.Args) != PortableFile
 		return addsPrereq || used[line.Name] || mayDoEither && r.line().Conditions == 0 && !r.taken(r.targets[0]).DoubleColon
 	})
+}
+
+// referencesIn returns what a text refers to, at any distance: variables by their names, and functions by theirs with a blank.
+func (s *source) referencesIn(text string) map[string]bool {
+	found := map[string]bool{}
+	for queue := []string{text}; len(queue) > 0; queue = queue[1:] {
+		for reference := range makefile.References(queue[0]) {
+			if reference.IsFunction {
+				found[reference.Name+" "] = true
+			}
+		}
+		for name := range makefile.Variables(queue[0]) {
+			if !found[name] {
+				found[name], queue = true, append(queue, s.read.Variables[name])
+			}
+		}
+	}
+	return found
 }

@@ -65,12 +65,16 @@ func (t tokens) restore(text string) string {
 	return text
 }
 
-// emptyAmong returns a reference among a call's words that gives nothing in this configuration, but that some line may set to an option.
-func (t tokens) emptyAmong(r *rule, words []string) string {
+// emptyAmong returns a reference among a call's words that gives nothing in this configuration, but that may give an option in another.
+func (t tokens) emptyAmong(r *rule, words []string, command string) string {
 	for i, written := range t {
-		name := makefile.ParseReference(written).Name
-		mayHoldOptions := slices.ContainsFunc(r.lines, func(l makefile.Line) bool { return l.Name == name && optionLike.MatchString(l.Value) })
-		if value, _ := r.scope.Expand(written); mayHoldOptions && strings.TrimSpace(value) == "" && slices.Contains(words, token(i)) {
+		if value, _ := r.scope.Expand(written); strings.TrimSpace(value) != "" || !slices.Contains(words, token(i)) {
+			continue
+		}
+		used := r.referencesIn(written)
+		setsOption := func(l makefile.Line) bool { return used[l.Name] && optionLike.MatchString(l.Value) }
+		standsAmongOptions := strings.Contains(command, token(i)+" -")
+		if standsAmongOptions || optionLike.MatchString(written) || slices.ContainsFunc(r.lines, setsOption) {
 			return written
 		}
 	}
@@ -142,7 +146,7 @@ func (a *adoption) spellCommand(r *rule, c command, ordered bool) (string, error
 		if name := strings.ToUpper(goals); strings.Contains(name, "FLAGS") || strings.Contains(name, "OPTS") || strings.Contains(name, "ARGS") {
 			return "", passesVariables // it is empty here, but is meant for those
 		}
-		if written := t.emptyAmong(r, call.Goals); written != "" {
+		if written := t.emptyAmong(r, call.Goals, hidden); written != "" {
 			return "", refusal(written + " is empty here, and may hold options elsewhere")
 		}
 		text, exceptions := a.spellGoals(r, c, call, folder, goals)
