@@ -226,7 +226,8 @@ func (l *linker) otherSpelling(q question) (c claim, answered bool) {
 // folderOf returns the readable makefile nearest to a path, if the asker has no recipe and it is another's.
 func (l *linker) folderOf(q question) *folder {
 	places := l.project.Above(fspath.Parent(q.path))
-	if len(places) == 0 || places[0] == q.asker.Place || q.own.Recipe.Origin != rules.NoRecipe || q.use == guessed {
+	yields := q.own.Recipe.Origin == rules.NoRecipe || q.own.CatchAll && l.Marked
+	if len(places) == 0 || places[0] == q.asker.Place || !yields || q.use == guessed {
 		return nil
 	}
 	if f := l.folderAt(places[0]); l.consults(f, q, true) && f.read.Problem == reader.NoProblem {
