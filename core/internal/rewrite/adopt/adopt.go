@@ -7,6 +7,7 @@ package adopt
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"maps"
 	"path"
 	"slices"
@@ -57,11 +58,13 @@ type adoption struct {
 	before  linker.Result
 	nodes   map[string]graph.NodeID // of before, by path
 	sources map[string]*source      // by folder
+	// foldersBelow holds, by folder, those with a makefile in and below it.
+	foldersBelow map[string][]string
 }
 
 // Adopt works out the changes.
 func (p Project) Adopt() (result Result, err error) {
-	a := &adoption{Project: p, sources: map[string]*source{}}
+	a := &adoption{Project: p, sources: map[string]*source{}, foldersBelow: map[string][]string{}}
 	if text, exists := observe.Text(path.Join(p.Top, PortableFile)); exists && !strings.HasPrefix(text, makefile.PortableHeader) {
 		return result, fmt.Errorf("%s exists, and autorecurse did not write it; rename it", PortableFile)
 	}
@@ -72,6 +75,9 @@ func (p Project) Adopt() (result Result, err error) {
 	for dir, read := range a.before.Readings {
 		if name := project.Makefile(dir); name != "" && fspath.Within(p.Top, dir) {
 			a.sources[dir] = a.newSource(dir, name, read)
+		}
+		for above := range a.foldersUpFrom(dir) {
+			a.foldersBelow[above] = append(a.foldersBelow[above], dir)
 		}
 	}
 	if a.sources[p.Top] == nil {
@@ -125,7 +131,7 @@ func (a *adoption) settle() (linker.Result, error) {
 				}
 			}
 		}
-		if holds {
+		if holds && !a.takeBackRepeats(after) {
 			return after, nil
 		}
 	}
@@ -210,4 +216,13 @@ func (r *rule) check(g *graph.Graph, node *graph.Node, isUnderVariables bool) er
 		}
 	}
 	return nil
+}
+
+// foldersUpFrom yields dir and the folders above it, as far as the project goes.
+func (a *adoption) foldersUpFrom(dir string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for fspath.Within(a.Top, dir) && yield(dir) && dir != a.Top {
+			dir = fspath.Parent(dir)
+		}
+	}
 }

@@ -5,7 +5,9 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/rewrite/patch"
 	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -125,7 +127,24 @@ func (m *move) lineFor(r *rule, all []group, index int) string {
 	if strings.Contains(prereqs, stemMark) {
 		prereqs = r.pattern + ": " + strings.ReplaceAll(prereqs, stemMark, "%")
 	}
-	return targets + r.colon() + " " + prereqs
+	return r.continued(targets+r.colon(), prereqs)
+}
+
+// continued joins a rule line and more prerequisites, and breaks a long one ahead of a name and its .WAIT.
+func (r *rule) continued(line, prereqs string) string {
+	const width = 100
+	column, words := len(line)-strings.LastIndexByte(line, '\n'), makefile.Words(prereqs)
+	for i := 0; i < len(words); i++ {
+		isFirst, item := i == 0, words[i]
+		for ; i+1 < len(words) && (words[i] == wait || words[i] == "|" || strings.HasSuffix(words[i], ":")); i++ {
+			item += " " + words[i+1]
+		}
+		if column += len(item) + 1; column > width && !isFirst {
+			line, column = line+patch.Spell(r.text, " \\")+" ", len(item)+2
+		}
+		line += " " + item
+	}
+	return line
 }
 
 // joinHeader adds prerequisites to the rule's own line, if they would come last there.
@@ -148,6 +167,6 @@ func (m *move) joinHeader(r *rule, prereqs string) (joined bool) {
 	if m.orderOnly && !strings.Contains(own, "|") {
 		text += " |"
 	}
-	m.header = []string{strings.TrimSpace(text + " " + strings.ReplaceAll(prereqs, stemMark, "%") + " " + header.Comment)}
+	m.header = []string{strings.TrimSpace(r.continued(text, strings.ReplaceAll(prereqs, stemMark, "%")) + " " + header.Comment)}
 	return true
 }

@@ -112,7 +112,7 @@ func (r *rule) recipeOf(p part, target string, whole rules.Recipe) (share rules.
 		if !r.runs(c) {
 			continue
 		}
-		share.Origin, share.Position = rules.Written, whole.Position
+		share.Origin, share.Position, share.Lines = rules.Written, whole.Position, append(share.Lines, r.lines[c.line].Command)
 		for _, call := range r.analyse(c.line, target).Calls {
 			isThis := func(known rules.Call) bool {
 				return call.Dir == expand.Unknown || slices.Contains(known.Dirs, r.path(call.Dir))

@@ -7,7 +7,6 @@ import (
 
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/syntax/expand"
-	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -89,14 +88,15 @@ func (r *rule) judgeText(c command) error {
 // judge says why a line does more for a target than plain calls and messages, or returns nil.
 func (a *adoption) judge(r *rule, line int, target string) error {
 	script := r.analyse(line, target)
-	for i, call := range script.Calls {
+	passesOn := r.passesOnlyItsOwn(line, target, script)
+	for _, call := range script.Calls {
 		dir := r.path(call.Dir)
 		switch called := a.before.Readings[dir]; {
 		case strings.Contains(call.Dir+strings.Join(call.Goals, ""), expand.Unknown):
 			return refusal("only running it shows its folder or its goals")
 		case dir == r.dir:
 			return refusal("it calls make in its own folder")
-		case len(call.Options) > 0 || slices.ContainsFunc(call.Variables, func(v string) bool { return !r.passesOn(line, target, i, v) || a.changes(r, v, dir) }):
+		case len(call.Options) > 0 || len(call.Variables) > 0 && (!passesOn || a.variablesMatter(r, call)):
 			return passesVariables
 		case !fspath.Within(a.Top, dir):
 			return refusal(call.Dir + " lies outside this project; run adopt in a folder above both")
@@ -117,31 +117,4 @@ func (a *adoption) judge(r *rule, line int, target string) error {
 		return refusal("the shell decides whether it runs")
 	}
 	return nil
-}
-
-// changes reports whether passing NAME=value gives a makefile at or below dir another value than it has anyway.
-// Equal values count only if they are exported or written alike, as another configuration could part them.
-func (a *adoption) changes(r *rule, assignment, dir string) bool {
-	name, passed, _ := strings.Cut(assignment, "=")
-	isExported := slices.ContainsFunc(r.read.Exports.Variables, func(e reader.Export) bool { return e.Name == name })
-	for below, read := range a.before.Readings {
-		if fspath.Within(dir, below) {
-			own, known := expand.Scope{Variables: read.Variables, Dir: below}.Expand("$(" + name + ")")
-			if !known || !slices.Equal(strings.Fields(own), strings.Fields(passed)) || !isExported && read.Variables[name] != r.read.Variables[name] {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// passesOn reports whether a line's call has an assignment in the form CC="$(CC)". Any other, such as
-// prefix=$(DESTDIR)$(prefix), may change nothing here and much when someone sets a variable.
-func (r *rule) passesOn(line int, target string, call int, assignment string) bool {
-	const mark = "\x05"
-	name, _, _ := strings.Cut(assignment, "=")
-	scope := r.scopeFor(target).Bind(name, mark)
-	scope.Trusts = func(other string) bool { return strings.TrimSpace(r.read.Variables[other]) != "" } // an empty one could add to it
-	calls := recipe.Calls(recipe.Expand(r.lines[line].Command, scope))
-	return call < len(calls) && slices.Contains(calls[call].Variables, name+"="+mark)
 }
