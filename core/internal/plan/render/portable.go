@@ -45,12 +45,16 @@ type portableFile struct {
 	dir    string
 	textOf func(dir string) string
 	// parts holds the nested folders whose makefiles include the file.
-	parts          map[string]bool
+	parts map[string]bool
+	// nodesBelow and readingsBelow hold, for each of the parts and for the top, what lies in and below its folder. The top has all.
+	nodesBelow     map[string][]graph.NodeID
+	readingsBelow  map[string][]string
 	isFirstVersion bool
 }
 
 func portable(p *portableFile) (string, error) {
 	f, top := &p.f, p.Folders[graph.Top].Dir
+	p.index()
 	f.Line("%s", makefile.PortableHeader)
 	f.Line("# It lets plain make build the targets that the makefiles name in other folders.")
 	if len(p.parts) > 0 {
@@ -174,4 +178,27 @@ func recipeWord(text string) string {
 		text = "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 	}
 	return strings.ReplaceAll(text, "$", "$$")
+}
+
+func (p *portableFile) index() {
+	p.nodesBelow, p.readingsBelow = map[string][]graph.NodeID{}, map[string][]string{}
+	partsAbove := func(dir string) []string {
+		parts := []string{p.Folders[graph.Top].Dir}
+		for ; dir != fspath.Parent(dir); dir = fspath.Parent(dir) {
+			if p.parts[dir] {
+				parts = append(parts, dir)
+			}
+		}
+		return parts
+	}
+	for i := range p.Nodes {
+		for _, part := range partsAbove(p.dirOf(graph.NodeID(i))) {
+			p.nodesBelow[part] = append(p.nodesBelow[part], graph.NodeID(i))
+		}
+	}
+	for dir := range p.Readings {
+		for _, part := range partsAbove(dir) {
+			p.readingsBelow[part] = append(p.readingsBelow[part], dir)
+		}
+	}
 }

@@ -40,10 +40,10 @@ func (p *portableFile) buildsItself(dir string, id graph.NodeID) bool {
 
 func (file *portableFile) newPart(dir string) *part {
 	p := &part{file, dir, map[graph.NodeID]*entry{}, map[graph.FileID]graph.NodeID{}}
-	for i := range p.Nodes {
-		from, fromDir := &p.Nodes[i], p.dirOf(graph.NodeID(i))
+	for _, i := range p.nodesBelow[dir] {
+		from, fromDir := &p.Nodes[i], p.dirOf(i)
 		if from.Is(graph.Virtual) && !p.parts[dir] && !strings.HasPrefix(from.Name, "sub-make/") {
-			p.entries[graph.NodeID(i)] = &entry{}
+			p.entries[i] = &entry{}
 		}
 		for _, e := range from.Edges {
 			isTarget := isBuilt(&p.Nodes[e.To]) || !p.isFirstVersion && p.Nodes[e.To].Is(graph.Declared) && !strings.Contains(path.Base(e.Name), ".") // as a bare "all:"
@@ -176,12 +176,12 @@ func (p *part) race() (a, b string, found bool) {
 		}
 		return closures[id]
 	}
-	for i := range p.Nodes {
-		if p.dirOf(graph.NodeID(i)) != p.dir || len(p.Nodes[i].Edges) == 0 {
+	for _, i := range p.nodesBelow[p.dir] {
+		if p.dirOf(i) != p.dir || len(p.Nodes[i].Edges) == 0 {
 			continue
 		}
 		byFolder := map[string][]graph.NodeID{}
-		for id := range below(graph.NodeID(i)) {
+		for id := range below(i) {
 			byFolder[p.dirOf(id)] = append(byFolder[p.dirOf(id)], id)
 		}
 		delete(byFolder, p.dir)

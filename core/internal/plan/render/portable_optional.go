@@ -8,7 +8,6 @@ import (
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/syntax/maketext"
-	"autorecurse/core/internal/sys/fspath"
 )
 
 // This file keeps plain make working in a configuration that turns on more folders than nested.mk was written with.
@@ -54,11 +53,12 @@ func (p *part) optionalGoals() (goals []string) {
 
 // isGoalBelow reports whether a makefile below the part's has a name as a task or as its default goal.
 func (p *part) isGoalBelow(name string) bool {
-	for dir, read := range p.Readings {
+	for _, dir := range p.readingsBelow[p.dir] {
+		read := p.Readings[dir]
 		isTask := func(rule rules.Rule) bool {
 			return rule.Name == name && rule.Declared && (rule.Phony || !strings.Contains(name, "."))
 		}
-		if dir != p.dir && fspath.Within(p.dir, dir) && (read.DefaultGoal == name || slices.ContainsFunc(read.Rules, isTask)) {
+		if dir != p.dir && (read.DefaultGoal == name || slices.ContainsFunc(read.Rules, isTask)) {
 			return true
 		}
 	}
