@@ -34,6 +34,11 @@ func (f *folder) callsBack(recipe *rules.Recipe) bool {
 	return f.goesAnywhere(recipe) || slices.ContainsFunc(recipe.Enters(), func(dir string) bool { return dir != f.Dir && fspath.Within(dir, f.Dir) })
 }
 
+// callsOnlyItself recognises a recipe such as "$(MAKE) more", which stays in its own makefile.
+func (f *folder) callsOnlyItself(recipe *rules.Recipe) bool {
+	return !slices.ContainsFunc(recipe.Calls, func(call rules.Call) bool { return call.HasSettings || !slices.Equal(call.Dirs, []string{f.Dir}) })
+}
+
 // alwaysRuns recognises a phony target, and one that depends on FORCE.
 func (f *folder) alwaysRuns(rule *rules.Rule) bool {
 	return rule.Phony || rule.Always || slices.ContainsFunc(rule.Prereqs, func(p rules.Prereq) bool {

@@ -1,6 +1,8 @@
 package linker
 
 import (
+	"slices"
+
 	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/sys/fspath"
@@ -30,7 +32,7 @@ func (l *linker) newOffer(f *folder, found *implicit.Found, q question, nearest 
 		rule: found, own: q.own, use: q.use, nearest: nearest,
 		exists: l.project.Exists(q.path), isFolder: l.project.IsFolder(q.path), isAskersMakefile: q.path == q.asker.Source, isListed: l.isListedFile(q),
 		fromAbove: !nearest && isAbove && fspath.Within(q.asker.Dir, q.path),
-		callsBack: !isAbove && f.callsBack(&found.Recipe), mentioned: f.finder.Mentions(found.Name),
+		callsBack: !isAbove && f.callsBack(&found.Recipe) && !f.callsOnlyItself(&found.Recipe), mentioned: f.finder.Mentions(found.Name),
 	}
 	// A recursive project may compile another folder's sources with its own flags.
 	o.ownFlags = found.Recipe.Origin == rules.Builtin && f.read.TunesBuiltin && (!q.asker.read.TunesBuiltin || !l.chooser.Recursive())
@@ -38,6 +40,11 @@ func (l *linker) newOffer(f *folder, found *implicit.Found, q question, nearest 
 }
 
 func (o offer) askerHasNoRecipe() bool { return o.own.Recipe.Origin == rules.NoRecipe }
+
+// askerOnlyOrders recognises "app/all: | lib/all", which leaves the building to another makefile.
+func (o offer) askerOnlyOrders() bool {
+	return o.askerHasNoRecipe() && len(o.own.Prereqs) > 0 && !slices.ContainsFunc(o.own.Prereqs, func(p rules.Prereq) bool { return !p.OrderOnly })
+}
 
 func always(offer) bool { return true }
 
@@ -73,7 +80,9 @@ var offerRules = []struct {
 	// Asked from lib, it would only lead back there.
 	{
 		"a call that leads back to the asker",
-		func(o offer) bool { return o.rule.Recipe.CallsMake() && o.fromAbove || o.callsBack && o.own.Declared },
+		func(o offer) bool {
+			return o.rule.Recipe.CallsMake() && o.fromAbove || o.callsBack && o.own.Declared && !o.askerOnlyOrders()
+		},
 		never,
 	},
 	// Makefile: %.h: %.in ; ...
