@@ -84,8 +84,9 @@ func declareWait(f *maketext.File) { f.Line(".WAIT:\n.PHONY: .WAIT") }
 
 func (p *part) write() {
 	f, read, said := &p.f, p.Readings[p.dir], map[[2]string]bool{}
-	waits := false
+	waits, hasRecipe := false, map[string]bool{}
 	for _, rule := range read.Rules {
+		hasRecipe[rule.Name] = rule.Recipe.Origin == rules.Written
 		for i, prereq := range rule.Prereqs {
 			said[[2]string{rule.Name, prereq.Name}], waits = true, waits || prereq.Wait && i > 0
 		}
@@ -99,6 +100,9 @@ func (p *part) write() {
 	ids := slices.SortedFunc(maps.Keys(p.entries), func(a, b graph.NodeID) int { return strings.Compare(p.spell(a), p.spell(b)) })
 	forwarded := map[string][]string{}
 	for _, id := range ids {
+		if hasRecipe[p.spell(id)] && !p.isFirstVersion { // as for a makefile that the top generates, and that also remakes itself
+			continue
+		}
 		// What the makefile says itself may depend on its variables, so it is not repeated.
 		en := p.entries[id]
 		en.needs = slices.DeleteFunc(en.needs, func(need graph.NodeID) bool { return said[[2]string{p.spell(id), p.spell(need)}] })

@@ -26,6 +26,10 @@ func TestPortableRules(t *testing.T) {
 			files{"Makefile": ".PHONY: all\nall: $(foreach d,$(DIRS),$d/all) $(SRC)/a.c\nifdef DOC\nall: doc/html\nendif", "lib/Makefile": "all:", "doc/Makefile": "all html:"},
 			"%/all: %/Makefile .nested-force ; @$(MAKE) -C $* all\n%/html:", "a.c",
 		},
+		"the top's own recipe stays": {
+			files{"Makefile": "all: lib/conf .WAIT lib/sub/a\nlib/conf: ; touch $@", "lib/Makefile": "conf: ; touch $@", "lib/sub/Makefile": "a: ../conf ; touch $@"},
+			"lib/sub/a:", "-C lib conf",
+		},
 		"two makes never share a folder": {files{"Makefile": "all: lib/a lib/b", "lib/Makefile": "a b: ; touch $@"}, ".NOTPARALLEL:", "lib/a: lib/b"},
 		"an absolute name":               {files{"Makefile": "all: $(CURDIR)/lib/a", "lib/Makefile": "a: ; touch $@"}, "$(CURDIR)/lib/a: lib/a ;", "TestPortable"},
 		"a name stays text":              {files{"Makefile": "all: lib/a$$b", "lib/Makefile": "a$$b: ; touch '$@'"}, "-C lib 'a$$b'\n", "a$b"},
