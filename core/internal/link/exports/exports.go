@@ -13,6 +13,7 @@ import (
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // ID names a setting: one of the constants, or a step of a table.
@@ -150,6 +151,7 @@ func (r *Resolver) derive(step Step) *reader.Setting {
 
 func (r *Resolver) passedOn(reading Reading) *reader.Setting {
 	q := r.Request(reading)
+	q.OncePerBuild = !fspath.Within(r.top.Dir, reading.Dir)
 	read := r.reader.Read(q)
 	r.Consulted(reading, read)
 	return r.reader.Below(q, read)

@@ -93,9 +93,10 @@ type Folder struct {
 // Volatile is a reading that must be repeated, or whose commands must be, to trust the graph.
 type Volatile struct {
 	exports.Reading
-	Sum    digest.Sum
-	Opaque bool
-	Calls  []shellcall.Call
+	Sum digest.Sum
+	// Opaque says that only make can repeat it. OncePerBuild is as in a reader's request.
+	Opaque, OncePerBuild bool
+	Calls                []shellcall.Call
 }
 
 // Trait is a property of a node.

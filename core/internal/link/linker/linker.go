@@ -154,7 +154,7 @@ func newLinker(r *reader.Reader, q Request, goals goalPlan) *linker {
 	}
 	l.settings = exports.NewResolver(r, q.Top, nil)
 	l.settings.Consulted = func(how exports.Reading, read *reader.Folder) {
-		l.readings = append(l.readings, usedReading{how, read, true})
+		l.readings = append(l.readings, usedReading{how, read, true, !fspath.Within(q.Top.Dir, how.Dir)})
 	}
 	l.project = project.New(q.Root, &project.Place{Dir: q.Top.Dir, Source: q.Source}, l.seen)
 	l.project.Marked = q.Marked

@@ -122,7 +122,7 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 		return q.Setting.Nested(q.Dir)
 	}
 	below := q.Setting.derived(func() given {
-		if r.afresh(q) == nil && !read.Opaque.Found() {
+		if r.afresh(q) == nil {
 			if down, ok := r.recompute(q, read); ok {
 				return down
 			}

@@ -32,6 +32,8 @@ type Reader struct {
 	KeepsVariables bool
 	// CommandSlots has room for as many makes as may run their makefiles' commands at once.
 	CommandSlots chan struct{}
+	// Build names the outermost run of the shim, if a recipe of its has led to this one.
+	Build string
 	// Report gets a line on each makefile, and whether make had to run for it.
 	Report func(line string, ran bool)
 
@@ -56,6 +58,9 @@ type Request struct {
 	// Searching accepts a cached reading without running the makefile's commands.
 	// It is for a makefile that the build is not known to need.
 	Searching bool
+	// OncePerBuild accepts a reading with unknown commands if make has repeated it in this build.
+	// It is for a search, and for the exports of a makefile above the top.
+	OncePerBuild bool
 	// Needed waits for make however long it takes, as plain make would.
 	Needed bool
 }
@@ -93,6 +98,7 @@ func (r *Reader) Read(q Request) *Folder {
 	if old == nil || !bytes.Equal(codec.Encode(old), codec.Encode(read)) {
 		r.store(q, read)
 	}
+	r.noteRepeated(q, read)
 	return read
 }
 
@@ -112,7 +118,7 @@ func (r *Reader) checked(q Request) (read *Folder, why string) {
 	if read, ok := r.checkedByKey.Load(key); ok {
 		return read.(*Folder), ""
 	}
-	if read, why = r.cached(q); why == "" && !q.Searching {
+	if read, why = r.cached(q); why == "" && !q.Searching && (!q.OncePerBuild || !read.Opaque.Found()) {
 		r.checkedByKey.Store(key, read)
 	}
 	return read, why
@@ -208,7 +214,7 @@ func (r *Reader) outdated(q Request, read *Folder) (why string) {
 	switch {
 	case q.Searching:
 		return ""
-	case read.Opaque.Found():
+	case read.Opaque.Found() && !r.wasRepeated(q, read):
 		return "it uses " + read.Opaque.String()
 	}
 	if call := r.ChangedCall(q, read.Calls); call != nil {

@@ -35,6 +35,9 @@ func (r Run) Announce(env environ.List) environ.List {
 	for i := range words {
 		words[i] = maketext.Word(words[i])
 	}
+	if env.Get(private.Build) == "" {
+		env = env.With(private.Build, id)
+	}
 	if env = env.Without(private.PrintDirectory); r.PrintsDirectories {
 		env = env.With(private.PrintDirectory, "1")
 	}
@@ -60,21 +63,20 @@ func currentRun(env environ.List, makeName string) (r Run, err error) {
 	return r, err
 }
 
-// InProgress returns the folders and targets that sub-makes above this process are building.
+// InProgress returns the targets that sub-makes above this process are building.
 func InProgress(env environ.List) []digest.Sum {
 	var sums []digest.Sum
 	for word := range strings.FieldsSeq(env.Get(private.Active)) {
-		sums = append(sums, digest.Parse(word))
+		if !strings.HasPrefix(word, heldMark) {
+			sums = append(sums, digest.Parse(word))
+		}
 	}
 	return sums
 }
 
-func withInProgress(env environ.List, sums []digest.Sum) environ.List {
+func withInProgress(env environ.List, active []string) environ.List {
 	const most = 200 // a loop through the others ends a few levels further down
-	words := strings.Fields(env.Get(private.Active))
-	for _, sum := range sums[:min(len(sums), most)] {
-		words = append(words, sum.String())
-	}
+	words := append(strings.Fields(env.Get(private.Active)), active[:min(len(active), most)]...)
 	return env.With(private.Active, strings.Join(words, " "))
 }
 
@@ -93,3 +95,8 @@ func Running(env environ.List) (paths []string) {
 	}
 	return paths
 }
+
+// heldMark starts a word for a run's hold on a folder. Those differ from run to run, so no graph may depend on them.
+const heldMark = "@"
+
+func held(run, dir string) string { return heldMark + digest.Of(run, dir).String() }

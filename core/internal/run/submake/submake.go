@@ -177,14 +177,14 @@ func (s *subMake) runMake() (status int, err error) {
 	if s.PinnedAlways {
 		args = append(args, "-B")
 	}
-	goals, active := []string{render.JobGoal}, []digest.Sum{digest.Of(s.run.id, s.dir)}
+	goals, active := []string{render.JobGoal}, []string{held(s.run.id, s.dir)}
 	if s.Direct && len(s.Reported) == 0 {
 		goals = s.Targets
 	} else if s.Direct {
 		goals = slices.Concat(s.Targets, goals)
 	}
 	for _, target := range s.Targets {
-		active = append(active, digest.Of(path.Clean(fspath.Join(s.dir, target))))
+		active = append(active, digest.Of(path.Clean(fspath.Join(s.dir, target))).String())
 	}
 	args, env := invocation.Make{
 		Dir: s.dir, Files: files, Options: args, Words: goals, Env: withInProgress(s.environment(), active), Announces: s.leavesLinesToMake(),

@@ -13,6 +13,7 @@ import (
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
 )
 
 // This file has a sub-make wait for those, and only those, whose work it needs.
@@ -48,7 +49,7 @@ func (s *subMake) waitForOtherRuns(limit time.Duration) (release func(), err err
 		own[file] = file != ""
 	}
 	s.progress, release, err = s.cache.Claim(s.dir, cache.Claim{Run: s.run.id, Text: files + " " + last}, limit, func(other cache.Claim) bool {
-		if other.Run == s.run.id || slices.Contains(InProgress(s.env), digest.Of(other.Run, s.dir)) {
+		if other.Run == s.run.id || slices.Contains(strings.Fields(s.env.Get(private.Active)), held(other.Run, s.dir)) {
 			return false // a sibling, or a make that waits for this one
 		}
 		theirs := unfinished(other)
