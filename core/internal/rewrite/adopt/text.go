@@ -39,7 +39,7 @@ func (m *move) rewrite(r *rule, pieces []string) (last []string) {
 			ahead[p.start] = append(slices.Clip(ahead[p.start]), r.line().Targets+":")
 		}
 	}
-	if m.header == nil && !(hasRest && len(ahead) == 0) && m.makesHeaderNeedless(r) {
+	if keepsRecipe := hasRest && len(ahead) == 0; m.header == nil && !keepsRecipe && m.makesHeaderNeedless(r) {
 		pieces[r.header] = ""
 	}
 	for line, added := range ahead {
