@@ -153,7 +153,7 @@ func (p *part) writeEntry(id graph.NodeID, en *entry) {
 	}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(en.unclear))) {
 		if maketext.Word(name) == name {
-			command += " $$(test -e " + recipeWord(fspath.Rel(p.dir, path.Join(p.dirOf(id), name))) + " || echo -W " + name + ")"
+			command += " $$(test -e " + recipeWord(fspath.Rel(p.dir, path.Join(p.dirOf(id), name))) + " || echo -o " + name + " -W " + name + ")"
 		}
 	}
 	if strings.Contains(node.Name, "=") && !p.isFirstVersion { // on the command line it would set a variable

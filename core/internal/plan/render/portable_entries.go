@@ -27,7 +27,7 @@ type entry struct {
 	needs     []graph.NodeID
 	// done holds phony prerequisites that the sub-make must neither look for nor repeat; fresh, those that also force it.
 	done, fresh []string
-	// unclear holds the prerequisites that count as fresh unless they turn out to be files.
+	// unclear holds the prerequisites that count as done and fresh unless they turn out to be files.
 	unclear []string
 }
 
@@ -148,9 +148,12 @@ func (p *part) collect(root graph.NodeID) (added []graph.NodeID) {
 // tell notes how the sub-make learns that a prerequisite which is no file has been made.
 func (en *entry) tell(from *graph.Node, e graph.Edge, to *graph.Node, isEntry, isFirstVersion bool) {
 	isFile := to.Is(graph.Recipe) && !to.Is(graph.Phony) && (isFirstVersion || len(to.Edges) > 0 || strings.ContainsAny(to.Name, "./"))
+	mayBeTask := isFile && !isFirstVersion && !e.Is(graph.Added) && !strings.ContainsAny(to.Name, "./")
 	switch {
-	case isFile && !isFirstVersion && e.Is(graph.Crossing) && !e.Is(graph.Added) && e.Name != "" && !strings.ContainsAny(to.Name, "./") && !fspath.IsAbs(e.Name):
+	case mayBeTask && e.Is(graph.Crossing) && e.Name != "" && !fspath.IsAbs(e.Name):
 		en.unclear = append(en.unclear, e.Name)
+	case mayBeTask && !e.Is(graph.Crossing) && isEntry:
+		en.unclear = append(en.unclear, to.Name)
 	case isFile || e.Is(graph.Added) && !e.Is(graph.OrderOnly):
 	case !e.Is(graph.Crossing) && isEntry && (from.Is(graph.Phony) || !isFirstVersion && e.Is(graph.OrderOnly)):
 		en.done = append(en.done, to.Name)
