@@ -76,8 +76,8 @@ type Resolver struct {
 	Table  Table
 	reader *reader.Reader
 	top    reader.Request
-	// Consulted hears of each reading that a setting was derived from.
-	Consulted func(Reading, *reader.Folder)
+	// Consulted hears of each reading that a setting was derived from, and of the request that gave it.
+	Consulted func(Reading, reader.Request, *reader.Folder)
 
 	ids      map[stepKey]ID
 	settings []func() *reader.Setting
@@ -92,7 +92,7 @@ type stepKey struct {
 
 // NewResolver returns a resolver for the make that top describes.
 func NewResolver(r *reader.Reader, top reader.Request, table Table) *Resolver {
-	resolver := &Resolver{reader: r, top: top, ids: map[stepKey]ID{}, Consulted: func(Reading, *reader.Folder) {}}
+	resolver := &Resolver{reader: r, top: top, ids: map[stepKey]ID{}, Consulted: func(Reading, reader.Request, *reader.Folder) {}}
 	resolver.settings = []func() *reader.Setting{
 		Typed:     func() *reader.Setting { return top.Setting },
 		Untouched: sync.OnceValue(func() *reader.Setting { return top.Setting.Nested(top.Dir) }),
@@ -153,7 +153,7 @@ func (r *Resolver) passedOn(reading Reading) *reader.Setting {
 	q := r.Request(reading)
 	q.OncePerBuild = !fspath.Within(r.top.Dir, reading.Dir)
 	read := r.reader.Read(q)
-	r.Consulted(reading, read)
+	r.Consulted(reading, q, read)
 	return r.reader.Below(q, read)
 }
 

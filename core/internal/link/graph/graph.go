@@ -212,11 +212,20 @@ func Ends(edges []Edge) (ids []NodeID) {
 }
 
 // Reach returns the nodes with all that they need.
-func (g *Graph) Reach(roots ...NodeID) map[NodeID]bool {
+func (g *Graph) Reach(roots ...NodeID) map[NodeID]bool { return g.ReachWithout(0, roots) }
+
+// ReachWithout is Reach along the edges that are of none of the kinds.
+func (g *Graph) ReachWithout(kinds Kind, roots []NodeID) map[NodeID]bool {
 	reached := map[NodeID]bool{}
 	for queue := slices.Clone(roots); len(queue) > 0; queue = queue[1:] {
-		if !reached[queue[0]] {
-			reached[queue[0]], queue = true, append(queue, Ends(g.Nodes[queue[0]].Edges)...)
+		if reached[queue[0]] {
+			continue
+		}
+		reached[queue[0]] = true
+		for _, e := range g.Nodes[queue[0]].Edges {
+			if !e.Is(kinds) {
+				queue = append(queue, e.To)
+			}
 		}
 	}
 	return reached
@@ -234,20 +243,11 @@ func (g *Graph) IsBeside(id FolderID) bool {
 
 // UnderVariables returns the nodes that have variables for their prerequisites, or inherit some within their own make.
 func (g *Graph) UnderVariables() map[NodeID]bool {
-	under := map[NodeID]bool{}
-	var mark func(id NodeID)
-	mark = func(id NodeID) {
-		under[id] = true
-		for _, e := range g.Nodes[id].Edges {
-			if !under[e.To] && !e.Is(Crossing|Watching) {
-				mark(e.To)
-			}
-		}
-	}
+	var roots []NodeID
 	for i := range g.Nodes {
-		if g.Nodes[i].Is(Bequeaths) && !under[NodeID(i)] {
-			mark(NodeID(i))
+		if g.Nodes[i].Is(Bequeaths) {
+			roots = append(roots, NodeID(i))
 		}
 	}
-	return under
+	return g.ReachWithout(Crossing|Watching, roots)
 }

@@ -107,11 +107,14 @@ func (l *linker) watch(asker *folder, own *implicit.Found, id graph.NodeID, path
 // not build, since under a call the shim looks only downward. A nested call also waits for a sub-make that builds its file anyway.
 func (l *linker) hoistWatched() {
 	nodes := l.graph.Nodes
-	builtAnyway := l.builtBySubMakes()
+	var builtAnyway map[graph.NodeID]bool // nil until a call needs it, which is before any edge is added
 	for i := range nodes {
 		for _, watched := range nodes[i].Edges {
 			if !watched.Is(graph.Watching) || !nodes[i].Is(graph.Calls) {
 				continue
+			}
+			if builtAnyway == nil {
+				builtAnyway = l.builtBySubMakes()
 			}
 			dir := l.graph.Folders[nodes[watched.To].Folder].Dir
 			visited := map[graph.NodeID]bool{watched.To: true}
@@ -140,25 +143,15 @@ func (l *linker) orderAfter(id, first graph.NodeID) {
 	l.addEdge(id, graph.Edge{To: first, Kind: graph.Crossing | graph.Added | graph.OrderOnly})
 }
 
-// builtBySubMakes marks the nodes that are asked for across a boundary, and what their makes build for them.
-func (l *linker) builtBySubMakes() []bool {
-	nodes := l.graph.Nodes
-	built := make([]bool, len(nodes))
-	var mark func(e graph.Edge)
-	mark = func(e graph.Edge) {
-		if !built[e.To] && !e.Is(graph.Watching) {
-			built[e.To] = true
-			for _, below := range nodes[e.To].Edges {
-				mark(below)
+// builtBySubMakes returns the nodes that are asked for across a boundary, and what their makes build for them.
+func (l *linker) builtBySubMakes() map[graph.NodeID]bool {
+	var asked []graph.NodeID
+	for i := range l.graph.Nodes {
+		for _, e := range l.graph.Nodes[i].Edges {
+			if e.Is(graph.Crossing) && !e.Is(graph.Watching) {
+				asked = append(asked, e.To)
 			}
 		}
 	}
-	for i := range nodes {
-		for _, e := range nodes[i].Edges {
-			if e.Is(graph.Crossing) {
-				mark(e)
-			}
-		}
-	}
-	return built
+	return l.graph.ReachWithout(graph.Watching, asked)
 }

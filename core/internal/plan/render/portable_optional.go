@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/makefile"
@@ -22,7 +23,7 @@ func (p *part) writeOtherConfigurations() {
 }
 
 // nestedGoal matches the end of a name such as "doc/html", "$d/all" or "lib/%".
-var nestedGoal = regexp.MustCompile(`/(%|\w[\w.+-]*)([\s,)]|$)`)
+var nestedGoal = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`/(%|\w[\w.+-]*)([\s,)]|$)`) })
 
 // optionalGoals returns the goals that a phony target passes to folders which a variable or a conditional chooses.
 func (p *part) optionalGoals() (goals []string) {
@@ -39,7 +40,7 @@ func (p *part) optionalGoals() (goals []string) {
 		if isPhony, known := phony[targets[0]]; known && !isPhony || strings.Contains(targets[0], "%") && !strings.Contains(targets[0], "$") {
 			continue
 		}
-		for _, match := range nestedGoal.FindAllStringSubmatch(line.Prereqs, -1) {
+		for _, match := range nestedGoal().FindAllStringSubmatch(line.Prereqs, -1) {
 			if match[1] == "%" {
 				goals = append(goals, targets...)
 			} else {

@@ -25,10 +25,11 @@ func (a *adoption) nameGoals(r *rule, m *move) error {
 				continue
 			}
 			for _, c := range p.commands {
-				if err := a.judge(r, c.line, target); err != nil {
+				script := r.analyse(c.line, target)
+				if err := a.judge(r, c.line, target, script); err != nil {
 					return err
 				}
-				for _, call := range r.analyse(c.line, target).Calls {
+				for _, call := range script.Calls {
 					own, err := a.goalsOf(r, call)
 					if err != nil {
 						return err

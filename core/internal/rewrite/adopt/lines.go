@@ -70,7 +70,7 @@ func (m *move) prereqsOf(r *rule, target string, words wording) (map[int]string,
 	name, texts := fspath.TrimDot(target), map[int]string{}
 	mustWait := r.anyTarget(func(taken *rules.Rule) bool { return len(taken.Prereqs) > 0 })
 	add := func(p part, text string, runs bool) {
-		if mustWait && !strings.HasPrefix(text, wait) && (p.fate == step || r.unordered[name]) {
+		if mustWait && !strings.HasPrefix(text, wait) && r.unordered[name] {
 			text = wait + " " + text
 		} else if !mustWait && len(texts) == 0 {
 			text = strings.TrimPrefix(text, wait+" ")
@@ -84,7 +84,7 @@ func (m *move) prereqsOf(r *rule, target string, words wording) (map[int]string,
 	}
 	for _, p := range m.parts {
 		if p.fate == step {
-			add(p, wait+" "+r.anyName()+p.suffix, p.stretch == 0 || r.lines[p.start].Conditions == r.line().Conditions || slices.ContainsFunc(p.commands, r.runs))
+			add(p, wait+" "+r.anyName()+p.suffix, r.lines[p.start].Conditions == r.line().Conditions || slices.ContainsFunc(p.commands, r.runs))
 			mustWait = true
 		}
 		for _, c := range p.commands {

@@ -7,6 +7,7 @@ import (
 
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/syntax/expand"
+	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -58,7 +59,7 @@ func (a *adoption) judgeCommands(r *rule) {
 	entered := map[string]bool{} // by calls that stay
 	for i := range r.commands {
 		c := &r.commands[i]
-		if c.refusal = cmp.Or(a.judge(r, c.line, r.targets[0]), r.judgeText(*c)); c.canMove() {
+		if c.refusal = cmp.Or(a.judge(r, c.line, r.targets[0], c.script), r.judgeText(*c)); c.canMove() {
 			c.refusal = blocker
 		}
 		for _, call := range c.script.Calls {
@@ -85,9 +86,8 @@ func (r *rule) judgeText(c command) error {
 	return nil
 }
 
-// judge says why a line does more for a target than plain calls and messages, or returns nil.
-func (a *adoption) judge(r *rule, line int, target string) error {
-	script := r.analyse(line, target)
+// judge says why a line's script for a target is more than plain calls and messages, or returns nil.
+func (a *adoption) judge(r *rule, line int, target string, script recipe.Script) error {
 	passesOn := r.passesOnlyItsOwn(line, target, script)
 	for _, call := range script.Calls {
 		dir := r.path(call.Dir)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
@@ -72,9 +73,9 @@ func (t tokens) emptyAmong(r *rule, words []string, command string) string {
 			continue
 		}
 		used := r.referencesIn(written)
-		setsOption := func(l makefile.Line) bool { return used[l.Name] && optionLike.MatchString(l.Value) }
+		setsOption := func(l makefile.Line) bool { return used[l.Name] && optionLike().MatchString(l.Value) }
 		standsAmongOptions := strings.Contains(command, token(i)+" -")
-		if standsAmongOptions || optionLike.MatchString(written) || slices.ContainsFunc(r.lines, setsOption) {
+		if standsAmongOptions || optionLike().MatchString(written) || slices.ContainsFunc(r.lines, setsOption) {
 			return written
 		}
 	}
@@ -82,7 +83,7 @@ func (t tokens) emptyAmong(r *rule, words []string, command string) string {
 }
 
 // optionLike matches an option or a variable assignment among other text.
-var optionLike = regexp.MustCompile(`(^|[\s"',])(--?[A-Za-z]|\w+=)`)
+var optionLike = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(^|[\s"',])(--?[A-Za-z]|\w+=)`) })
 
 func (r *rule) dependsOnTarget(text string) bool {
 	return recipe.Expand(text, r.scopeFor(r.targets[0])) != recipe.Expand(text, r.scopeFor(strings.Replace(r.pattern, "%", stemMark, 1)))

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/syntax/expand"
@@ -121,11 +122,11 @@ func (r *Replay) Read(name string) {
 }
 
 // continuation is a line break within a value, which make turns into one blank.
-var continuation = regexp.MustCompile(`([ \t]*\\\r?\n)+[ \t]*`)
+var continuation = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([ \t]*\\\r?\n)+[ \t]*`) })
 
 // exactly parses an assignment with the blanks that make keeps, which includes those at its end.
 func exactly(written string) makefile.Line {
-	written = strings.TrimRight(continuation.ReplaceAllString(strings.TrimPrefix(written, makefile.ByteOrderMark), " "), "\r\n")
+	written = strings.TrimRight(continuation().ReplaceAllString(strings.TrimPrefix(written, makefile.ByteOrderMark), " "), "\r\n")
 	line := makefile.Statement(written)
 	if written = strings.TrimSuffix(written, line.Comment); line.Value != "" {
 		line.Value += written[len(strings.TrimRight(written, " \t")):]
