@@ -130,7 +130,8 @@ func (t *tools) checkVolatile(g *graph.Graph, top reader.Request) error {
 	settings := exports.NewResolver(t.reader, top, g.Settings)
 	check := func(v *graph.Volatile) error {
 		q := settings.Request(v.Reading)
-		if q.Needed, q.OncePerBuild = true, v.OncePerBuild; v.Opaque && t.reader.Read(q).Sum() != v.Sum {
+		q.Needed = true
+		if v.Opaque && t.reader.Read(q).Sum() != v.Sum {
 			return fmt.Errorf("the makefile in %s reads differently", v.Dir)
 		}
 		if !v.Opaque && t.reader.ChangedCall(q, v.Calls) != nil {

@@ -12,7 +12,6 @@ import (
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
-	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -48,7 +47,7 @@ func openTools(real realmake.Make, args arguments) (*tools, error) {
 		complain(err, 0)
 	}
 	t := &tools{real: real, cache: store, release: store.Use(), progress: &progress{env: env}}
-	t.reader = &reader.Reader{Make: real, Cache: store, Timeout: limit, Build: env.Get(private.Build), Report: t.progress.report, CommandSlots: make(chan struct{}, args.jobs())}
+	t.reader = &reader.Reader{Make: real, Cache: store, Timeout: limit, Report: t.progress.report, CommandSlots: make(chan struct{}, args.jobs())}
 	t.examiner = &witness.Examiner{Reader: t.reader, Working: t.working}
 	t.inFront = realmake.IsShim(realmake.Resolve(real.Name, env))
 	return t, t.identifyMake(env)

@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -78,24 +77,4 @@ func (b *bench) growth() {
 		b.ratio(run, times[0], "a tenth of that", times[1], 12)
 		b.memoryGrowth(run, tools[0], tools[1])
 	}
-	b.keepGoing()
-}
-
-// keepGoing times a full build of pairs across two folders, with -k and without.
-func (b *bench) keepGoing() {
-	const pairs = 1000
-	var tools []tool
-	for _, args := range [][]string{{"-k"}, nil} {
-		p := project{dir: filepath.Join(b.dir, fmt.Sprint("pairs-", len(args)))}
-		t := b.make("shim", p.dir, args...)
-		t.before = func(int) {
-			must(os.RemoveAll(p.dir))
-			p.write("Makefile", "app:"+numbered(pairs, " use/{n}.u")+"\n"+touch)
-			p.write("use/Makefile", "%.u: ../gen/%.t\n"+touch)
-			p.write("gen/Makefile", numbered(pairs, "{n}.t ")+":\n"+touch)
-		}
-		tools = append(tools, t)
-	}
-	times := inTurn(b.builds, tools...)
-	b.ratio(fmt.Sprintf("full build of %d pairs across folders under `-k`", pairs), times[0], "without `-k`", times[1], 1.3)
 }

@@ -13,7 +13,6 @@ import (
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
-	"autorecurse/core/internal/sys/fspath"
 )
 
 // ID names a setting: one of the constants, or a step of a table.
@@ -76,8 +75,8 @@ type Resolver struct {
 	Table  Table
 	reader *reader.Reader
 	top    reader.Request
-	// Consulted hears of each reading that a setting was derived from, and of the request that gave it.
-	Consulted func(Reading, reader.Request, *reader.Folder)
+	// Consulted hears of each reading that a setting was derived from.
+	Consulted func(Reading, *reader.Folder)
 
 	ids      map[stepKey]ID
 	settings []func() *reader.Setting
@@ -92,7 +91,7 @@ type stepKey struct {
 
 // NewResolver returns a resolver for the make that top describes.
 func NewResolver(r *reader.Reader, top reader.Request, table Table) *Resolver {
-	resolver := &Resolver{reader: r, top: top, ids: map[stepKey]ID{}, Consulted: func(Reading, reader.Request, *reader.Folder) {}}
+	resolver := &Resolver{reader: r, top: top, ids: map[stepKey]ID{}, Consulted: func(Reading, *reader.Folder) {}}
 	resolver.settings = []func() *reader.Setting{
 		Typed:     func() *reader.Setting { return top.Setting },
 		Untouched: sync.OnceValue(func() *reader.Setting { return top.Setting.Nested(top.Dir) }),
@@ -151,9 +150,8 @@ func (r *Resolver) derive(step Step) *reader.Setting {
 
 func (r *Resolver) passedOn(reading Reading) *reader.Setting {
 	q := r.Request(reading)
-	q.OncePerBuild = !fspath.Within(r.top.Dir, reading.Dir)
 	read := r.reader.Read(q)
-	r.Consulted(reading, q, read)
+	r.Consulted(reading, read)
 	return r.reader.Below(q, read)
 }
 

@@ -94,9 +94,9 @@ type Folder struct {
 type Volatile struct {
 	exports.Reading
 	Sum digest.Sum
-	// Opaque says that only make can repeat it. OncePerBuild is as in a reader's request.
-	Opaque, OncePerBuild bool
-	Calls                []shellcall.Call
+	// Opaque says that only make can repeat it.
+	Opaque bool
+	Calls  []shellcall.Call
 }
 
 // Trait is a property of a node.

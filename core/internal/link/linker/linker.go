@@ -153,8 +153,8 @@ func newLinker(r *reader.Reader, q Request, goals goalPlan) *linker {
 		folders: map[*project.Place]*folder{}, files: map[string]graph.FileID{}, sensed: map[string]bool{}, recipes: map[graph.NodeID]rules.Recipe{}, loader: newLoader(),
 	}
 	l.settings = exports.NewResolver(r, q.Top, nil)
-	l.settings.Consulted = func(how exports.Reading, asked reader.Request, read *reader.Folder) {
-		l.readings = append(l.readings, usedReading{how, read, true, asked.OncePerBuild})
+	l.settings.Consulted = func(how exports.Reading, read *reader.Folder) {
+		l.readings = append(l.readings, usedReading{how, read, true})
 	}
 	l.project = project.New(q.Root, &project.Place{Dir: q.Top.Dir, Source: q.Source}, l.seen)
 	l.project.Marked = q.Marked

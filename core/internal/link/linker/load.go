@@ -62,7 +62,7 @@ func (l *linker) start(f *folder, searching bool) *reading {
 		l.loader.first[text] = r
 	}
 	q := l.settings.Request(f.reading())
-	q.Searching, q.OncePerBuild, q.Needed = searching && !l.Marked, searching, f.needed
+	q.Searching, q.Needed = searching && !l.Marked, f.needed
 	l.loader.running.Go(func() {
 		defer close(r.done)
 		if r.frontDoor = twin != nil && twin.result().frontDoor; r.frontDoor || q.Makefiles[0] == "" {

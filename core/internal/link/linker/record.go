@@ -17,8 +17,6 @@ type usedReading struct {
 	read *reader.Folder
 	// relied is false if it only said that it has no rule. Without the marker, that is trusted whatever its commands say later.
 	relied bool
-	// oncePerBuild is as in a reader's request.
-	oncePerBuild bool
 }
 
 // record notes all that shaped the graph.
@@ -32,7 +30,7 @@ func (l *linker) record() Result {
 			read = r.read
 		}
 		if read != nil {
-			used = append(used, usedReading{f.reading(), read, f.enrolled || l.Marked || l.missing && f.read != nil, f.read == nil && f.full == nil})
+			used = append(used, usedReading{f.reading(), read, f.enrolled || l.Marked || l.missing && f.read != nil})
 			result.Readings[f.Dir] = read
 		}
 	}
@@ -57,7 +55,7 @@ func (l *linker) record() Result {
 			l.sensed[name] = true
 		}
 		if u.relied && checksCommands && (u.read.Opaque.Found() || len(u.read.Calls) > 0) {
-			g.Volatile = append(g.Volatile, graph.Volatile{Reading: u.how, Sum: u.read.Sum(), Opaque: u.read.Opaque.Found(), OncePerBuild: u.oncePerBuild, Calls: u.read.Calls})
+			g.Volatile = append(g.Volatile, graph.Volatile{Reading: u.how, Sum: u.read.Sum(), Opaque: u.read.Opaque.Found(), Calls: u.read.Calls})
 		}
 		if u.relied && u.read.Problem != reader.NoProblem && (!l.Marked || slices.ContainsFunc(g.Folders, func(f graph.Folder) bool { return f.Dir == u.how.Dir })) {
 			result.Lasting = nil

@@ -130,6 +130,7 @@ func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
 		call := shellcall.Call{Shell: record.Shell, Text: record.Text, Answer: record.Sum(), Reach: shellcall.Classify(record.Text, in.Dir, in.seen)}
 		switch {
 		case call.Reach == shellcall.Files:
+			read.CommandsSeeFiles = true
 			continue
 		case call.Reach == shellcall.Unknown || in.mayHoldSecret(call.Text):
 			unknown(record.Text)

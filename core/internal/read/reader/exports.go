@@ -19,11 +19,6 @@ import (
 type Exports struct {
 	Variables []Export
 	Flags     digest.Sum // zero unless the makefile changed MAKEFLAGS
-	// Switches are the options without a value that it has added then.
-	Switches []argparse.Name
-	// HoldOutput says that a value may come from a command which is not known to answer alike throughout a build.
-	// It is set only if the reading keeps its variables.
-	HoldOutput bool
 }
 
 // Export is a variable that a makefile sets for its recipes, or with a zero Sum removes.
@@ -51,11 +46,6 @@ func (v given) passedDown(recorded environ.List, variables expand.Variables, nes
 	if flags := argparse.ParseFlags(recorded.Get("MAKEFLAGS")); !nested {
 		if flagsSum(flags, shapingFlags) != flagsSum(v.command, shapingFlags) {
 			down.command.Options, exports.Flags = forReading(flags).Options, flagsSum(flags, shapingFlags)
-			for _, option := range down.command.Options {
-				if option.Value == "" && !v.command.Has(option.Name) {
-					exports.Switches = append(exports.Switches, option.Name)
-				}
-			}
 		}
 		for _, a := range flags.Assignments {
 			if !slices.Contains(unchanged, a.Name) {
@@ -122,11 +112,6 @@ func (r *Reader) Below(q Request, read *Folder) *Setting {
 		return q.Setting.Nested(q.Dir)
 	}
 	below := q.Setting.derived(func() given {
-		if r.afresh(q) == nil {
-			if down, ok := r.recompute(q, read); ok {
-				return down
-			}
-		}
 		if down := r.withValues(q, read, "its exports are needed").down; down != nil {
 			return *down
 		}

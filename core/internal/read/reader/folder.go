@@ -39,6 +39,8 @@ type Folder struct {
 	SeesGoals, SeesFlags bool
 	// AlwaysMake, Parallel and KeepGoing say that MAKEFLAGS ends up with -B, -j or -k.
 	AlwaysMake, Parallel, KeepGoing bool
+	// CommandsSeeFiles says that one of its known commands looks at files.
+	CommandsSeeFiles bool
 	// Recordable says that the recorder would leave the makefile's commands as they are.
 	Recordable bool
 	// Searched selects the files that can matter to make's implicit rule search.
@@ -82,4 +84,9 @@ func (f *Folder) Acts() bool { return f.Opaque.Found() }
 // Sees reports whether any of the variables can shape the reading.
 func (f *Folder) Sees(names []string) bool {
 	return len(names) > 0 && (slices.Contains(names, "MAKEFLAGS") || f.Opaque.Found() || len(f.Calls) > 0 || slices.ContainsFunc(names, f.Seen.Covers))
+}
+
+// MayExportOutput reports whether an export may hold the output of a command that reads what a recipe can write.
+func (f *Folder) MayExportOutput() bool {
+	return len(f.Exports.Variables) > 0 && (f.Opaque.Found() || f.CommandsSeeFiles)
 }

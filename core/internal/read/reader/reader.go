@@ -32,8 +32,6 @@ type Reader struct {
 	KeepsVariables bool
 	// CommandSlots has room for as many makes as may run their makefiles' commands at once.
 	CommandSlots chan struct{}
-	// Build names the outermost run of the shim, if a recipe of its has led to this one.
-	Build string
 	// Report gets a line on each makefile, and whether make had to run for it.
 	Report func(line string, ran bool)
 
@@ -58,9 +56,6 @@ type Request struct {
 	// Searching accepts a cached reading without running the makefile's commands.
 	// It is for a makefile that the build is not known to need.
 	Searching bool
-	// OncePerBuild accepts a reading with unknown commands if make has repeated it in this build.
-	// It is for a search, and for the exports of a makefile above the top.
-	OncePerBuild bool
 	// Needed waits for make however long it takes, as plain make would.
 	Needed bool
 }
@@ -98,7 +93,6 @@ func (r *Reader) Read(q Request) *Folder {
 	if old == nil || !bytes.Equal(codec.Encode(old), codec.Encode(read)) {
 		r.store(q, read)
 	}
-	r.noteRepeated(q, read)
 	return read
 }
 
@@ -118,7 +112,7 @@ func (r *Reader) checked(q Request) (read *Folder, why string) {
 	if read, ok := r.checkedByKey.Load(key); ok {
 		return read.(*Folder), ""
 	}
-	if read, why = r.cached(q); why == "" && !q.Searching && (!q.OncePerBuild || !read.Opaque.Found()) {
+	if read, why = r.cached(q); why == "" && !q.Searching {
 		r.checkedByKey.Store(key, read)
 	}
 	return read, why
@@ -164,7 +158,6 @@ func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
 func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folder {
 	r.Report("read "+q.name()+": "+why, true)
 	read := r.probe(q, scopes, old)
-	read.Exports.HoldOutput = r.KeepsVariables && r.mayExportOutput(q, read)
 	r.afreshByKey.Store(r.runKey(q, read.SeesGoals || read.SeesFlags), read)
 	if read.Problem != NoProblem {
 		r.Report("cannot read "+q.name()+": "+read.Detail, false)
@@ -214,7 +207,7 @@ func (r *Reader) outdated(q Request, read *Folder) (why string) {
 	switch {
 	case q.Searching:
 		return ""
-	case read.Opaque.Found() && !r.wasRepeated(q, read):
+	case read.Opaque.Found():
 		return "it uses " + read.Opaque.String()
 	}
 	if call := r.ChangedCall(q, read.Calls); call != nil {

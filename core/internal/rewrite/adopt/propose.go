@@ -100,7 +100,7 @@ func (a *adoption) judge(r *rule, line int, target string, script recipe.Script)
 			return passesVariables
 		case !fspath.Within(a.Top, dir):
 			return refusal(call.Dir + " lies outside this project; run adopt in a folder above both")
-		case r.dir != a.Top && r.read.Exports.HoldOutput:
+		case r.dir != a.Top && r.read.MayExportOutput():
 			return refusal("its makefile exports what a command prints, and the shim would run that command before other folders are built")
 		case called == nil:
 			return refusal(fspath.Rel(r.dir, dir) + " has no makefile, or is ignored")

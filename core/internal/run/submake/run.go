@@ -35,9 +35,6 @@ func (r Run) Announce(env environ.List) environ.List {
 	for i := range words {
 		words[i] = maketext.Word(words[i])
 	}
-	if env.Get(private.Build) == "" {
-		env = env.With(private.Build, id)
-	}
 	if env = env.Without(private.PrintDirectory); r.PrintsDirectories {
 		env = env.With(private.PrintDirectory, "1")
 	}

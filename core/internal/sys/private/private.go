@@ -29,8 +29,6 @@ const (
 	Progress = Prefix + "PROGRESS"
 	// Marks names the folder in which sub-makes leave the marks of their failures under -k.
 	Marks = Prefix + "MARKS"
-	// Build names the outermost run, for the makes that its recipes start.
-	Build = Prefix + "BUILD"
 	// Typed holds the flags and variables that the user gave, as in MAKEFLAGS.
 	Typed = Prefix + "TYPED"
 	// Export starts the variables that carry other makefiles' exports to a sub-make.
