@@ -24,13 +24,17 @@ type arguments struct {
 	command, flags argparse.Command
 	// called says that another make started this one.
 	called bool
+	// isSubMake says that the helper started it, and that it is linked again since its reading has changed.
+	isSubMake bool
 	// misspelled is why the shim cannot read the command line, or nil.
 	misspelled error
 }
 
 // parseArguments returns arguments that plain make can be run with, even with an error.
 func parseArguments(typed call) (a arguments, err error) {
-	if a.call = typed; !slices.ContainsFunc(a.args, cache.GoalsFile.Is) && !slices.ContainsFunc(a.args, cache.ProbeFile.Is) {
+	a.call = typed
+	a.isSubMake = slices.ContainsFunc(a.args, cache.GoalsFile.Is)
+	if !a.isSubMake && !slices.ContainsFunc(a.args, cache.ProbeFile.Is) { // those files restore the level themselves
 		a.env = a.env.WithTrueLevel()
 	}
 	if a.env.Get(private.Reading) != "" {
@@ -45,8 +49,8 @@ func parseArguments(typed call) (a arguments, err error) {
 		return a, plainBecause("AUTORECURSE is off")
 	case a.flags.Has(argparse.Help, argparse.Version, argparse.PrintTargets):
 		return a, plainBecause("nothing is built")
-	case slices.ContainsFunc(files, cache.GoalsFile.Is), slices.ContainsFunc(files, cache.UpdateFile.Is):
-		return a, plainBecause("a sub-make has restarted")
+	case a.isSubMake && len(files) == 1, slices.ContainsFunc(files, cache.UpdateFile.Is):
+		return a, plainBecause("a make that only remakes makefiles has restarted")
 	case slices.ContainsFunc(files, cache.RuleFile.Is): // make has remade an included file, so plan anew
 		if restarts, _ := strconv.Atoi(strings.TrimPrefix(a.env.Get("MAKE_RESTARTS"), "-")); restarts >= render.MostRestarts {
 			return a, fmt.Errorf("the makefiles are stale again after %d restarts; look for an include that is always remade", restarts)

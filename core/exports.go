@@ -1,7 +1,6 @@
 package core
 
 import (
-	"cmp"
 	"strconv"
 
 	"autorecurse/core/internal/link/exports"
@@ -13,19 +12,18 @@ import (
 // carryExports gives each job the exports that the top make's own recipe lacks.
 func (t *tools) carryExports(p *planner.Plan, settings *exports.Resolver, env environ.List) environ.List {
 	lists := map[string]environ.Changes{}
-	for _, b := range p.Batches {
-		job := cmp.Or(b.Job, b.Relay)
-		if job == nil || p.Settings.Live(b.Setting) == b.Setting {
+	for _, s := range p.SubMakes {
+		if s.Job == nil || p.Settings.Live(s.Setting) == s.Setting {
 			continue
 		}
-		name := strconv.Itoa(int(b.Setting))
+		name := strconv.Itoa(int(s.Setting))
 		if _, known := lists[name]; !known {
 			_ = t.working(func() error {
-				lists[name] = settings.Beyond(b.Setting)
+				lists[name] = settings.Beyond(s.Setting)
 				return nil
 			})
 		}
-		job.Exports = []string{name}
+		s.Job.How.Exports = name
 	}
 	return submake.CarryExports(env, lists)
 }

@@ -17,24 +17,34 @@ import (
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/digest"
 )
 
 // linkRequest says what a call needs linked.
 func (t *tools) linkRequest(args arguments, where location) linker.Request {
 	q := linker.Request{
-		Root: where.root, Marked: where.marked, Source: where.source, Called: args.called, OwnIncludes: t.remakesIncludes(),
-		InProgress: submake.InProgress(args.env), Running: submake.Running(args.env), Generate: t.generateNested, ExtraPrereqs: t.examiner.ExtraPrereqs,
+		Root:   where.root,
+		Marked: where.marked,
+		Source: where.source,
 		Top: reader.Request{
-			Dir: where.dir, Makefiles: where.makefiles, Goals: args.command.Goals,
-			Setting: reader.NewSetting(args.env, args.flags), Exports: true, Needed: true,
+			Dir:       where.dir,
+			Makefiles: where.makefiles,
+			Goals:     args.command.Goals,
+			Setting:   reader.NewSetting(args.env, args.flags),
+			Exports:   true,
+			Needed:    true,
 		},
+		Caller:       linker.Caller{Exists: args.called, InProgress: submake.InProgress(args.env), Running: submake.Running(args.env)},
+		OwnIncludes:  t.remakesIncludes(),
+		Generate:     t.generateNested,
+		ExtraPrereqs: t.examiner.ExtraPrereqs,
 	}
 	if debugging(args.env) {
 		q.Explain = func(line string) { debugf(args.env, "%s", line) }
 	}
 	if args.flags.Has(argparse.CheckSymlinkTimes) {
-		q.Doubt = makefile.Construct{What: "the flag -L"}
+		q.Unwatchable = makefile.Construct{What: "the flag -L"}
 	}
 	return q
 }
@@ -55,14 +65,14 @@ type linked struct {
 }
 
 func (t *tools) graphKey(q linker.Request, args arguments) cache.Key {
-	variables := digest.Of(q.Running...)
+	variables := digest.Of(q.Caller.Running...)
 	for _, a := range args.flags.Assignments {
 		variables = variables.Add(a.Text)
 	}
-	for _, sum := range q.InProgress {
+	for _, sum := range q.Caller.InProgress {
 		variables = variables.AddNumber(uint64(sum))
 	}
-	return cache.NewKey(q.Top.Dir, q.Root, fmt.Sprint(q.Called, q.OwnIncludes, q.Marked, q.Doubt.Found()), strings.Join(q.Top.Makefiles, "\n"),
+	return cache.NewKey(q.Top.Dir, q.Root, fmt.Sprint(q.Caller.Exists, q.OwnIncludes, q.Marked, q.Unwatchable.Found()), strings.Join(q.Top.Makefiles, "\n"),
 		strings.Join(q.Top.Goals, "\n"), t.reader.MakeSum.String(), q.Top.Setting.Sum().String(), variables.String())
 }
 
@@ -112,10 +122,10 @@ func (t *tools) validate(g *graph.Graph, top reader.Request) (restamped bool, ou
 		return false, errors.New("a variable that a makefile uses changed")
 	}
 	changed, count := observe.Check(g.Inputs)
-	if changed == nil && len(g.Volatile) > 0 {
-		outdated = t.working(func() error { return t.checkVolatile(g, top) })
+	if changed == nil && len(g.WithCommands) > 0 {
+		outdated = t.working(func() error { return t.checkCommands(g, top) })
 	}
-	if commandsRan := slices.ContainsFunc(g.Volatile, func(v graph.Volatile) bool { return v.Opaque }); commandsRan && changed == nil {
+	if commandsRan := slices.ContainsFunc(g.WithCommands, func(v graph.CommandReading) bool { return v.IsUnknown }); commandsRan && changed == nil {
 		changed, _ = observe.Check(g.Inputs) // they may have written any of those
 	}
 	if changed != nil {
@@ -125,28 +135,31 @@ func (t *tools) validate(g *graph.Graph, top reader.Request) (restamped bool, ou
 	return count > len(g.Inputs)/100, outdated
 }
 
-// checkVolatile checks the known commands of each reading, and has make repeat one that has others.
-func (t *tools) checkVolatile(g *graph.Graph, top reader.Request) error {
+// checkCommands checks the known commands of each reading, and has make repeat one that has others.
+func (t *tools) checkCommands(g *graph.Graph, top reader.Request) error {
 	settings := exports.NewResolver(t.reader, top, g.Settings)
-	check := func(v *graph.Volatile) error {
+	check := func(v *graph.CommandReading) error {
 		q := settings.Request(v.Reading)
 		q.Needed = true
-		if v.Opaque && t.reader.Read(q).Sum() != v.Sum {
+		if v.IsUnknown && t.reader.Read(q).Sum() != v.Sum {
 			return fmt.Errorf("the makefile in %s reads differently", v.Dir)
 		}
-		if !v.Opaque && t.reader.ChangedCall(q, v.Calls) != nil {
+		if !v.IsUnknown && t.reader.ChangedCall(q, v.Calls) != nil {
 			return fmt.Errorf("a command in %s answers differently", v.Dir)
 		}
 		return nil
 	}
 	// Make runs the top's commands before all others.
-	if err := check(&g.Volatile[0]); err != nil {
+	if err := check(&g.WithCommands[0]); err != nil {
 		return err
 	}
 	var group errgroup.Group
 	group.SetLimit(cap(t.reader.CommandSlots) + 1)
-	for i := 1; i < len(g.Volatile); i++ {
-		group.Go(func() error { return check(&g.Volatile[i]) })
+	for i := 1; i < len(g.WithCommands); i++ {
+		group.Go(func() error {
+			defer crash.Recover()
+			return check(&g.WithCommands[i])
+		})
 	}
 	return group.Wait()
 }

@@ -24,7 +24,7 @@ func Dispatch(argv []string) (status int, handled bool) {
 		case private.AsMake:
 			return Make("make", argv[2:]), true
 		case private.Recheck:
-			if callback.Unchanged(argv[2:]) {
+			if callback.ParseSpan(argv[2:]).Check() == callback.Unchanged {
 				fmt.Println(private.Unchanged)
 			}
 			return 0, true

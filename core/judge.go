@@ -1,95 +1,45 @@
 package core
 
 import (
-	"errors"
-	"fmt"
-	"os"
 	"slices"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/order"
+	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/plan/remake"
 	"autorecurse/core/internal/plan/stale"
+	"autorecurse/core/internal/plan/witness"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
 )
 
-// mostRounds bounds how often the graph is linked again in one run.
-const mostRounds = 100
-
-// settle links, judges and confirms until the graph holds: its makefiles are up
-// to date, and no witness names a file that it lacks.
-func settle(t *tools, args arguments, where location) (*stale.Verdict, *exports.Resolver, error) {
-	q := t.linkRequest(args, where)
-	key, remade := t.graphKey(q, args), remakes{}
-	var outdated error
-	for range mostRounds {
-		l, err := t.graph(q, key, outdated)
-		if err != nil {
-			return nil, nil, err
-		}
-		if l.Plain() {
-			t.save(key, l)
-			announce(l.Graph)
-			return nil, nil, plainBecause("the goals need nothing nested")
-		}
-		settings := exports.NewResolver(t.reader, q.Top, l.Settings)
-		j := judge{l.Graph, observe.StatAll(l.Files), judgeOptions(l.Graph, args, where)}
-		setup, goals := l.Setup, slices.Concat(l.Includes, l.Goals)
-		if t.remakesIncludes() {
-			setup = slices.Concat(setup, l.Includes)
-		}
-		var pending []graph.Edge
-		var verdict *stale.Verdict
-		if pending, j.Remade = remade.stillDue(j, setup); len(pending) == 0 {
-			verdict = j.from(slices.Concat(l.Setup, goals))
-			confirmed := t.examiner.Confirm(verdict, settings)
-			if confirmed.FoundMore {
-				outdated = errors.New("a witness names a file that the graph lacks")
-				continue
-			}
-			l.unsaved, j.Unconfirmed, j.OtherTimes = l.unsaved || confirmed.Updated, confirmed.Unconfirmed, confirmed.OtherTimes
-			pending, j.Remade = remade.stillDue(j, setup)
-		}
-		if t.save(key, l); len(pending) == 0 {
-			if verdict.OtherTimes = j.OtherTimes; len(l.Setup) > 0 || len(j.Unconfirmed) > 0 {
-				verdict = j.from(goals)
-			}
-			announce(l.Graph)
-			return verdict, settings, nil
-		}
-		if err := t.remake(j, pending, settings, args, where); err != nil {
-			return nil, nil, err
-		}
-		remade.note(j, pending)
-		outdated = nil
-	}
-	return nil, nil, fmt.Errorf("the makefiles still change after %d rounds of remaking them; look for an include that is always stale", mostRounds)
-}
-
 // judge gives verdicts on one graph, from one look at each of its files.
 type judge struct {
-	graph *graph.Graph
-	stats []observe.Stat
-	stale.Options
+	graph    *graph.Graph
+	stats    []observe.Stat
+	options  stale.Options
+	planning planner.Options
+	env      environ.List
+	// last is the latest verdict, while the options are those that it was given with.
+	last *stale.Verdict
 }
 
-func (j judge) from(roots []graph.Edge) *stale.Verdict {
-	return stale.Judge(j.graph, j.stats, j.Options, roots)
-}
-
-func judgeOptions(g *graph.Graph, args arguments, where location) stale.Options {
-	has := args.flags.Has
-	var spared map[graph.NodeID]bool
-	if has(argparse.AlwaysMake) || g.RemakesAll {
-		spared = stale.SparedByAlwaysMake(g, where.marked, args.env.Get("MAKE_RESTARTS") != "")
+func newJudge(g *graph.Graph, args arguments, where location) *judge {
+	options := stale.Options{
+		AlwaysMake: args.flags.Has(argparse.AlwaysMake),
+		DryRun:     args.flags.Has(argparse.JustPrint),
+		Question:   args.flags.Has(argparse.Question),
+		Touch:      args.flags.Has(argparse.Touch),
+		Old:        filesNamed(g, argparse.OldFile, args, where),
+		New:        filesNamed(g, argparse.WhatIf, args, where),
 	}
-	return stale.Options{
-		Spared:     spared,
-		AlwaysMake: has(argparse.AlwaysMake), DryRun: has(argparse.JustPrint), Question: has(argparse.Question), Touch: has(argparse.Touch),
-		KeepGoing: args.keepsGoing(), Parallel: args.parallel(),
-		Old: filesNamed(g, argparse.OldFile, args, where), New: filesNamed(g, argparse.WhatIf, args, where),
+	if options.AlwaysMake || g.RemakesAll {
+		options.Spared = stale.SparedByAlwaysMake(g, where.marked, args.env.Get("MAKE_RESTARTS") != "")
 	}
+	planning := planner.Options{Parallel: args.parallel(), KeepGoing: args.keepsGoing()}
+	return &judge{graph: g, stats: observe.StatAll(g.Files), options: options, planning: planning, env: args.env}
 }
 
 // filesNamed returns the files of the graph that an option such as -o names.
@@ -98,17 +48,109 @@ func filesNamed(g *graph.Graph, option argparse.Name, args arguments, where loca
 	if len(names) == 0 {
 		return nil
 	}
-	files, pathOf := map[graph.FileID]bool{}, where.pathFinder(args)
+	files := map[graph.FileID]bool{}
+	pathOf := where.pathFinder(args)
 	for _, name := range names {
-		if i := slices.Index(g.Files, fspath.Of(pathOf(where.dir, name))); i >= 0 {
+		file := fspath.Of(pathOf(where.dir, name))
+		if i := slices.Index(g.Files, file); i >= 0 {
 			files[graph.FileID(i)] = true
 		}
 	}
 	return files
 }
 
-func announce(g *graph.Graph) {
-	for _, notice := range g.Notices {
-		fmt.Fprintln(os.Stderr, "autorecurse:", notice)
+func (j *judge) from(roots []graph.Edge) *stale.Verdict {
+	if j.last == nil || !slices.Equal(j.last.Roots, roots) {
+		j.last = stale.Judge(j.graph, j.stats, j.options, roots)
 	}
+	return j.last
+}
+
+// goals judges what the top make builds.
+func (j *judge) goals() *stale.Verdict { return j.from(slices.Concat(j.graph.Includes, j.graph.Goals)) }
+
+// everything judges the nested makefiles too.
+func (j *judge) everything() *stale.Verdict {
+	return j.from(slices.Concat(j.graph.Setup, j.graph.Includes, j.graph.Goals))
+}
+
+// take has later verdicts go by what the witnesses say.
+func (j *judge) take(witnessed witness.Result) {
+	j.planning.OtherTimes = witnessed.OtherTimes
+	j.options.Unconfirmed = witnessed.Unconfirmed
+	if len(witnessed.Unconfirmed) > 0 {
+		j.last = nil
+	}
+}
+
+// staleMakefiles returns those that must be remade before the build starts.
+func (j *judge) staleMakefiles(remade remake.Counts, withTopsIncludes bool) []graph.Edge {
+	setup := j.graph.Setup
+	if withTopsIncludes {
+		setup = slices.Concat(setup, j.graph.Includes)
+	}
+	if len(setup) == 0 {
+		return nil
+	}
+	due, done := remade.Due(j.from(setup))
+	j.options.Remade = done
+	j.last = nil
+	if len(due) == 0 {
+		return nil
+	}
+	late := remake.AtTheirTurn(order.Of(j.goals(), j.planning.Parallel))
+	j.planning.LateMakefiles = map[graph.FolderID]bool{}
+	var now []graph.Edge
+	for _, e := range due {
+		node := &j.graph.Nodes[e.To]
+		if node.Is(graph.Makefiles) && late[node.Folder] != nil {
+			j.planning.LateMakefiles[node.Folder] = true
+		} else {
+			now = append(now, e)
+		}
+	}
+	return now
+}
+
+// planMakefiles returns the plan that remakes some makefiles. Make ignores -n, -q and -t for those.
+func (j *judge) planMakefiles(makefiles []graph.Edge) *planner.Plan {
+	options := j.options
+	options.DryRun = false
+	options.Question = false
+	options.Touch = false
+	verdict := stale.Judge(j.graph, j.stats, options, slices.Concat(j.graph.Includes, makefiles))
+	return planner.New(verdict, j.planning)
+}
+
+// plan returns the plan for the goals.
+func (j *judge) plan() *planner.Plan {
+	verdict := j.goals()
+	if !verdict.HasWork() {
+		return planner.New(verdict, j.planning)
+	}
+	turns := order.Of(verdict, j.planning.Parallel)
+	late := remake.AtTheirTurn(turns)
+	asked := j.askUnwatchable(turns)
+	if asked || len(late) > 0 {
+		verdict = stale.Judge(remake.WithLateMakefiles(j.graph, late), j.stats, j.options, verdict.Roots)
+	}
+	return planner.New(verdict, j.planning)
+}
+
+// askUnwatchable leaves a fresh target to its own make if no check could vouch for it at its turn.
+func (j *judge) askUnwatchable(turns *order.Order) (asked bool) {
+	told := map[graph.FolderID]bool{}
+	for _, id := range turns.NestedGoals() {
+		why, isUnwatchable := turns.Unwatchable(id)
+		if !isUnwatchable || turns.States[id].OwnWork {
+			continue
+		}
+		j.options.Unconfirmed[id] = graph.Undecided
+		folder := j.graph.Nodes[id].Folder
+		if !told[folder] {
+			told[folder] = true
+			debugf(j.env, "asking the make in %s: %s", j.graph.Folders[folder].Dir, why)
+		}
+	}
+	return len(told) > 0
 }

@@ -10,8 +10,8 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/fragments"
+	"autorecurse/core/internal/link/nested"
 	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/locate/standalone"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
@@ -61,6 +61,9 @@ func locate(args arguments) (_ arguments, where location, err error) {
 		if name != "-" && !isOrdinaryFile(where.dir, name) {
 			return args, where, plainBecause("%s is not a regular file", name)
 		}
+	}
+	if args.isSubMake { // its first file is ours
+		where.source = fspath.Join(where.dir, where.makefiles[1])
 	}
 	if where.source == "" {
 		where.source = fspath.Join(where.dir, fspath.TrimDot(where.makefiles[0]))
@@ -129,7 +132,7 @@ func hasTrustedMakefile(execDir, dir string) bool {
 // findRoot returns the highest folder whose makefile may build something for this make.
 func findRoot(args arguments, where location) string {
 	if args.called && project.Marked(where.dir) == "" { // a parent make in another folder is in charge of what lies above
-		return submake.InheritedRoot(args.env, where.dir)
+		return submake.InheritedRoot(args.env, where.dir, args.isSubMake || args.env.Get("MAKE_RESTARTS") != "")
 	}
 	if where.tree != nil || project.Makefile(where.dir) != "" || project.Marked(where.dir) != "" {
 		return project.Root(where.dir)
@@ -155,7 +158,7 @@ func findRoot(args arguments, where location) string {
 // needsShim does the cheap checks that let most calls go straight to make.
 func (where location) needsShim(args arguments) error {
 	isLone := where.root == where.dir && !where.marked && where.tree == nil
-	if isLone && standalone.StandsAlone(where.dir, where.makefiles, args.goalsAndVariables(), args.called) {
+	if isLone && nested.RuledOutByListing(where.dir, where.makefiles, args.goalsAndVariables(), args.called) {
 		return plainBecause("no nested makefiles")
 	}
 	if project.Ignored(where.dir) {

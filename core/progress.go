@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/term"
 
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 )
 
@@ -36,7 +37,10 @@ func (p *progress) start() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.timer == nil && !debugging(p.env) && p.env.Get("TERM") != "dumb" && term.IsTerminal(int(os.Stderr.Fd())) {
-		p.timer = time.AfterFunc(time.Second, p.show)
+		p.timer = time.AfterFunc(time.Second, func() {
+			defer crash.Recover()
+			p.show()
+		})
 	}
 }
 

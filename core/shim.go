@@ -1,6 +1,6 @@
 // Package core is autorecurse's flow, from make's arguments to the real make:
 //
-//	arguments -> locate -> read -> link -> judge -> plan -> write -> exec
+//	arguments -> locate -> read -> link -> judge -> order -> plan -> write -> exec
 //
 // Start at prepare in shim.go. The stages are the folders below core/internal.
 package core
@@ -11,11 +11,10 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"strings"
 
 	"golang.org/x/term"
 
-	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/realmake"
 )
@@ -36,16 +35,23 @@ func Make(name string, args []string) int {
 	}
 	next := call{args: args, env: env}
 	if !returned {
-		if next, err = prepare(real, next); err != nil {
-			return conclude(err)
-		}
+		next, err = prepareOrFallBack(real, next)
 	}
-	defer runtime.KeepAlive(next.hold)
-	status, err := next.run(real)
 	if err != nil {
-		return complain(err, statusNotFound)
+		return conclude(err)
 	}
-	return realmake.Die(status)
+	return next.finish(real)
+}
+
+// prepareOrFallBack is prepare. After a panic in any goroutine, plain make takes over.
+func prepareOrFallBack(real realmake.Make, typed call) (call, error) {
+	crash.FallBackTo(func(cause string) {
+		complain(fmt.Errorf("plain make runs, and builds nothing nested: the shim has failed (%s); please report this", cause), 0)
+		os.Exit(typed.finish(real))
+	})
+	defer crash.FallBackTo(nil)
+	defer crash.Recover()
+	return prepare(real, typed)
 }
 
 // call is how the real make is to be run.
@@ -56,6 +62,16 @@ type call struct {
 	rewrite func(string) string
 	// hold is a lock that must last until make has started.
 	hold func()
+}
+
+// finish hands over to make, and returns the exit code where it cannot be replaced by make.
+func (c call) finish(real realmake.Make) int {
+	defer runtime.KeepAlive(c.hold)
+	status, err := c.run(real)
+	if err != nil {
+		return complain(err, statusNotFound)
+	}
+	return realmake.Die(status)
 }
 
 func (c call) run(real realmake.Make) (status int, err error) {
@@ -100,15 +116,16 @@ func prepare(real realmake.Make, typed call) (call, error) {
 	if err != nil {
 		return orPlain(plain, err)
 	}
-	verdict, settings, err := settle(tools, args, where)
-	if isAmpersand := where.tree != nil && where.tree.HasCopies(); isAmpersand && (tools.topIsBroken || !term.IsTerminal(int(os.Stderr.Fd()))) {
-		plain.rewrite, args.rewrite = tools.cache.WithPublishedNames, tools.cache.WithPublishedNames
+	plan, settings, err := tools.settle(args, where)
+	hasCopiedFragments := where.tree != nil && where.tree.HasCopies()
+	if hasCopiedFragments && (tools.topIsBroken || !term.IsTerminal(int(os.Stderr.Fd()))) {
+		plain.rewrite = tools.cache.WithPublishedNames
+		args.rewrite = tools.cache.WithPublishedNames
 	}
 	if err != nil {
 		return orPlain(plain, err)
 	}
-	mayMark := !strings.ContainsAny(tools.cache.Dir(), " \t$") // the rule file has the path in a list of words
-	planned, err := tools.write(planner.New(verdict, mayMark), settings, args, where)
+	planned, err := tools.write(plan, settings, args, where)
 	if err != nil {
 		return orPlain(plain, err)
 	}

@@ -52,7 +52,7 @@ func Find(dir, sources string) (t Tree, ok bool) {
 	}
 	if has(dir, marker.RulesFragment) {
 		t = findPlain(dirs, holds)
-		isShared := t.Makefile == "" && !t.hasChildren() && project.IsSharedInclude(observe.New(), dir)
+		isShared := t.Makefile == "" && !t.hasChildFragments() && project.IsSharedInclude(observe.New(), dir)
 		return t, (t.Top != dir || !t.onlySettings()) && !isShared
 	}
 	for _, top := range dirs {

@@ -150,3 +150,12 @@ func (t Tree) plainGoal(rel, goal string) string {
 func (t Tree) mentions(rel, goal string) bool {
 	return strings.Contains(readText(path.Join(t.Top, rel), marker.RulesFragment), "$(d)/"+goal)
 }
+
+// hasChildFragments reports whether a Rules.mk below the top's is written as a fragment. One that includes a Rules.mk above it is not.
+func (t Tree) hasChildFragments() bool {
+	children, err := (&generator{Tree: t, seen: observe.New()}).readChildren(".")
+	if err != nil {
+		return false
+	}
+	return slices.ContainsFunc(children, func(child *rulesFile) bool { return !strings.Contains(child.text, "../"+marker.RulesFragment) })
+}

@@ -3,10 +3,13 @@ package doctor
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -75,4 +78,29 @@ func Cache() Finding {
 		return Finding{Warning, "cache", fmt.Sprintf("%v, so the cache is in %s", store.Shunned(), store.Dir()), remedy}
 	}
 	return Finding{OK, "cache", "the cache is in " + store.Dir(), ""}
+}
+
+// Installation checks PATH, the real make and the cache. HasMake says that a project can be checked too.
+func Installation(env environ.List, off bool, limit time.Duration) (findings []Finding, hasMake bool) {
+	real, _, err := realmake.Find("make", nil, env.Without(private.Trail))
+	var banner string
+	if err == nil {
+		banner = real.Banner(env, limit)
+	}
+	return []Finding{Path(env, off), Make(real, banner, err), Cache()}, banner != ""
+}
+
+// Unchecked is the finding for a project that cannot be linked. A folder without a makefile breaks nothing.
+func Unchecked(err error, hasMakefile bool) Finding {
+	finding := Finding{Level: Note, Topic: "project"}
+	finding.Message, finding.Remedy, _ = strings.Cut(err.Error(), "; ")
+	if hasMakefile {
+		finding.Level = Error
+	}
+	return finding
+}
+
+// Broken reports whether a finding breaks a build.
+func Broken(findings []Finding) bool {
+	return slices.ContainsFunc(findings, func(f Finding) bool { return f.Level == Error })
 }

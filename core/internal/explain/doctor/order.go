@@ -14,7 +14,7 @@ import (
 // checkCallOrder finds a folder that needs a file of another, where hand-written calls build both and no rule puts that one first.
 func (c *checkup) checkCallOrder() {
 	callers := map[string][]graph.NodeID{}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		if extra := c.Nodes[id].Extra; extra != nil && c.Nodes[id].Folder == graph.Top {
 			for _, dir := range extra.Enters {
 				callers[dir] = append(callers[dir], id)
@@ -22,7 +22,7 @@ func (c *checkup) checkCallOrder() {
 		}
 	}
 	reported := map[[2]string]bool{}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		for _, e := range c.Nodes[id].Edges {
 			from, to := c.Folders[c.Nodes[id].Folder].Dir, c.Folders[c.Nodes[e.To].Folder].Dir
 			areCalled := len(callers[from]) > 0 && len(callers[to]) > 0 && from != to && c.Nodes[id].Folder != graph.Top && c.Nodes[e.To].Folder != graph.Top
@@ -44,7 +44,7 @@ const orderComment = "# The order of the former calls."
 // checkChainedTasks finds those lines where they have one folder's task run another's, as "make app/clean" then cleans lib too.
 func (c *checkup) checkChainedTasks() {
 	phony := map[string]bool{}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		phony[c.Path(id)] = phony[c.Path(id)] || c.Nodes[id].Is(graph.Phony) || c.Nodes[id].Is(graph.Recipe) && len(c.Nodes[id].Edges) == 0 && path.Ext(c.Path(id)) == ""
 	}
 	for _, folder := range c.Folders {

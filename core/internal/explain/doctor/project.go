@@ -89,7 +89,7 @@ func (c *checkup) lostBelow(dir string) string {
 	if slices.ContainsFunc(c.Nodes, func(n graph.Node) bool { return n.Enters(dir) }) {
 		return "" // a hand-written call builds there
 	}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		if c.States[id].Runs && !c.Nodes[id].Is(graph.Recipe) && fspath.Within(dir, c.Path(id)) {
 			return c.Path(id)
 		}
@@ -123,7 +123,7 @@ func (c *checkup) checkCycles() {
 // checkBuilders gives one finding for each rule, however many folders include it.
 func (c *checkup) checkBuilders() {
 	first, others := map[graph.FileID]graph.FolderID{}, map[graph.FileID][]string{}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		node := &c.Nodes[id]
 		if !node.Is(graph.Recipe) || node.Is(graph.Phony|graph.Calls|graph.Idle) {
 			continue

@@ -73,10 +73,10 @@ func (c *checkup) checkUndeclared(ways []consult.Way) {
 func (c *checkup) checkHiddenPrereqs() {
 	type clash struct{ asker, owner graph.FolderID }
 	byFile, hidden := map[graph.FileID][]graph.NodeID{}, map[clash][]string{}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		byFile[c.Nodes[id].File] = append(byFile[c.Nodes[id].File], id)
 	}
-	for _, id := range c.Order {
+	for _, id := range c.Reached {
 		node := &c.Nodes[id]
 		for _, other := range byFile[node.File] {
 			owner := &c.Nodes[other]

@@ -24,7 +24,7 @@ func (c *checkup) from(dir string, at makefile.Position) makefile.Position {
 func (c *checkup) checkSpeed() {
 	opaque := map[makefile.Construct]int{}
 	for dir, read := range c.readings {
-		if cause := read.Opaque; cause.Found() && read.Problem == reader.NoProblem {
+		if cause := read.UnknownInput; cause.Found() && read.Problem == reader.NoProblem {
 			cause.Position = c.from(dir, cause.Position)
 			opaque[cause]++
 		}
@@ -34,8 +34,8 @@ func (c *checkup) checkSpeed() {
 			"%s has %s read on every run", cause, count(opaque[cause], "makefile"))
 	}
 	for _, folder := range c.Folders {
-		if folder.Doubt.Found() {
-			c.add(Note, "asked", "remove that if the folder's rules do not need it", "the make in %s is asked on every run, because of %s", c.spell(folder.Dir), folder.Doubt)
+		if folder.Unwatchable.Found() {
+			c.add(Note, "asked", "remove that if the folder's rules do not need it", "the make in %s is asked on every run, because of %s", c.spell(folder.Dir), folder.Unwatchable)
 		}
 	}
 }

@@ -21,7 +21,7 @@ type Change struct {
 // goals, it keeps only the targets of those names.
 func (v View) Affected(change Change, goals []string) []string {
 	names, hit, listed := []string{}, make([]bool, len(v.Nodes)), map[graph.FileID]bool{}
-	for _, id := range v.Order {
+	for _, id := range v.Reached {
 		node, dir := &v.Nodes[id], v.Folders[v.Nodes[id].Folder].Dir
 		wanted := v.isCalled(id, goals)
 		// A changed makefile must not put its "clean" on the list.
@@ -70,7 +70,7 @@ func (v View) isTask(id graph.NodeID, goals []string) bool {
 // TaskFolders returns the folders that have a task.
 func (v View) TaskFolders(goals []string) map[string]bool {
 	folders := map[string]bool{}
-	for _, id := range v.Order {
+	for _, id := range v.Reached {
 		if v.isTask(id, goals) {
 			folders[v.Folders[v.Nodes[id].Folder].Dir] = true
 		}

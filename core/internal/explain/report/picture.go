@@ -51,7 +51,7 @@ func (v View) Picture() Picture {
 		return v.isTarget(id) || v.Nodes[id].Is(graph.Virtual) || !v.Nodes[id].Is(graph.Makefiles) && fspath.Within(v.Root, v.Path(id))
 	}
 	var p Picture
-	for _, id := range v.Order {
+	for _, id := range v.Reached {
 		if !shown(id) {
 			continue
 		}

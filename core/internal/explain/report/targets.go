@@ -50,7 +50,7 @@ type Target struct {
 // Targets lists every target once. Describe returns a node's "## description".
 func (v View) Targets(describe func(graph.NodeID) string) []Target {
 	targets := []Target{}
-	for _, id := range v.Order {
+	for _, id := range v.Reached {
 		if v.isTarget(id) {
 			targets = append(targets, Target{v.name(id), describe(id), v.makefile(id), v.Nodes[id].Is(graph.Phony)})
 		}

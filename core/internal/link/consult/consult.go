@@ -32,7 +32,7 @@ type Chooser struct {
 	outlines  map[*project.Place]*scan.Outline
 	spellings map[*project.Place][]spelling
 	outside   map[string][]spelling // by the last part of the name; patterns are under ""
-	recursive *bool
+	isGuest   *bool
 	computers []*project.Place
 	foreign   []*project.Place // nil until the search for computers has been made
 }
@@ -116,40 +116,29 @@ func (c *Chooser) explain(p *project.Place, read bool, file, why string) {
 
 func (c *Chooser) writesIncludesItself(k Case) bool {
 	isAbove := fspath.Within(k.Place.Dir, k.Asker.Dir) && fspath.Within(k.Asker.Dir, k.File)
-	return k.IsMakefile && k.Optional && !k.Nearest && isAbove && !c.Project.Marked && c.Outline(k.Place).Calls()
+	return k.IsMakefile && k.Optional && !k.Nearest && isAbove && !c.Project.Marked && IsRecursive(func() *scan.Outline { return c.Outline(k.Place) }, nil)
 }
 
 func (c *Chooser) lacksTarget(k Case) bool {
 	switch {
-	case k.Nearest && (!k.IsMakefile || c.SearchesComputedNames()):
+	case k.Nearest && (!k.IsMakefile || !c.IsGuest()):
 		return false
-	case c.SearchesComputedNames() || k.Lost:
+	case !c.IsGuest() || k.Lost:
 		return !c.Outline(k.Place).MayBuild(fspath.Rel(k.Place.Dir, k.File))
 	}
 	return !slices.ContainsFunc(c.spelledBy(k.Place), func(s spelling) bool { return c.covers(s, k.File) })
 }
 
-// SearchesComputedNames reports whether a makefile is read because it may compute
-// a name. A project with hand-written recursion never asked for that, unless it is marked.
-func (c *Chooser) SearchesComputedNames() bool { return c.Project.Marked || !c.Recursive() }
-
-// Recursive reports whether the top of the build or of the project has a hand-written call.
-func (c *Chooser) Recursive() bool {
-	if c.recursive != nil {
-		return *c.recursive
-	}
-	calls := c.TopRules == nil && c.Outline(c.top()).Calls() || c.TopRules != nil && c.TopRules.CallsMake()
-	if root := c.Project.At(c.Project.Root); !calls && root != nil && root != c.top() {
-		calls = c.Outline(root).Calls()
-	}
-	if usual := project.Makefile(c.top().Dir); !calls && c.Called && usual != "" && usual != c.Makefiles[0] { // the top is a helper of that one
-		calls = c.outlineAlone(fspath.Child(c.top().Dir, usual)).Calls()
-	}
-	c.recursive = &calls
-	return calls
-}
-
 func (c *Chooser) outlineAlone(file string) *scan.Outline {
 	text, _ := c.Seen.Read(file)
 	return scan.NewOutline(text, c.Given, scan.NoIncludes)
+}
+
+// MayAddTo reports whether a makefile may list prerequisites for a target in a folder below it.
+func (c *Chooser) MayAddTo(p *project.Place, dir string) bool {
+	outline := c.Outline(p)
+	if c.IsGuest() {
+		return outline.HasTargetIn(fspath.Rel(p.Dir, dir))
+	}
+	return outline.MayBuildBelow()
 }

@@ -41,7 +41,7 @@ func (c *Chooser) WayAbove(file string) Way {
 		return Way{}
 	}
 	for _, dir := range between {
-		if makefile := c.makefileIn(dir); makefile != "" && !project.Trusts(c.top().Dir, makefile) {
+		if makefile := c.MakefileIn(dir); makefile != "" && !project.Trusts(c.top().Dir, makefile) {
 			return Way{}
 		} else if makefile == "" && dir != common {
 			w.Gaps = append(w.Gaps, fspath.Child(dir, "Makefile"))
@@ -54,7 +54,7 @@ func (c *Chooser) WayAbove(file string) Way {
 func (c *Chooser) WayDown(from, file string) Way {
 	w := Way{File: file}
 	for dir := fspath.Parent(file); fspath.Within(from, dir); dir = fspath.Parent(dir) {
-		switch makefile := c.makefileIn(dir); {
+		switch makefile := c.MakefileIn(dir); {
 		case c.Seen.Markers(dir).Has(marker.Ignore):
 			return Way{}
 		case makefile == "" && w.Builder != "":
@@ -66,7 +66,8 @@ func (c *Chooser) WayDown(from, file string) Way {
 	return w
 }
 
-func (c *Chooser) makefileIn(dir string) string {
+// MakefileIn returns the path of the makefile in dir, whether or not the project reaches it.
+func (c *Chooser) MakefileIn(dir string) string {
 	if i := slices.IndexFunc(marker.Makefiles, c.Seen.Markers(dir).Has); i >= 0 {
 		return fspath.Child(dir, marker.Makefiles[i])
 	}

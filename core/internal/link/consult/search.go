@@ -139,3 +139,46 @@ func (c *Chooser) spelledOutside() map[string][]spelling {
 	}
 	return c.outside
 }
+
+// OthersMayBuildIn reports whether another makefile may have a rule for a file in one of the folders.
+func (c *Chooser) OthersMayBuildIn(dirs []string, mentions func(name string) bool) bool {
+	ancestors := c.Project.Above(c.top().Dir)[1:]
+	if !c.IsGuest() {
+		mayBuildBelow := func(p *project.Place) bool { return c.Outline(p).MayBuildBelow() }
+		hasTargets := func(p *project.Place) bool { return len(c.Outline(p).Targets()) > 0 }
+		return slices.ContainsFunc(ancestors, mayBuildBelow) || len(c.Computers()) > 0 || slices.ContainsFunc(c.foreign, hasTargets)
+	}
+	var spelled []spelling
+	for _, place := range ancestors {
+		spelled = append(spelled, c.spelledBy(place)...)
+	}
+	if !c.Called {
+		for _, list := range c.spelledOutside() {
+			spelled = append(spelled, list...)
+		}
+	}
+	return slices.ContainsFunc(spelled, func(s spelling) bool {
+		return s.Place != c.top() && slices.ContainsFunc(dirs, func(dir string) bool { return c.mayLandIn(s, dir, mentions) })
+	})
+}
+
+func (c *Chooser) mayLandIn(s spelling, dir string, mentions func(name string) bool) bool {
+	if !strings.Contains(s.name, "%") {
+		if s.dir == "" {
+			return mentions(s.name) || c.Project.Exists(fspath.Child(dir, s.name))
+		}
+		// A function may compute the name, and an implicit rule may need the file for another of its stem.
+		stem, _, _ := strings.Cut(s.name, ".")
+		return s.dir == dir && (mentions(stem) || mentions("$") || mentions("%") || mentions("*"))
+	}
+	if !fspath.Within(s.dir, dir) {
+		return false
+	}
+	_, suffix, _ := strings.Cut(s.name, "%")
+	for name := range c.Seen.List(dir) {
+		if c.covers(s, fspath.Child(dir, name)) {
+			return true
+		}
+	}
+	return suffix != "" && mentions(suffix)
+}

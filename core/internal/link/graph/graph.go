@@ -44,9 +44,9 @@ type Graph struct {
 
 	Inputs []observe.Input
 	Seen   reader.Seen
-	// Volatile lists the readings that files and variables alone do not vouch for.
-	Volatile []Volatile
-	Settings exports.Table
+	// WithCommands lists the readings that files and variables alone do not vouch for.
+	WithCommands []CommandReading
+	Settings     exports.Table
 }
 
 // Folder is a folder whose makefile has a part in the graph. A makefile that
@@ -60,17 +60,17 @@ type Folder struct {
 	Sum digest.Sum
 	// Inputs indexes the graph's inputs that shaped the reading.
 	Inputs []int32
-	// Distant indexes the listings of other folders that make has searched from here.
-	Distant []int32
+	// Listings indexes those of the folders that make has searched from here.
+	Listings []int32
 	// Searched selects the files that can matter to make's implicit rule search.
 	Searched observe.Endings
-	// Doubt is why no witness holds here, so that the folder's make is asked on every run.
-	Doubt makefile.Construct
+	// Unwatchable is why no witness holds here, so that the folder's make is asked on every run.
+	Unwatchable makefile.Construct
 	// Witness is the last one that was taken for this graph.
 	Witness Witness
 
-	// CallInCharge says that a hand-written call builds the folder, and has
-	// run its phony prerequisites. CallInRun says that the call is part of this run.
+	// CallInCharge says that a hand-written call has built in the folder.
+	// CallInRun says that the call is part of this run.
 	CallInCharge, CallInRun bool
 	// Scoped says that targets pass variables to their prerequisites.
 	Scoped bool
@@ -80,23 +80,27 @@ type Folder struct {
 	RunsCommands bool
 	// Recordable says that the recorder may give those commands the answers that this run has.
 	Recordable bool
-	// HiddenInputs says that a recipe may change the reading in a way that no file shows.
-	HiddenInputs bool
-	// OnlyFiles says that the reading follows from files alone: it runs no command and sees no export of the top.
-	OnlyFiles bool
+	// AsksRepository says that the answer of one of them depends on the checkout.
+	AsksRepository bool
+	// UnknownInputs says that a recipe may change the reading in a way that no file shows.
+	UnknownInputs bool
+	// RemakesFirst says that the graph depends on its makefiles, so that remaking them cannot wait for its turn.
+	RemakesFirst bool
+	// Serial says that it has .NOTPARALLEL.
+	Serial bool
 	// PinnedAlways says that the reading gave -B, and that reading the makefile again may not.
 	PinnedAlways bool
 	// PlainDepfiles says that it includes depfiles, and that only a built-in rule could remake one.
 	PlainDepfiles bool
 }
 
-// Volatile is a reading that must be repeated, or whose commands must be, to trust the graph.
-type Volatile struct {
+// CommandReading is a reading that must be repeated, or whose commands must be, to trust the graph.
+type CommandReading struct {
 	exports.Reading
 	Sum digest.Sum
-	// Opaque says that only make can repeat it.
-	Opaque bool
-	Calls  []shellcall.Call
+	// IsUnknown says that it has an unknown input, so that only make can repeat it.
+	IsUnknown bool
+	Calls     []shellcall.Call
 }
 
 // Trait is a property of a node.
@@ -112,18 +116,19 @@ const (
 	Declared                     // it is a target, so it may be missing
 	Phony
 	DoubleColon
-	Always       // its recipe runs whatever the times
-	Intermediate // it may be missing while its dependents are fresh
-	Precious     // its makefile calls it intermediate, but another folder needs it
-	Unsure       // only its makefile can tell if it is stale
-	Optional     // an included file that make can do without
-	Virtual      // no makefile has it: ".../test"
-	Makefiles    // it stands for its folder's makefiles
-	Implicit     // its recipe is a pattern's
-	Awaited      // a makefile for it may arrive during the build
-	PinnedPhony  // its file exists, and reading the makefile again may not show that it is phony
-	Personal     // the top sets variables for its sub-make that depend on its name
-	Bequeaths    // it has variables that its prerequisites inherit
+	Always        // its recipe runs whatever the times
+	Intermediate  // it may be missing while its dependents are fresh
+	Precious      // its makefile calls it intermediate, but another folder needs it
+	Unsure        // only its makefile can tell if it is stale
+	Optional      // an included file that make can do without
+	Virtual       // no makefile has it: ".../test"
+	Makefiles     // it stands for its folder's makefiles
+	Implicit      // its recipe is a pattern's
+	Awaited       // a makefile for it may arrive during the build
+	PinnedPhony   // its file exists, and reading the makefile again may not show that it is phony
+	NameInExports // the top sets variables for its sub-make that depend on its name
+	ByCall        // a hand-written call has built it by the time that it is needed
+	HasVariables  // it has variables that its prerequisites inherit
 )
 
 // Node is a logical target as one makefile sees it, or a source.
@@ -245,7 +250,7 @@ func (g *Graph) IsBeside(id FolderID) bool {
 func (g *Graph) UnderVariables() map[NodeID]bool {
 	var roots []NodeID
 	for i := range g.Nodes {
-		if g.Nodes[i].Is(Bequeaths) {
+		if g.Nodes[i].Is(HasVariables) {
 			roots = append(roots, NodeID(i))
 		}
 	}

@@ -30,17 +30,20 @@ const (
 type World interface {
 	// Exists reports whether the file is there now.
 	Exists(name string) bool
-	// BuiltElsewhere reports whether another folder's makefile builds it.
-	BuiltElsewhere(name string) bool
 	// Entries returns the names in a folder, given as "" or with a final slash.
 	Entries(dir string) []string
 }
+
+// Others reports whether another folder's makefile builds a name.
+type Others func(name string) bool
 
 // Found is the rule for a name, with explicit and implicit parts joined.
 type Found struct {
 	rules.Rule
 	// Implicit says that the recipe is a pattern's or .DEFAULT's.
 	Implicit bool
+	// HasPatternPrereqs says that this pattern has prerequisites.
+	HasPatternPrereqs bool
 	// CatchAll says that this recipe would have been taken for any name at all.
 	CatchAll bool
 	// CutShort says that the search has found no rule, but has reached a bound.
@@ -52,13 +55,15 @@ type Finder struct {
 	set       *rules.Set
 	version   realmake.Version
 	world     World
-	scope     expand.Scope
+	scopeFor  func(target string) expand.Scope
+	glob      func(pattern string) []string
 	explicit  map[string]*rules.Rule
 	mentioned map[string]bool
 	found     map[string]*Found
 	viable    map[string][]option // by the folder part of a name
 	inUse     []bool
-	tries     int // of the search that is under way; past mostTries once it has reached any bound
+	others    Others // of the search that is under way
+	tries     int    // of the search that is under way; past mostTries once it has reached any bound
 
 	kinds          map[string]*kinds // likewise
 	mentionedKinds *kinds
@@ -66,10 +71,10 @@ type Finder struct {
 	renames bool
 }
 
-// New returns a finder. Scope serves the second expansion of pattern rules.
-func New(set *rules.Set, version realmake.Version, world World, scope expand.Scope) *Finder {
+// New returns a finder. ScopeFor serves the second expansion of pattern rules.
+func New(set *rules.Set, version realmake.Version, world World, scopeFor func(target string) expand.Scope) *Finder {
 	f := &Finder{
-		set: set, version: version, world: world, scope: scope,
+		set: set, version: version, world: world, scopeFor: scopeFor, glob: scopeFor("").Glob,
 		explicit:  make(map[string]*rules.Rule, len(set.Rules)),
 		mentioned: make(map[string]bool, 2*len(set.Rules)),
 		found:     make(map[string]*Found, 2*len(set.Rules)),
@@ -95,7 +100,7 @@ func (f *Finder) Explicit(name string) *rules.Rule { return f.explicit[name] }
 func (f *Finder) Mentions(name string) bool { return f.mentioned[name] }
 
 // Find returns the rule for name. A source gets one with only its name set.
-func (f *Finder) Find(name string) *Found {
+func (f *Finder) Find(name string, others Others) *Found {
 	if found := f.found[name]; found != nil {
 		return found
 	}
@@ -112,11 +117,14 @@ func (f *Finder) Find(name string) *Found {
 	if slices.Contains(inUse, true) {
 		f.inUse = make([]bool, len(inUse))
 	}
-	tries := f.tries
+	outerTries, outerOthers := f.tries, f.others
 	f.tries = 0
+	f.others = others
 	m := f.match(name, 0, f.version < realmake.V404)
 	found.CutShort = m == nil && f.tries > mostTries
-	f.inUse, f.tries = inUse, tries
+	f.inUse = inUse
+	f.tries = outerTries
+	f.others = outerOthers
 	if m != nil {
 		f.adopt(found, m)
 	} else if !found.Declared && f.set.Default.Origin != rules.NoRecipe {
@@ -128,6 +136,7 @@ func (f *Finder) Find(name string) *Found {
 func (f *Finder) adopt(found *Found, m *match) {
 	found.Recipe, found.Implicit = m.pattern.Recipe, true
 	found.CatchAll = m.target == "%" && !m.usesStem()
+	found.HasPatternPrereqs = len(m.prereqs) > 0
 	found.Prereqs = append(m.prereqs, found.Prereqs...)
 	for _, target := range m.pattern.Targets {
 		if target != m.target {
@@ -275,8 +284,8 @@ func (f *Finder) fillPrereqs(m *match, name string) {
 		m.prereqs = make([]rules.Prereq, 0, len(m.pattern.Prereqs))
 		for _, prereq := range m.pattern.Prereqs {
 			names := []string{fspath.TrimDot(m.fill(prereq.Name))}
-			if strings.ContainsAny(prereq.Name, "*?[") && len(f.scope.Glob(names[0])) > 0 {
-				names = f.scope.Glob(names[0])
+			if strings.ContainsAny(prereq.Name, "*?[") && len(f.glob(names[0])) > 0 {
+				names = f.glob(names[0])
 			}
 			for _, prereq.Name = range names {
 				m.prereqs = append(m.prereqs, prereq)
@@ -284,7 +293,7 @@ func (f *Finder) fillPrereqs(m *match, name string) {
 		}
 		return
 	}
-	scope := f.scope.Bind("@", name).Bind("*", m.dir+m.stem).Bind("stem-", m.stem)
+	scope := f.scopeFor(name).Bind("*", m.dir+m.stem).Bind("stem-", m.stem)
 	orderOnly := false
 	for _, word := range expand.Split(m.pattern.Deferred, " \t") {
 		orderOnly = orderOnly || word == "|"
@@ -340,5 +349,5 @@ func (f *Finder) oughtToExist(name, target string, lenient, askOthers bool) bool
 	}
 	places := f.Locations(name)
 	return slices.ContainsFunc(places, known) ||
-		askOthers && (f.world.BuiltElsewhere(name) || slices.ContainsFunc(places, f.world.BuiltElsewhere))
+		askOthers && (f.others(name) || slices.ContainsFunc(places, f.others))
 }

@@ -8,72 +8,94 @@ import (
 
 // This file gives a file one builder where several makefiles have a recipe for it.
 
+// product is what a recipe makes. A phony goal and a file are different things, even where their paths are equal.
+type product struct {
+	file    graph.FileID
+	isPhony bool
+}
+
+func (d *draft) productOf(id graph.NodeID) product {
+	return product{d.Nodes[id].File, d.Nodes[id].Is(graph.Phony)}
+}
+
+func (d *draft) inSameFolder(a, b graph.NodeID) bool { return d.folderOf(a).Dir == d.folderOf(b).Dir }
+
 // mergeBuilders lets the top build such a file, or else the first folder that
 // needs it. If another's rule has further prerequisites, that one waits and then looks again.
 func (l *linker) mergeBuilders() {
-	g := l.graph
-	first, chosen := map[graph.FileID]graph.NodeID{}, map[graph.FileID]graph.NodeID{}
-	for _, id := range l.builders {
-		file := g.Nodes[id].File
-		if _, known := first[file]; !known {
-			first[file], chosen[file] = id, id
-		} else if g.Nodes[id].Folder == graph.Top {
-			chosen[file] = id
+	d := l.draft
+	first := map[product]graph.NodeID{}
+	chosen := map[product]graph.NodeID{}
+	for _, id := range d.builders {
+		made := d.productOf(id)
+		if _, known := first[made]; !known {
+			first[made] = id
+			chosen[made] = id
+		} else if d.Nodes[id].Folder == graph.Top {
+			chosen[made] = id
 		}
-	}
-	sameFolder := func(a, b graph.NodeID) bool {
-		return g.Folders[g.Nodes[a].Folder].Dir == g.Folders[g.Nodes[b].Folder].Dir
 	}
 	replaced := map[graph.NodeID]graph.NodeID{}
-	for _, id := range l.builders {
-		if builder := chosen[g.Nodes[id].File]; !sameFolder(id, builder) && l.needsNoMore(id, builder) {
+	for _, id := range d.builders {
+		builder := chosen[d.productOf(id)]
+		if !d.inSameFolder(id, builder) && d.needsNoMore(id, builder) {
 			replaced[id] = builder
-			l.noteAsked(l.enrolled[g.Nodes[builder].Folder], builder)
+			l.makeGoal(newWalk(), builder)
 		}
 	}
-	for _, id := range l.builders {
-		earlier := first[g.Nodes[id].File]
-		_, gone := replaced[id]
-		if _, earlierGone := replaced[earlier]; !gone && !earlierGone && !sameFolder(id, earlier) {
-			l.orderAfter(id, earlier)
-			l.addEdge(id, graph.Edge{To: earlier, Kind: graph.Watching})
+	for _, id := range d.builders {
+		earlier, isKnown := first[d.productOf(id)]
+		_, isGone := replaced[id]
+		_, earlierIsGone := replaced[earlier]
+		if isKnown && !isGone && !earlierIsGone && !d.inSameFolder(id, earlier) {
+			d.orderAfter(id, earlier)
+			d.addEdge(id, graph.Edge{To: earlier, Kind: graph.Watching})
 		}
 	}
-	if len(replaced) > 0 && !l.Everything {
-		l.redirect(replaced)
+	if len(replaced) > 0 && l.request.Purpose != Everything {
+		d.redirect(replaced)
 	}
 }
 
 // needsNoMore reports whether a rule is stale only when the builder's is.
-func (l *linker) needsNoMore(id, builder graph.NodeID) bool {
-	g := l.graph
-	forces := func(e graph.Edge) bool {
-		to := &g.Nodes[e.To]
-		return !to.Is(graph.Recipe) && len(to.Edges) == 0 && (to.Is(graph.Phony) || to.Is(graph.Declared) && !l.project.Exists(g.Path(e.To)))
+func (d *draft) needsNoMore(id, builder graph.NodeID) bool {
+	for _, e := range d.Nodes[id].Edges {
+		covers := func(other graph.Edge) bool {
+			isSame := d.Nodes[other.To].File == d.Nodes[e.To].File || d.isForce(e.To) && d.isForce(other.To)
+			return isSame && (e.Is(graph.OrderOnly) || !other.Is(graph.OrderOnly))
+		}
+		if !slices.ContainsFunc(d.Nodes[builder].Edges, covers) {
+			return false
+		}
 	}
-	return !slices.ContainsFunc(g.Nodes[id].Edges, func(e graph.Edge) bool {
-		return !slices.ContainsFunc(g.Nodes[builder].Edges, func(other graph.Edge) bool {
-			same := g.Nodes[other.To].File == g.Nodes[e.To].File || forces(e) && forces(other)
-			return same && (e.Is(graph.OrderOnly) || !other.Is(graph.OrderOnly))
-		})
-	})
+	return true
 }
 
-func (l *linker) redirect(replaced map[graph.NodeID]graph.NodeID) {
-	g := l.graph
-	lists := [][]graph.Edge{g.Goals, g.Includes, g.Setup}
-	for i := range g.Nodes {
-		lists = append(lists, g.Nodes[i].Edges)
+func (d *draft) isForce(id graph.NodeID) bool {
+	node := &d.Nodes[id]
+	if node.Is(graph.Recipe) || len(node.Edges) > 0 {
+		return false
+	}
+	return node.Is(graph.Phony) || node.Is(graph.Declared) && !d.folders.project.Exists(d.Path(id))
+}
+
+func (d *draft) redirect(replaced map[graph.NodeID]graph.NodeID) {
+	lists := [][]graph.Edge{d.Goals, d.Includes, d.Setup}
+	for i := range d.Nodes {
+		lists = append(lists, d.Nodes[i].Edges)
 	}
 	for _, edges := range lists {
-		for i, e := range edges {
-			builder, ok := replaced[e.To]
-			if !ok || e.Is(graph.Watching) {
+		for i := range edges {
+			e := &edges[i]
+			builder, isReplaced := replaced[e.To]
+			if !isReplaced || e.Is(graph.Watching) {
 				continue
 			}
-			if edges[i].To = builder; !e.Is(graph.Crossing) {
-				edges[i].Kind, edges[i].Name = e.Kind|graph.Crossing|graph.Shadowing, g.Nodes[e.To].Name
+			if !e.Is(graph.Crossing) {
+				e.Kind |= graph.Crossing | graph.Shadowing
+				e.Name = d.Nodes[e.To].Name
 			}
+			e.To = builder
 		}
 	}
 }

@@ -9,94 +9,86 @@ import (
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/read/shellcall"
 	"autorecurse/core/internal/syntax/expand"
-	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/fspath"
 )
 
-// folder is a place while it is being linked.
+// folder is one reading of a place's makefile, while it is linked.
 type folder struct {
 	*project.Place
-	madeIncludes *madeIncludes // nil until it is needed
-	l            *linker
-	makefile     string
-	// The variants of a place differ in the goals and the setting that they are read with.
-	goals     []string
-	setting   exports.ID
-	exporting bool // its reading records what it exports
-	variants  []*folder
-	needed    bool // the build cannot do without its makefile
-
+	all *folders
+	// how says how the makefile is read. The variants of a place differ in its goals and its setting.
+	how      exports.Reading
+	variants []*folder
+	// needed says that the build cannot do without the makefile.
+	needed bool
 	// full is the reading for the build, and search the one for a search. Each is under way or done.
 	full, search *reading
-	// calls build this folder. Reached holds its own, by the goals that lead to them.
-	calls   []rules.Call
-	reached map[string][]rules.Call
 
-	read     *reader.Folder
-	finder   *implicit.Finder
+	contents
+	progress
+}
+
+// contents is what a makefile says. It is empty until that is loaded.
+type contents struct {
+	read   *reader.Folder
+	finder *implicit.Finder
+	odd    oddSpellings
+	// included holds the paths of its makefiles.
+	included map[string]bool
+	// listed holds the prerequisites that come from a listing.
+	listed    map[string]bool
+	variables targetVariables
+}
+
+// progress is a folder's part in the graph so far.
+type progress struct {
 	enrolled bool
 	id       graph.FolderID
-	active   bool            // its makefiles are linked
-	unsure   bool            // its make has an error to show
-	steps    []*rules.Recipe // its hand-written calls that are not for one file
+	// active says that a sub-make may run there, so that its makefiles are linked.
+	active bool
+	// hasError says that its make has an error to show.
+	hasError bool
+	resolved map[string]graph.Edge
+	nodes    map[string]graph.NodeID
+	// extended holds the targets of other folders whose prerequisites from here are linked.
+	extended map[string]bool
+	// extras holds, by goal, the prerequisites that only a witness has shown.
+	extras map[string][]string
+	// asked lists the names that other folders ask for.
+	asked    []string
+	wasAsked map[string]bool
+	// adders are the other makefiles that may give its targets prerequisites. It is nil until that is known.
+	adders []*folder
+}
 
-	extras      map[string][]string        // goal -> names
-	scopes      map[string][]*reader.Scope // by target; those of patterns are under ""
-	bequeathers map[string][]string        // likewise
-	resolved    map[string]graph.Edge
-	nodes       map[string]graph.NodeID
-	extended    map[string]bool
-	asked       []string
-	wasAsked    map[string]bool
-
-	odd      map[string][]string // path -> names for it that are not its plain relative name
-	oddDirs  []oddDir
-	included map[string]bool // the paths of its makefiles
-	listed   map[string]bool // the prerequisites that come from a listing
+// oddSpellings holds the names of targets that are not their plain relative names.
+type oddSpellings struct {
+	byPath map[string][]string
+	dirs   []oddDir
 }
 
 // oddDir is a folder as a pattern's target spells it, such as "../bin/".
 type oddDir struct{ spelled, path string }
 
-func (l *linker) folderAt(place *project.Place) *folder {
-	f := l.folders[place]
-	if f == nil {
-		f = l.newFolder(place)
-		l.folders[place] = f
-	}
-	return f
-}
-
-func (l *linker) newFolder(place *project.Place) *folder {
-	f := &folder{Place: place, l: l, makefile: fspath.Of(place.Source).Name}
-	l.all = append(l.all, f)
-	return f
-}
-
-// reading says how the folder's makefile is read.
-func (f *folder) reading() exports.Reading {
-	return exports.Reading{Dir: f.Dir, Makefile: f.makefile, Goals: f.goals, Setting: f.setting, Exports: f.exporting}
-}
-
-func (l *linker) adopt(f *folder, read *reader.Folder) {
-	if l.Edit != nil {
-		read = l.Edit(f.Dir, read)
-	}
-	scope := reader.FileScope(l.seen, f.Dir)
+// take gives the folder its reading.
+func (f *folder) take(read *reader.Folder) {
+	scope := reader.FileScope(f.all.seen, f.Dir)
 	scope.Variables = read.Variables
-	f.read, f.finder = read, implicit.New(&read.Set, l.reader.Version, f, scope)
-	f.resolved, f.nodes = map[string]graph.Edge{}, map[string]graph.NodeID{}
-	f.extended, f.wasAsked, f.included = map[string]bool{}, map[string]bool{}, map[string]bool{}
-	f.odd, f.oddDirs = l.oddSpellings(f.Dir, &read.Set, func(*rules.Rule) bool { return true })
+	scopeFor := func(target string) expand.Scope { return database.ScopeFor(target, scope, read.TargetVariables) }
+	f.contents = contents{
+		read:      read,
+		finder:    implicit.New(&read.Set, f.all.reader.Version, f, scopeFor),
+		odd:       f.oddSpellingsIn(&read.Set, func(*rules.Rule) bool { return true }),
+		included:  map[string]bool{},
+		listed:    map[string]bool{},
+		variables: indexVariables(read),
+	}
 	for _, makefile := range read.Makefiles {
 		f.included[f.path(makefile.Name)] = true
-	}
-	if f.reached, f.listed = map[string][]rules.Call{}, map[string]bool{}; !read.SeesGoals {
-		f.goals = nil
 	}
 	for _, rule := range read.Rules {
 		for _, prereq := range rule.Prereqs {
@@ -105,73 +97,55 @@ func (l *linker) adopt(f *folder, read *reader.Folder) {
 			}
 		}
 	}
-	f.indexScopes()
+	f.progress = progress{
+		resolved: map[string]graph.Edge{},
+		nodes:    map[string]graph.NodeID{},
+		extended: map[string]bool{},
+		wasAsked: map[string]bool{},
+	}
+	if !read.SeesGoals {
+		f.how.Goals = nil
+	}
 }
 
-func (l *linker) oddSpellings(dir string, set *rules.Set, counts func(*rules.Rule) bool) (names map[string][]string, dirs []oddDir) {
-	names = map[string][]string{}
+func (f *folder) oddSpellingsIn(set *rules.Set, counts func(*rules.Rule) bool) oddSpellings {
+	odd := oddSpellings{byPath: map[string][]string{}}
 	for _, rule := range set.Rules {
-		if strings.Contains(rule.Name, "/") && counts(&rule) {
-			if path := l.project.Path(dir, rule.Name); path != fspath.Child(dir, rule.Name) {
-				names[path] = append(names[path], rule.Name)
-			}
+		if !strings.Contains(rule.Name, "/") || !counts(&rule) {
+			continue
+		}
+		path := f.path(rule.Name)
+		if path != fspath.Child(f.Dir, rule.Name) {
+			odd.byPath[path] = append(odd.byPath[path], rule.Name)
 		}
 	}
 	for _, pattern := range set.Patterns {
 		for _, target := range pattern.Targets {
 			prefix, _, _ := strings.Cut(target, "%")
-			if spelled := prefix[:strings.LastIndexByte(prefix, '/')+1]; spelled != "" {
-				if odd := (oddDir{spelled, l.project.Path(dir, spelled)}); odd.path+"/" != fspath.Child(dir, spelled) && !slices.Contains(dirs, odd) {
-					dirs = append(dirs, odd)
-				}
+			spelled := prefix[:strings.LastIndexByte(prefix, '/')+1]
+			if spelled == "" {
+				continue
+			}
+			dir := oddDir{spelled, f.path(spelled)}
+			if dir.path+"/" != fspath.Child(f.Dir, spelled) && !slices.Contains(odd.dirs, dir) {
+				odd.dirs = append(odd.dirs, dir)
 			}
 		}
 	}
-	return names, dirs
+	return odd
 }
 
-// enroll gives the folder its place in the graph.
-func (l *linker) enroll(f *folder) graph.FolderID {
-	if !f.enrolled {
-		f.enrolled, f.id = true, graph.FolderID(len(l.graph.Folders))
-		read := f.read
-		entry := graph.Folder{
-			Reading: f.reading(), Source: f.Source, Sum: read.Sum(), Searched: read.Searched,
-			Scoped: read.Scoped, NeedsOwnGoals: read.ScopedForAll || read.AllSecondary || read.SeesGoals,
-			RunsCommands: len(read.Calls) > 0 || read.Acts(), Recordable: read.Recordable && len(read.Calls) > 0, PlainDepfiles: read.HasPlainDepfiles(),
-			PinnedAlways: read.AlwaysMake && read.Acts(),
-		}
-		seesExport, seesCommand := l.topExportsSeenBy(f)
-		entry.HiddenInputs = read.Opaque.Found() || seesCommand || slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build })
-		entry.OnlyFiles = !entry.HiddenInputs && !entry.RunsCommands && !seesExport
-		f.extras = map[string][]string{}
-		for _, extra := range l.ExtraPrereqs(f.Dir, entry.Sum) {
-			f.extras[extra.Goal] = append(f.extras[extra.Goal], extra.Name)
-		}
-		l.graph.Folders, l.enrolled = append(l.graph.Folders, entry), append(l.enrolled, f)
-	}
-	return f.id
-}
+func (f *folder) isReadable() bool { return f.read.Problem == reader.NoProblem }
 
-// topExportsSeenBy reports whether f's text uses a variable that the top exports, and one that is a command's latest answer.
-func (l *linker) topExportsSeenBy(f *folder) (export, command bool) {
-	for _, e := range l.top.read.Exports.Variables {
-		if f != l.top && f.read.Seen.Covers(e.Name) {
-			export, command = true, command || e.Reruns
-		}
-	}
-	return export, command
-}
-
-func (f *folder) path(name string) string { return f.l.project.Path(f.Dir, name) }
+func (f *folder) path(name string) string { return f.all.project.Path(f.Dir, name) }
 
 // spellings returns the names that the folder's makefile may know path by.
 func (f *folder) spellings(path string) []string {
-	names := slices.Clip(f.odd[path])
+	names := slices.Clip(f.odd.byPath[path])
 	if fspath.Within(f.Dir, path) && path != f.Dir {
 		names = append(names, fspath.Rel(f.Dir, path))
 	}
-	for _, dir := range f.oddDirs {
+	for _, dir := range f.odd.dirs {
 		if fspath.Within(dir.path, path) && path != dir.path {
 			names = append(names, dir.spelled+fspath.Rel(dir.path, path))
 		}
@@ -181,36 +155,22 @@ func (f *folder) spellings(path string) []string {
 
 func (f *folder) noteAsked(name string) {
 	if !f.wasAsked[name] {
-		f.wasAsked[name], f.asked = true, append(f.asked, name)
+		f.wasAsked[name] = true
+		f.asked = append(f.asked, name)
 	}
 }
 
-func (l *linker) outlineOf(f *folder) *scan.Outline { return l.chooser.Outline(f.Place) }
-
-// given tells an outline which variables come from outside the text.
-func (l *linker) given(variable string) (value string, ok bool) {
-	if top := l.top.read; variable == "PWD" || top != nil && slices.ContainsFunc(top.Exports.Variables, func(e reader.Export) bool { return e.Name == variable }) {
-		return expand.Unknown + "$()", true
-	}
-	l.sensed[variable] = true
-	return l.Top.Setting.Value(variable)
+// find returns the rule that the folder's make would use for a name.
+func (f *folder) find(w walk, name string) *implicit.Found {
+	return f.finder.Find(name, func(prereq string) bool { return f.isBuiltElsewhere(w, prereq) })
 }
+
+func (f *folder) isBuiltElsewhere(w walk, name string) bool { return f.all.buildsElsewhere(w, f, name) }
 
 // Exists is part of implicit.World.
-func (f *folder) Exists(name string) bool { return f.l.project.Exists(f.path(name)) }
+func (f *folder) Exists(name string) bool { return f.all.project.Exists(f.path(name)) }
 
 // Entries is part of implicit.World.
 func (f *folder) Entries(dir string) []string {
-	return slices.Collect(maps.Keys(f.l.seen.List(f.path(dir))))
-}
-
-// BuiltElsewhere is part of implicit.World.
-func (f *folder) BuiltElsewhere(name string) bool {
-	const mostGuesses = 3 // pattern rules of two folders may lengthen a name in turn
-	if f.l.guesses >= mostGuesses {
-		return false
-	}
-	f.l.guesses++
-	defer func() { f.l.guesses-- }()
-	return f.l.builderOf(question{asker: f, own: &implicit.Found{Rule: rules.Rule{Name: name}}, path: f.path(name), use: guessed}).folder != nil
+	return slices.Collect(maps.Keys(f.all.seen.List(f.path(dir))))
 }

@@ -16,56 +16,79 @@ import (
 type goalPlan map[string][]string
 
 // goalsFor returns the goals that f is first read with, for a path.
-func (l *linker) goalsFor(f *folder, path string) []string {
-	if goals, planned := l.goals[path]; planned || l.Everything {
+func (fs *folders) goalsFor(f *folder, path string) []string {
+	goals, isPlanned := fs.goals[path]
+	if isPlanned || fs.request.Purpose == Everything {
 		return goals
 	}
 	return []string{fspath.Rel(f.Dir, path)}
 }
 
 // goalsNeeded returns the goals that a reading of f must have for a path. If it can be any, ok is false.
-// A goal may bring its own rule. That is tried only for a needed name, and if the file exists, only if a target names it.
-func (l *linker) goalsNeeded(f *folder, path string, use use) (goals []string, ok bool) {
-	if !f.read.SeesGoals || l.Everything {
+func (fs *folders) goalsNeeded(w walk, f *folder, path string, use use) (goals []string, ok bool) {
+	if !f.read.SeesGoals || fs.request.Purpose == Everything {
 		return nil, false
 	}
+	if goals, isPlanned := fs.goals[path]; isPlanned {
+		return goals, true
+	}
+	// A goal may bring its own rule. That is tried only for a needed name, and if the file exists, only if a target names it.
 	name := fspath.Rel(f.Dir, path)
-	_, planned := l.goals[path]
-	found := f.finder.Find(name)
-	hasNoRule := found.Recipe.Origin != rules.Written && !found.Declared
-	return l.goalsFor(f, path), planned || use == needed && hasNoRule && (!l.project.Exists(path) || l.outlineOf(f).HasBase(name))
+	found := f.find(w, name)
+	hasRule := found.Recipe.Origin == rules.Written || found.Declared
+	if hasRule || use != needed {
+		return nil, false
+	}
+	return []string{name}, !fs.project.Exists(path) || fs.outlineOf(f).HasBase(name)
 }
 
-// planGoals works out the plan from what has been linked, and reports whether a reading had other goals.
-func (l *linker) planGoals() (changed bool) {
-	for _, f := range l.folders {
-		if f == l.top || f.read == nil || !f.read.SeesGoals {
-			continue
-		}
-		variants := append([]*folder{f}, f.variants...)
-		reachedBy, files := map[string]string{}, []string(nil)
-		for _, v := range variants {
-			for _, name := range v.asked {
-				if id, linked := v.nodes[name]; linked && (l.graph.Nodes[id].Is(graph.Phony) || !l.graph.Nodes[id].Is(graph.Recipe)) {
-					for reached := range l.graph.Reach(id) {
-						reachedBy[l.graph.Path(reached)] = cmp.Or(reachedBy[l.graph.Path(reached)], name)
-					}
-					reachedBy[v.path(name)] = name
-				}
-			}
-		}
-		for _, v := range variants {
-			files = append(files, slices.DeleteFunc(slices.Clone(v.asked), func(name string) bool { return reachedBy[v.path(name)] != "" })...)
-		}
-		for _, v := range variants {
-			for _, name := range v.asked {
-				goals := files
-				if goal := reachedBy[v.path(name)]; goal != "" {
-					goals = []string{goal}
-				}
-				l.goals[v.path(name)], changed = goals, changed || !slices.Equal(goals, v.goals)
-			}
+// update works out the plan from what has been linked, and reports whether a reading had other goals.
+func (plan goalPlan) update(fs *folders, g *graph.Graph) (changed bool) {
+	for _, f := range fs.byPlace {
+		if f != fs.top && f.read != nil && f.read.SeesGoals {
+			changed = plan.updateFolder(f.withVariants(), g) || changed
 		}
 	}
 	return changed
+}
+
+func (plan goalPlan) updateFolder(variants []*folder, g *graph.Graph) (changed bool) {
+	goalOf := phonyGoalsByPath(variants, g)
+	var files []string
+	for _, v := range variants {
+		for _, name := range v.asked {
+			if goalOf[v.path(name)] == "" {
+				files = append(files, name)
+			}
+		}
+	}
+	for _, v := range variants {
+		for _, name := range v.asked {
+			path := v.path(name)
+			plan[path] = files
+			if goalOf[path] != "" {
+				plan[path] = []string{goalOf[path]}
+			}
+			changed = changed || !slices.Equal(plan[path], v.how.Goals)
+		}
+	}
+	return changed
+}
+
+// phonyGoalsByPath returns, for all that the asked phony goals reach, the first that does.
+func phonyGoalsByPath(variants []*folder, g *graph.Graph) map[string]string {
+	goalOf := map[string]string{}
+	for _, v := range variants {
+		for _, name := range v.asked {
+			id, isLinked := v.nodes[name]
+			if !isLinked || g.Nodes[id].Is(graph.Recipe) && !g.Nodes[id].Is(graph.Phony) {
+				continue
+			}
+			for reached := range g.Reach(id) {
+				goalOf[g.Path(reached)] = cmp.Or(goalOf[g.Path(reached)], name)
+			}
+			goalOf[v.path(name)] = name
+		}
+	}
+	return goalOf
 }

@@ -1,136 +1,190 @@
 package linker
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"autorecurse/core/internal/read/rules"
-	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/sys/fspath"
 )
 
-// This file finds the hand-written calls that say how a folder is built.
+// calls knows the hand-written calls that say how a folder is built, and what they vouch for.
+type calls struct {
+	folders *folders
+	// counted holds, by folder, the calls that build it.
+	counted map[*folder][]rules.Call
+	// steps holds, by folder, its own recipes with a call that are not for one file.
+	steps   map[*folder][]*rules.Recipe
+	reached map[reachKey]*reached
+	// left lists the folders that are left to a call, because it passes settings.
+	left []string
+}
 
-// reachedCalls returns the calls that make would come to in f's own makefile, on its way to the goals.
-func (f *folder) reachedCalls(goals []string) (calls []rules.Call) {
-	seen := map[string]bool{}
-	var visit func(names []string, hasSettings bool)
-	visit = func(names []string, inherited bool) {
-		for _, name := range names {
-			if name = fspath.TrimDot(name); seen[name] {
-				continue
+type reachKey struct {
+	folder *folder
+	goals  string
+}
+
+func newCalls(fs *folders) *calls {
+	return &calls{
+		folders: fs,
+		counted: map[*folder][]rules.Call{},
+		steps:   map[*folder][]*rules.Recipe{},
+		reached: map[reachKey]*reached{},
+	}
+}
+
+func (c *calls) reach(f *folder, goals []string) *reached {
+	key := reachKey{f, strings.Join(goals, " ")}
+	if c.reached[key] == nil {
+		c.reached[key] = f.reach(goals)
+	}
+	return c.reached[key]
+}
+
+// hasStepInto reports whether a makefile has any step that calls make in dir, whether or not a goal reaches it.
+func (c *calls) hasStepInto(f *folder, dir string) bool {
+	steps, known := c.steps[f]
+	if !known {
+		for i := range f.read.Rules {
+			rule := &f.read.Rules[i]
+			if rule.Recipe.CallsMake() && (rule.Phony || !strings.Contains(rule.Name, "/")) {
+				steps = append(steps, &rule.Recipe)
 			}
-			seen[name] = true
-			hasSettings, rule := inherited || len(f.scopes[name]) > 0, cmp.Or(f.finder.Explicit(name), &rules.Rule{Name: name})
-			for _, prereq := range rule.Prereqs {
-				visit([]string{prereq.Name}, hasSettings)
-			}
-			for _, call := range f.callsOf(rule) {
-				if call.HasSettings = call.HasSettings || hasSettings; slices.Contains(call.Dirs, f.Dir) {
-					visit(f.orDefaultGoal(call.Goals), call.HasSettings)
-				}
-				call.Dirs = f.descents(call.Dirs)
-				calls = append(calls, call)
+		}
+		c.steps[f] = steps
+	}
+	return slices.ContainsFunc(steps, func(recipe *rules.Recipe) bool { return f.enters(recipe, dir) })
+}
+
+// into returns the calls that build f: those that the goals reach, and those that the default goal of the top or of a makefile above reaches.
+func (c *calls) into(w walk, f *folder) []rules.Call {
+	top := c.folders.top
+	if _, known := c.counted[f]; known || f == top {
+		return c.counted[f]
+	}
+	c.counted[f] = nil
+	// What is built from the top down gets the top's settings, whoever calls the top.
+	leadsToIt := func(dir string) bool {
+		leadsThroughTop := fspath.Within(dir, top.Dir) && fspath.Within(top.Dir, f.Dir)
+		return fspath.Within(dir, f.Dir) && !leadsThroughTop
+	}
+	callers := slices.DeleteFunc(c.folders.above(f), func(above *folder) bool { return above == top })
+	for _, caller := range slices.Insert(callers, 0, top) {
+		for _, call := range c.countedOf(w, caller, c.counted[f]) {
+			call.Dirs = caller.descents(call.Dirs)
+			if slices.ContainsFunc(call.Dirs, leadsToIt) && c.builds(call, f) {
+				c.counted[f] = append(c.counted[f], call)
 			}
 		}
 	}
-	visit(f.orDefaultGoal(goals), false)
-	return calls
+	return c.counted[f]
 }
 
-func (f *folder) orDefaultGoal(goals []string) []string {
-	if len(goals) == 0 {
-		return []string{f.read.DefaultGoal}
+// countedOf returns those calls of a makefile that count. Outer holds the calls that lead to it or past it.
+func (c *calls) countedOf(w walk, caller *folder, outer []rules.Call) []rules.Call {
+	fs := c.folders
+	if caller == fs.top {
+		return slices.Concat(c.reach(caller, fs.request.Top.Goals).calls, c.reach(caller, nil).calls)
 	}
-	return goals
-}
-
-// callsOf returns the calls of a rule's recipe, or of a pattern's such as "%/lib.a: ; $(MAKE) -C $*".
-func (f *folder) callsOf(rule *rules.Rule) (calls []rules.Call) {
-	if rule.Recipe.Origin != rules.NoRecipe || rule.Phony {
-		return rule.Recipe.Calls
-	}
-	for _, pattern := range f.read.Patterns {
-		for _, call := range pattern.Recipe.Calls {
-			if stem, matches := expand.Match(pattern.Targets[0], rule.Name); matches && pattern.Targets[0] != "%" {
-				call.Dirs = append(slices.Clip(call.Dirs), f.path(stem), fspath.Parent(f.path(rule.Name)))
-				calls = append(calls, call)
-			}
-		}
-	}
-	return calls
-}
-
-// callsFor returns the calls that build f: those that the goals reach, and those that the default goal of a makefile above reaches.
-func (l *linker) callsFor(f *folder) []rules.Call {
-	if f.calls != nil || f == l.top {
-		return f.calls
-	}
-	f.calls = []rules.Call{}
-	callers := []*folder{l.top}
-	for _, place := range slices.Backward(l.project.Above(f.Dir)) {
-		if place != f.Place && place != l.top.Place {
-			callers = append(callers, l.folderAt(place))
-		}
-	}
-	for _, caller := range callers {
-		for _, call := range l.countedCalls(caller, f.calls) {
-			// What is built from the top down gets the top's settings, whoever calls the top.
-			enters := func(dir string) bool {
-				return fspath.Within(dir, f.Dir) && (!fspath.Within(dir, l.top.Dir) || !fspath.Within(l.top.Dir, f.Dir))
-			}
-			if slices.ContainsFunc(call.Dirs, enters) && l.callBuilds(call, f) {
-				f.calls = append(f.calls, call)
-			}
-		}
-	}
-	return f.calls
-}
-
-// countedCalls returns those calls of a makefile that count. Outer holds the calls that lead to it or past it.
-func (l *linker) countedCalls(caller *folder, outer []rules.Call) []rules.Call {
-	goals, counts := caller.asked, len(caller.asked) > 0 || fspath.Within(caller.Dir, l.top.Dir)
+	goals := caller.asked
+	counts := len(goals) > 0 || fspath.Within(caller.Dir, fs.top.Dir)
 	for _, call := range outer {
 		if slices.Contains(call.Dirs, caller.Dir) {
-			goals, counts = call.Goals, !call.HasSettings
+			goals = call.Goals
+			counts = !call.HasSettings
 		}
 	}
-	if caller == l.top {
-		goals = l.Top.Goals
-	} else if !counts || l.isPart(caller, l.top) || !l.outlineOf(caller).MayCall() || !l.load(caller) {
+	if !counts || !c.mayCall(w, caller) {
 		return nil
 	}
-	key := strings.Join(goals, " ")
-	if _, known := caller.reached[key]; !known {
-		caller.reached[key] = caller.reachedCalls(goals)
-	}
-	return caller.reached[key]
+	return c.reach(caller, goals).calls
 }
 
-// callBuilds is false for a call that only has f run tasks, as in "clean: ; $(MAKE) -C lib clean".
-func (l *linker) callBuilds(call rules.Call, f *folder) bool {
-	return len(call.Goals) == 0 || !l.outlineOf(f).OnlyTasks(call.Goals)
+// mayCall reports whether a nested makefile may have a call, and loads it if so.
+func (c *calls) mayCall(w walk, f *folder) bool {
+	fs := c.folders
+	return !fs.isPart(f, fs.top) && fs.outlineOf(f).MayCall() && fs.load(w, f)
 }
 
-// leftToCall reports whether a call builds f with settings of its own, so that the shim must not build there.
-func (l *linker) leftToCall(f *folder, path string) bool {
-	if !slices.ContainsFunc(l.callsFor(f), func(call rules.Call) bool { return call.HasSettings }) {
+// builds is false for a call that only has f run tasks, as in "clean: ; $(MAKE) -C lib clean".
+func (c *calls) builds(call rules.Call, f *folder) bool {
+	return len(call.Goals) == 0 || !c.folders.outlineOf(f).OnlyTasks(call.Goals)
+}
+
+// leaveTo reports whether a call builds f with settings of its own, so that the shim must not build a path there.
+func (c *calls) leaveTo(w walk, f *folder, path string) bool {
+	fs := c.folders
+	if !slices.ContainsFunc(c.into(w, f), func(call rules.Call) bool { return call.HasSettings }) {
 		return false
 	}
-	if !slices.Contains(l.left, f.Dir) {
-		l.left = append(l.left, f.Dir)
+	if !slices.Contains(c.left, f.Dir) {
+		c.left = append(c.left, f.Dir)
 	}
-	// The top has named a task there, or a file ahead of its own call, which only the shim can build.
-	isWrittenForShim := l.Marked && fspath.Within(l.top.Dir, f.Dir) && !l.builtByNow(f.Dir) || l.outlineOf(f).IsPhony(fspath.Rel(f.Dir, path))
-	return !l.Everything && (!isWrittenForShim || l.project.Exists(path) && !l.Marked) // an answer about the whole project needs its edges
+	if fs.request.Purpose == Everything { // an answer about the whole project needs its edges
+		return false
+	}
+	exists := fs.project.Exists(path)
+	if !fs.request.Marked {
+		return exists || !fs.outlineOf(f).IsPhony(fspath.Rel(f.Dir, path))
+	}
+	// A marked top may name a task there, or a file ahead of its own call, which only the shim can build.
+	goalsCall := slices.ContainsFunc(c.reach(fs.top, fs.request.Top.Goals).calls, func(call rules.Call) bool {
+		return fs.top.leadsInto(call, f.Dir)
+	})
+	isAheadOfCall := fspath.Within(fs.top.Dir, f.Dir) && !c.haveRun(w, f.Dir) && (goalsCall || !exists)
+	return !isAheadOfCall && !fs.outlineOf(f).IsPhony(fspath.Rel(f.Dir, path))
 }
 
-// builtByNow reports whether a call of the top has built the folder at dir by now, in this goal.
-func (l *linker) builtByNow(dir string) bool {
-	return slices.ContainsFunc(l.callers, func(call rules.Call) bool {
-		place := l.project.At(dir)
-		enters := slices.ContainsFunc(call.Dirs, func(entered string) bool { return fspath.Within(entered, dir) })
-		return enters && (place == nil || l.callBuilds(call, l.folderAt(place)))
-	})
+// haveRun reports whether a call of the top has built in the folder at dir by now, in this goal.
+func (c *calls) haveRun(w walk, dir string) bool { return len(c.leadingTo(w.ran.calls, dir)) > 0 }
+
+// leadingTo keeps those of the top's calls that build in the folder at dir.
+func (c *calls) leadingTo(calls []rules.Call, dir string) (leading []rules.Call) {
+	fs := c.folders
+	for _, call := range calls {
+		if !fs.top.leadsInto(call, dir) {
+			continue
+		}
+		place := fs.project.At(dir)
+		if place == nil || c.builds(call, fs.at(place)) {
+			leading = append(leading, call)
+		}
+	}
+	return leading
+}
+
+// done returns the top's calls that have built in f by now. In a guest's project, a make that
+// another has started takes it that the one above has made the calls of the default goal.
+func (c *calls) done(w walk, f *folder) []rules.Call {
+	fs := c.folders
+	calls := w.ran.calls
+	if fs.request.Caller.Exists && fs.chooser.IsGuest() {
+		calls = slices.Concat(calls, c.reach(fs.top, nil).calls)
+	}
+	return c.leadingTo(calls, f.Dir)
+}
+
+// vouchFor reports whether a call that has run has reached a name of f.
+func (c *calls) vouchFor(w walk, f *folder, name string) bool {
+	return slices.ContainsFunc(c.done(w, f), func(call rules.Call) bool { return c.reaches(w, c.folders.top, call, f, name) })
+}
+
+// reaches follows a call down, through the calls of the folders between.
+func (c *calls) reaches(w walk, caller *folder, call rules.Call, f *folder, name string) bool {
+	if slices.Contains(call.Dirs, f.Dir) {
+		return c.reach(f, call.Goals).names[name]
+	}
+	for _, dir := range caller.descents(call.Dirs) {
+		place := c.folders.project.At(dir)
+		if place == nil || !fspath.Within(dir, f.Dir) || fspath.Within(caller.Dir, f.Dir) && !fspath.Within(caller.Dir, dir) {
+			continue
+		}
+		between := c.folders.at(place)
+		leadsOn := func(next rules.Call) bool { return c.reaches(w, between, next, f, name) }
+		if c.mayCall(w, between) && slices.ContainsFunc(c.reach(between, call.Goals).calls, leadsOn) {
+			return true
+		}
+	}
+	return false
 }

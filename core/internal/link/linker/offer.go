@@ -13,38 +13,47 @@ type offer struct {
 	rule, own *implicit.Found // the other makefile's, and the asker's
 	use       use
 
-	exists, isFolder           bool
-	isAskersMakefile, isListed bool
+	exists, isAskersMakefile bool
+	// meansTheFile says that the rule is phony, and that the asker names the file with that path.
+	meansTheFile bool
 	// nearest says that no makefile lies between the other one and the file.
 	nearest bool
 	// fromAbove says that the file is in the asker's folder, and the other makefile above that.
 	fromAbove bool
-	// callsBack says that the other makefile is not above the asker, and its recipe may call a make above.
+	// callsBack says that the recipe calls the asker's make, or one above it, for the file.
 	callsBack bool
-	// mentioned says that the other makefile has the name, and ownFlags that its
-	// variables for built-in rules should beat the asker's.
-	mentioned, ownFlags bool
+	// rivalsBuiltin says that a nearer makefile would use a built-in rule.
+	rivalsBuiltin bool
+	// mentioned says that the other makefile has the name.
+	mentioned bool
+	// ownFlags says that its variables for built-in rules should beat the asker's.
+	ownFlags bool
 }
 
-func (l *linker) newOffer(f *folder, found *implicit.Found, q question, nearest bool) offer {
-	isAbove := fspath.Within(f.Dir, q.asker.Dir)
-	o := offer{
-		rule: found, own: q.own, use: q.use, nearest: nearest,
-		exists: l.project.Exists(q.path), isFolder: l.project.IsFolder(q.path), isAskersMakefile: q.path == q.asker.Source, isListed: l.isListedFile(q),
-		fromAbove: !nearest && isAbove && fspath.Within(q.asker.Dir, q.path),
-		callsBack: !isAbove && f.callsBack(&found.Recipe) && !f.callsOnlyItself(&found.Recipe), mentioned: f.finder.Mentions(found.Name),
+func (o *owners) newOffer(f *folder, found *implicit.Found, q question, nearest bool) offer {
+	fromAbove := !nearest && fspath.Within(f.Dir, q.asker.Dir) && fspath.Within(q.asker.Dir, q.path)
+	// Makefile: lib/x.a: ; $(MAKE) -C lib all
+	leadsDownToAsker := fromAbove && slices.ContainsFunc(found.Recipe.Calls, func(call rules.Call) bool {
+		return f.leadsInto(call, q.asker.Dir) || f.mayGoAnywhere(call)
+	})
+	hasFlags := found.Recipe.Origin == rules.Builtin && f.read.TunesBuiltin
+	return offer{
+		rule:             found,
+		own:              q.own,
+		use:              q.use,
+		exists:           o.folders.project.Exists(q.path),
+		isAskersMakefile: q.path == q.asker.Source,
+		meansTheFile:     o.meansTheFile(f, found, q),
+		nearest:          nearest,
+		fromAbove:        fromAbove,
+		callsBack:        leadsDownToAsker || f.callsBackFor(&found.Recipe, q.asker, q.path),
+		mentioned:        f.finder.Mentions(found.Name),
+		// A guest's project may compile another folder's sources with its own flags.
+		ownFlags: hasFlags && !(q.asker.read.TunesBuiltin && o.folders.chooser.IsGuest()),
 	}
-	// A recursive project may compile another folder's sources with its own flags.
-	o.ownFlags = found.Recipe.Origin == rules.Builtin && f.read.TunesBuiltin && (!q.asker.read.TunesBuiltin || !l.chooser.Recursive())
-	return o
 }
 
-func (o offer) askerHasNoRecipe() bool { return o.own.Recipe.Origin == rules.NoRecipe }
-
-// askerOnlyOrders recognises "app/all: | lib/all", which leaves the building to another makefile.
-func (o offer) askerOnlyOrders() bool {
-	return o.askerHasNoRecipe() && len(o.own.Prereqs) > 0 && !slices.ContainsFunc(o.own.Prereqs, func(p rules.Prereq) bool { return !p.OrderOnly })
-}
+func (o offer) isWritten() bool { return o.rule.Recipe.Origin == rules.Written }
 
 func always(offer) bool { return true }
 
@@ -61,57 +70,46 @@ var offerRules = []struct {
 		"a rule for any name",
 		func(o offer) bool { return o.rule.CatchAll },
 		func(o offer) bool {
-			return o.nearest && !o.exists && o.askerHasNoRecipe() && !o.own.Declared && !o.rule.Recipe.Idle && o.use == needed
+			isUnheardOf := !o.exists && o.own.Recipe.Origin == rules.NoRecipe && !o.own.Declared
+			return isUnheardOf && o.nearest && o.use == needed && !o.rule.Recipe.Idle
 		},
 	},
 	// Makefile: stamp: $(wildcard api/*)
 	// api/Makefile: .PHONY: deploy
 	// The folder api/deploy is a file here.
-	{"a phony target with the name of a listed file", func(o offer) bool { return o.rule.Phony && o.isListed }, never},
-
+	{"a phony target with the name of a file", func(o offer) bool { return o.meansTheFile }, never},
 	// lib/Makefile: x.h: ; $(MAKE) -C .. lib/x.h
-	// An existing lib/x.h stays a source.
+	{"a call that leads back to the asker", func(o offer) bool { return o.callsBack }, never},
+	// lib/Makefile: %.d: ;
+	// That only keeps make from searching.
+	{"an empty pattern rule", func(o offer) bool { return isEmptyPattern(o.rule) }, never},
+	// Makefile: lib/x.o: x.s ; as -o $@ $<
+	// It beats the built-in rule in lib. The top's "%.o: %.c" does not.
 	{
-		"a call for an existing file",
-		func(o offer) bool { return o.rule.Recipe.OnlyCalls && o.exists && (!o.rule.Phony || !o.isFolder) },
-		never,
-	},
-	// Makefile: lib/x.a: ; $(MAKE) -C lib x.a
-	// Asked from lib, it would only lead back there.
-	{
-		"a call that leads back to the asker",
-		func(o offer) bool {
-			return o.rule.Recipe.CallsMake() && o.fromAbove || o.callsBack && o.own.Declared && !o.askerOnlyOrders()
-		},
-		never,
+		"a rule above a built-in one",
+		func(o offer) bool { return o.rivalsBuiltin },
+		func(o offer) bool { return o.isWritten() && !o.rule.Implicit && !o.rule.Recipe.OnlyCalls },
 	},
 	// Makefile: %.h: %.in ; ...
 	// It builds lib/x.h for lib/Makefile, unless that lists prerequisites of its own.
 	{
 		"a pattern rule above the asker",
-		func(o offer) bool { return o.rule.Recipe.Origin == rules.Written && o.rule.Implicit && o.fromAbove },
+		func(o offer) bool { return o.isWritten() && o.rule.Implicit && o.fromAbove },
 		func(o offer) bool {
-			return len(o.rule.Prereqs) > 0 && len(o.own.Prereqs) == 0 && !o.rule.Recipe.Idle && (!o.use.isMakefile() || o.isAskersMakefile)
+			hasInputs := len(o.rule.Prereqs) > 0 && !o.rule.Recipe.Idle
+			isInclude := o.use.isMakefile() && !o.isAskersMakefile
+			return hasInputs && len(o.own.Prereqs) == 0 && !isInclude
 		},
-	},
-	// lib/Makefile: %.d: ;
-	// That only keeps make from searching.
-	{
-		"an empty pattern rule",
-		func(o offer) bool {
-			return o.rule.Recipe.Origin == rules.Written && o.rule.Implicit && o.rule.Recipe.Idle && len(o.rule.Prereqs) == 0
-		},
-		never,
 	},
 	// lib/Makefile: x.a: x.o ; ar r $@ $^
-	// This is the usual case.
-	{"a written rule", func(o offer) bool { return o.rule.Recipe.Origin == rules.Written }, always},
+	// This is the usual case. What the recipe runs makes no difference.
+	{"a written rule", offer.isWritten, always},
 	// lib/Makefile: CFLAGS = -O2
 	// It compiles lib/x.o. An empty makefile leaves that to the asker's built-in rule.
 	{
 		"a built-in rule",
 		func(o offer) bool { return o.rule.Recipe.Origin == rules.Builtin },
-		func(o offer) bool { return o.nearest && (o.askerHasNoRecipe() || o.mentioned || o.ownFlags) },
+		func(o offer) bool { return o.nearest && (lacksRecipe(o.own) || o.mentioned || o.ownFlags) },
 	},
 	// lib/Makefile: .PHONY: all
 	// It needs no recipe.

@@ -38,7 +38,7 @@ func TestWhoBuildsAName(t *testing.T) {
 			var lines []string
 			request.Explain = func(line string) { lines = append(lines, line) }
 			if c.underWay != "" {
-				request.InProgress = []digest.Sum{digest.Of(request.Root + "/" + c.underWay)}
+				request.Caller.InProgress = []digest.Sum{digest.Of(request.Root + "/" + c.underWay)}
 			}
 			if _, err := linker.Link(r, request); err != nil {
 				t.Fatal(err)

@@ -11,6 +11,8 @@ import (
 	"autorecurse/core/internal/store/observe"
 )
 
+// This file notes all that has shaped a graph, so that the cache can tell how long it holds.
+
 // usedReading is a reading that has shaped the graph.
 type usedReading struct {
 	how  exports.Reading
@@ -19,54 +21,100 @@ type usedReading struct {
 	relied bool
 }
 
-// record notes all that shaped the graph.
 func (l *linker) record() Result {
-	g := l.graph
-	result := Result{Graph: g, Lasting: g, Above: l.above, Undeclared: l.hidden, Left: l.left, Recipes: l.recipes, Readings: map[string]*reader.Folder{}}
-	var used []usedReading
-	for _, f := range l.all {
+	g := l.draft.Graph
+	result := Result{
+		Graph:      g,
+		Readings:   map[string]*reader.Folder{},
+		Above:      l.found.above,
+		Undeclared: l.found.undeclared,
+		Left:       l.calls.left,
+		Recipes:    l.recipes,
+	}
+	used := l.foldersRead()
+	for _, u := range used {
+		result.Readings[u.how.Dir] = u.read
+	}
+	used = withoutRepeats(append(used, l.folders.exporters...))
+	l.recordInputs(used)
+	l.recordCommands(used)
+	if l.mayLast(used) {
+		result.Lasting = g
+	}
+	return result
+}
+
+func (l *linker) foldersRead() (used []usedReading) {
+	for _, f := range l.folders.list {
 		read := f.read
-		if r := cmp.Or(f.full, f.search); read == nil && r != nil {
-			read = r.read
+		if started := cmp.Or(f.full, f.search); read == nil && started != nil {
+			read = started.read
 		}
+		mayExplainError := l.found.hasMissing && f.read != nil
 		if read != nil {
-			used = append(used, usedReading{f.reading(), read, f.enrolled || l.Marked || l.missing && f.read != nil})
-			result.Readings[f.Dir] = read
+			used = append(used, usedReading{f.how, read, f.enrolled || l.request.Marked || mayExplainError})
 		}
 	}
+	return used
+}
+
+func withoutRepeats(used []usedReading) []usedReading {
 	relied := map[string]bool{}
-	used = slices.DeleteFunc(append(used, l.readings...), func(u usedReading) bool {
+	return slices.DeleteFunc(used, func(u usedReading) bool {
 		key := fmt.Sprint(u.how)
 		repeats := relied[key]
 		relied[key] = repeats || u.relied
 		return repeats
 	})
-	if l.unknown || l.top.read != nil && l.top.read.Problem != reader.NoProblem {
-		result.Lasting = nil // its cause may be one that nothing watches
-	}
-	// "Nothing nested" is trusted whatever a command says later, as the result is
-	// plain make's; but not if that result is an error, or the project is marked.
-	checksCommands := !g.Plain() || l.missing || l.Marked
+}
+
+func (l *linker) recordInputs(used []usedReading) {
+	g := l.draft.Graph
+	fs := l.folders
 	anyVariable := false
 	for _, u := range used {
-		l.seen.Adopt(u.read.Inputs)
+		fs.seen.Adopt(u.read.Inputs)
 		anyVariable = anyVariable || u.read.Seen.Any
 		for _, name := range u.read.Seen.Names {
-			l.sensed[name] = true
-		}
-		if u.relied && checksCommands && (u.read.Opaque.Found() || len(u.read.Calls) > 0) {
-			g.Volatile = append(g.Volatile, graph.Volatile{Reading: u.how, Sum: u.read.Sum(), Opaque: u.read.Opaque.Found(), Calls: u.read.Calls})
-		}
-		if u.relied && u.read.Problem != reader.NoProblem && (!l.Marked || slices.ContainsFunc(g.Folders, func(f graph.Folder) bool { return f.Dir == u.how.Dir })) {
-			result.Lasting = nil
+			fs.sensed[name] = true
 		}
 	}
-	g.Inputs, g.Seen = l.seen.Inputs(), l.Top.Setting.See(l.sensed, anyVariable)
+	g.Inputs = fs.seen.Inputs()
+	g.Seen = l.request.Top.Setting.See(fs.sensed, anyVariable)
 	for id := 1; id < len(g.Folders); id++ {
-		for _, in := range l.enrolled[id].read.Inputs {
+		for _, in := range l.draft.enrolled[id].read.Inputs {
 			at, _ := slices.BinarySearchFunc(g.Inputs, in, observe.Compare)
 			g.Folders[id].Inputs = append(g.Folders[id].Inputs, int32(at))
 		}
 	}
-	return result
+}
+
+func (l *linker) recordCommands(used []usedReading) {
+	g := l.draft.Graph
+	// "Nothing nested" is trusted whatever a command says later, as the result is
+	// plain make's; but not if that result is an error, or the project is marked.
+	if g.Plain() && !l.found.hasMissing && !l.request.Marked {
+		return
+	}
+	for _, u := range used {
+		isUnknown := u.read.UnknownInput.Found()
+		if u.relied && (isUnknown || len(u.read.Calls) > 0) {
+			g.WithCommands = append(g.WithCommands, graph.CommandReading{Reading: u.how, Sum: u.read.Sum(), IsUnknown: isUnknown, Calls: u.read.Calls})
+		}
+	}
+}
+
+// mayLast is false if the graph rests on a failure, whose cause may be one that nothing watches.
+func (l *linker) mayLast(used []usedReading) bool {
+	top := l.folders.top
+	if l.found.hasUnknown || top.read != nil && !top.isReadable() {
+		return false
+	}
+	return !slices.ContainsFunc(used, func(u usedReading) bool {
+		if !u.relied || u.read.Problem == reader.NoProblem {
+			return false
+		}
+		isInGraph := slices.ContainsFunc(l.draft.Folders, func(f graph.Folder) bool { return f.Dir == u.how.Dir })
+		return isInGraph || !l.request.Marked
+	})
 }

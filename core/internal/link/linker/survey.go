@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/consult"
+	"autorecurse/core/internal/link/implicit"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
@@ -20,97 +21,122 @@ type survey struct {
 }
 
 type outsideDir struct {
-	path string
-	*project.Place
+	path  string
+	place *project.Place
 }
 
-func (l *linker) outsideBuilder(q question) (c claim, answered bool) {
+func (o *owners) outsideBuilder(q question) (builder, bool) {
+	chooser := o.folders.chooser
 	if q.own.Phony {
-		return c, false
+		return builder{}, false
 	}
-	searches := l.chooser.SearchesComputedNames()
-	if !searches && !l.Called {
-		if c, answered = l.firstOutsider(l.chooser.Spellers(q.path), q); answered {
-			return c, true
+	if !chooser.IsGuest() {
+		return o.computedBuilder(q)
+	}
+	if !o.request.Caller.Exists {
+		if b, answered := o.firstOutsider(chooser.Spellers(q.path), q); answered {
+			return b, true
 		}
 	}
-	isLost := !searches && l.isLost(q) && l.mayBeTheProjects(q.path)
-	if !searches && !isLost && !l.Everything {
-		return c, false
+	// A guest searches for computed names only where make would stop, or for doctor.
+	isLost := o.isLost(q) && o.mayBeTheProjects(q.path)
+	if !isLost && o.request.Purpose != Everything {
+		return builder{}, false
 	}
-	c, answered = l.firstOutsider(append(l.computersOf(q.path), l.chooser.ForeignComputers(q.path)...), q)
-	if answered && !searches {
-		l.hidden = append(l.hidden, consult.Way{File: q.path, Builder: c.Source})
-		return c, isLost
+	b, answered := o.computedBuilder(q)
+	if answered {
+		o.found.undeclared = append(o.found.undeclared, consult.Way{File: q.path, Builder: b.folder.Source})
 	}
-	return c, answered
+	return b, answered && isLost
+}
+
+func (o *owners) computedBuilder(q question) (builder, bool) {
+	own := o.computersOf(q.walk, q.path)
+	return o.firstOutsider(append(own, o.folders.chooser.ForeignComputers(q.path)...), q)
 }
 
 // mayBeTheProjects reports whether a file lies in the project, or under a folder that the user has named in a variable.
-func (l *linker) mayBeTheProjects(file string) bool {
-	return fspath.Within(l.Root, file) || fspath.Within(l.top.Dir, file) || slices.ContainsFunc(l.Top.Setting.ValuesOf(l.top.read.Seen), func(value string) bool {
-		dir := l.top.path(value + "/")
-		return strings.Contains(value, "/") && fspath.Within(dir, file) && !fspath.Within(dir, l.Root)
+func (o *owners) mayBeTheProjects(file string) bool {
+	top := o.folders.top
+	if fspath.Within(o.request.Root, file) || fspath.Within(top.Dir, file) {
+		return true
+	}
+	return slices.ContainsFunc(o.request.Top.Setting.ValuesOf(top.read.Seen), func(value string) bool {
+		dir := top.path(value + "/")
+		return strings.Contains(value, "/") && fspath.Within(dir, file) && !fspath.Within(dir, o.request.Root)
 	})
 }
 
-func (l *linker) firstOutsider(candidates []*project.Place, q question) (c claim, answered bool) {
+func (o *owners) firstOutsider(candidates []*project.Place, q question) (builder, bool) {
+	fs := o.folders
 	for _, place := range candidates {
-		f, isOnPath := l.folderAt(place), slices.Contains(l.project.Above(fspath.Parent(q.path)), place)
-		if place == q.asker.Place || isOnPath || l.isPart(f, q.asker) || l.leftToCall(f, q.path) || !l.load(f) {
+		f := fs.at(place)
+		wasAsked := place == q.asker.Place || slices.Contains(fs.project.Above(fspath.Parent(q.path)), place)
+		if wasAsked || fs.isPart(f, q.asker) || o.calls.leaveTo(q.walk, f, q.path) || !fs.load(q.walk, f) {
 			continue
 		}
 		for _, name := range f.spellings(q.path) {
-			if found := f.finder.Find(name); found.Recipe.Origin == rules.Written && !found.Recipe.CallsMake() && !found.Recipe.Idle && !found.CatchAll {
-				return claim{folder: f, name: name}, true
+			if f.buildsItself(f.find(q.walk, name), q) {
+				return builder{folder: f, name: name}, true
 			}
 		}
 	}
-	return c, false
+	return builder{}, false
+}
+
+// buildsItself is false for "../lib/x.a: ; $(MAKE) -C ../lib", which only asks the makefiles that have been asked already.
+func (f *folder) buildsItself(rule *implicit.Found, q question) bool {
+	recipe := &rule.Recipe
+	if recipe.Origin != rules.Written || recipe.Idle || rule.CatchAll {
+		return false
+	}
+	forwards := f.enters(recipe, fspath.Parent(q.path)) || recipe.OnlyCalls && len(recipe.Enters()) == 0
+	return !forwards && !f.callsBackFor(recipe, q.asker, q.path)
 }
 
 // computersOf returns the places whose readings have a rule for a path outside them.
-func (l *linker) computersOf(file string) []*project.Place {
-	if l.survey.byPath == nil {
-		l.takeSurvey()
+func (o *owners) computersOf(w walk, file string) []*project.Place {
+	if o.survey.byPath == nil {
+		o.takeSurvey(w)
 	}
-	places := slices.Clip(l.survey.byPath[file])
-	for _, dir := range l.survey.byDir {
+	places := slices.Clip(o.survey.byPath[file])
+	for _, dir := range o.survey.byDir {
 		if fspath.Within(dir.path, file) {
-			places = append(places, dir.Place)
+			places = append(places, dir.place)
 		}
 	}
 	return places
 }
 
-func (l *linker) takeSurvey() {
-	l.survey.byPath = map[string][]*project.Place{}
-	scopes := l.scopes // they belong to one name, and the search serves all
-	l.scopes = nil
-	defer func() { l.scopes = scopes }()
-	var folders []*folder
-	for _, place := range l.chooser.Computers() {
-		if f := l.folderAt(place); !l.isPart(f, l.top) {
-			l.start(f, true)
-			folders = append(folders, f)
+func (o *owners) takeSurvey(w walk) {
+	fs := o.folders
+	o.survey.byPath = map[string][]*project.Place{}
+	w.scopes = nil // they belong to one name, and the search serves all
+	var searched []*folder
+	for _, place := range fs.chooser.Computers() {
+		f := fs.at(place)
+		if !fs.isPart(f, fs.top) {
+			fs.start(w, f, true)
+			searched = append(searched, f)
 		}
 	}
-	l.addToSurvey(l.top, l.top.read)
-	for _, f := range folders {
-		if r := l.start(f, true).result(); r.read != nil && !r.frontDoor && r.read.Problem == reader.NoProblem {
-			l.addToSurvey(f, r.read)
+	o.survey.add(fs.top, fs.top.read)
+	for _, f := range searched {
+		r := fs.start(w, f, true).result()
+		if r.read != nil && !r.frontDoor && r.read.Problem == reader.NoProblem {
+			o.survey.add(f, r.read)
 		}
 	}
 }
 
-func (l *linker) addToSurvey(f *folder, read *reader.Folder) {
-	names, dirs := l.oddSpellings(f.Dir, &read.Set, func(rule *rules.Rule) bool {
+func (s *survey) add(f *folder, read *reader.Folder) {
+	odd := f.oddSpellingsIn(&read.Set, func(rule *rules.Rule) bool {
 		return rule.Recipe.Origin == rules.Written || len(rule.Prereqs) > 0
 	})
-	for path := range names {
-		l.survey.byPath[path] = append(l.survey.byPath[path], f.Place)
+	for path := range odd.byPath {
+		s.byPath[path] = append(s.byPath[path], f.Place)
 	}
-	for _, dir := range dirs {
-		l.survey.byDir = append(l.survey.byDir, outsideDir{dir.path, f.Place})
+	for _, dir := range odd.dirs {
+		s.byDir = append(s.byDir, outsideDir{dir.path, f.Place})
 	}
 }

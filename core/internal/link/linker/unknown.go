@@ -1,7 +1,6 @@
 package linker
 
 import (
-	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -20,70 +19,83 @@ import (
 // unknowns are the reasons why a makefile that shows no rule may still have one.
 var unknowns = []struct {
 	name  string
-	holds func(l *linker, f *folder, name string, q question) bool
+	holds func(o *owners, f *folder, name string, q question) bool
 }{
-	{"reading it was given up", (*linker).wasGivenUp},
-	{"it cannot be read", (*linker).isBroken},
-	{"the search for a pattern rule reached its bound", func(_ *linker, f *folder, name string, _ question) bool {
-		return f.read.Problem == reader.NoProblem && f.finder.Find(name).CutShort
+	{"reading it was given up", (*owners).wasGivenUp},
+	{"it cannot be read", (*owners).isBroken},
+	{"the search for a pattern rule reached its bound", func(_ *owners, f *folder, name string, q question) bool {
+		return f.isReadable() && f.find(q.walk, name).CutShort
 	}},
 }
 
-// unknownClaim gives a name to the nearest makefile on its path if the answer is unknown.
-func (l *linker) unknownClaim(f *folder, q question) (c claim, answered bool) {
+// unknownBuilder gives a name to the nearest makefile on its path if the answer is unknown.
+func (o *owners) unknownBuilder(f *folder, q question) (builder, bool) {
+	if q.use == guessed || f == o.folders.top {
+		return builder{}, false
+	}
 	name := fspath.Rel(f.Dir, q.path)
-	if q.use == guessed || f == l.top {
-		return c, false
-	}
 	for _, unknown := range unknowns {
-		if unknown.holds(l, f, name, q) {
-			l.unknown = true
-			return claim{f, name, "unknown, since " + unknown.name + ", so its own make decides"}, true
+		if unknown.holds(o, f, name, q) {
+			o.found.hasUnknown = true
+			return builder{f, name, "unknown, since " + unknown.name + ", so its own make decides"}, true
 		}
 	}
-	if f.read.Problem == reader.NoProblem && l.includeMayDefine(f, name, l.project.Exists(q.path)) {
-		if first := l.folders[f.Place]; first.read.SeesGoals && l.project.Exists(q.path) { // one reading's includes do for all sources
-			f = first
-		} else {
-			f.noteAsked(name)
-		}
-		l.activate(f) // once its includes are made, the graph is linked again
+	exists := o.folders.project.Exists(q.path)
+	if !f.isReadable() || !o.includeMayDefine(f, name, exists) {
+		return builder{}, false
 	}
-	return c, false
+	first := o.folders.at(f.Place)
+	if first.read.SeesGoals && exists { // one reading's includes do for all sources
+		f = first
+	} else {
+		f.noteAsked(name)
+	}
+	o.needsIncludesOf(q.walk, f) // once they are made, the graph is linked again
+	return builder{}, false
 }
 
-func (l *linker) isCalledInto(f *folder, q question) bool {
-	return q.asker.callsInto(f.Dir) || l.top.callsInto(f.Dir)
-}
-
-func (l *linker) wasGivenUp(f *folder, name string, q question) bool {
-	if f.read.Problem != reader.GivenUp || l.isCalledInto(f, q) || l.project.Exists(q.path) && !l.outlineOf(f).MayBuild(name) {
+// isForCalls reports whether a makefile may need what only a hand-written call gives it, in a project that is not written for the shim.
+func (o *owners) isForCalls(f *folder, q question) bool {
+	if o.request.Marked {
 		return false
 	}
-	l.notice(fmt.Sprintf("gave up reading %s, so its own make decides what is stale there: %s", l.literal(f.Source), f.read.Detail))
+	return o.calls.hasStepInto(q.asker, f.Dir) || o.calls.hasStepInto(o.folders.top, f.Dir)
+}
+
+func (o *owners) wasGivenUp(f *folder, name string, q question) bool {
+	if f.read.Problem != reader.GivenUp || o.isForCalls(f, q) {
+		return false
+	}
+	if o.folders.project.Exists(q.path) && !o.folders.outlineOf(f).MayBuild(name) {
+		return false
+	}
+	o.found.notice("gave up reading %s, so its own make decides what is stale there: %s", o.found.literal(f.Source), f.read.Detail)
 	return true
 }
 
-func (l *linker) isBroken(f *folder, name string, q question) bool {
-	if f.read.Problem != reader.Broken || l.isCalledInto(f, q) && !l.Marked {
+func (o *owners) isBroken(f *folder, name string, q question) bool {
+	if f.read.Problem != reader.Broken || o.isForCalls(f, q) {
 		return false
 	}
-	found := f.finder.Find(name)
+	found := f.find(q.walk, name)
 	isSurelyTree := f.Fragments && !strings.HasSuffix(f.Source, marker.RulesFragment)
-	hasRule := found.Recipe.Origin == rules.Written && !found.CatchAll || l.outlineOf(f).Fits(name)
-	nobodyElse := q.use == needed && q.own.Recipe.Origin == rules.NoRecipe && !q.own.Declared && !l.project.Exists(q.path)
-	return isSurelyTree || hasRule || nobodyElse || l.Marked && q.use == needed
+	hasRule := found.Recipe.Origin == rules.Written && !found.CatchAll || o.folders.outlineOf(f).Fits(name)
+	isUnheardOf := q.own.Recipe.Origin == rules.NoRecipe && !q.own.Declared && !o.folders.project.Exists(q.path)
+	return isSurelyTree || hasRule || q.use == needed && (isUnheardOf || o.request.Marked)
 }
 
 // includeMayDefine reports whether f can make an include that may have a rule for the
 // name. Without the marker, a target in what that include is made from must fit, or for an existing file have its name.
-func (l *linker) includeMayDefine(f *folder, name string, exists bool) bool {
-	if f.madeIncludes == nil {
-		f.madeIncludes = l.findMadeIncludes(f)
+func (o *owners) includeMayDefine(f *folder, name string, exists bool) bool {
+	made := o.madeIncludesOf(f)
+	if o.request.Marked {
+		return made.exist
 	}
-	made := f.madeIncludes
-	return made.exist && l.Marked || made.someMissing && l.outlineOf(f).Writes(name) || slices.ContainsFunc(made.sources, func(o *scan.Outline) bool {
-		return o.HasBase(name) || !exists && o.Fits(name)
+	if made.someMissing && o.folders.outlineOf(f).Writes(name) {
+		return true
+	}
+	return slices.ContainsFunc(made.sources, func(source *scan.Outline) bool {
+		return source.HasBase(name) || !exists && source.Fits(name)
 	})
 }
 
@@ -94,22 +106,30 @@ type madeIncludes struct {
 	sources []*scan.Outline
 }
 
-func (l *linker) findMadeIncludes(f *folder) *madeIncludes {
-	made, seen := &madeIncludes{}, map[string]bool{}
+func (o *owners) madeIncludesOf(f *folder) *madeIncludes {
+	if made := o.madeIncludes[f]; made != nil {
+		return made
+	}
+	made := &madeIncludes{}
+	o.madeIncludes[f] = made
+	seen := map[string]bool{}
 	for _, include := range f.read.Makefiles {
 		if makefile.NamesDepfile(include.Name) {
 			continue
 		}
-		rule := f.finder.Find(include.Name)
+		rule := f.find(newWalk(), include.Name)
 		if rule.Recipe.Origin != rules.Written || rule.CatchAll {
 			continue
 		}
-		made.exist, made.someMissing = true, made.someMissing || include.Missing
+		made.exist = true
+		made.someMissing = made.someMissing || include.Missing
 		for _, p := range rule.Prereqs {
-			if !seen[p.Name] && !l.Marked && mayBeMakefileText(p.Name) {
-				text, _ := l.seen.Read(f.path(p.Name))
-				seen[p.Name], made.sources = true, append(made.sources, scan.NewOutline(text, l.given, scan.NoIncludes))
+			if seen[p.Name] || o.request.Marked || !mayBeMakefileText(p.Name) {
+				continue
 			}
+			seen[p.Name] = true
+			text, _ := o.folders.seen.Read(f.path(p.Name))
+			made.sources = append(made.sources, scan.NewOutline(text, o.folders.given, scan.NoIncludes))
 		}
 	}
 	return made

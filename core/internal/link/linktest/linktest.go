@@ -52,14 +52,14 @@ func Project(t *testing.T, files Files) (*reader.Reader, linker.Request) {
 	r.Context, r.Report = t.Context(), func(string, bool) {}
 	request := reader.Request{Dir: top, Makefiles: []string{"Makefile"}, Setting: reader.NewSetting(env, argparse.Command{}), Needed: true}
 	none := func(string, digest.Sum) []graph.ExtraPrereq { return nil }
-	return r, linker.Request{Root: top, Source: top + "/Makefile", Top: request, Inspect: true, ExtraPrereqs: none}
+	return r, linker.Request{Root: top, Source: top + "/Makefile", Top: request, Purpose: linker.Goals, ExtraPrereqs: none}
 }
 
 // Link links every target of the project.
 func Link(t *testing.T, files Files) linker.Result {
 	t.Helper()
 	r, request := Project(t, files)
-	request.Everything = true
+	request.Purpose = linker.Everything
 	result, err := linker.Link(r, request)
 	if err != nil {
 		t.Fatal(err)

@@ -9,7 +9,11 @@ import (
 
 func TestNamesSurviveTheCommandLine(t *testing.T) {
 	odd := []string{"my lib", "--goals", "$(shell x)", "a@41", "größe", "'\"`;\n"}
-	want := &Job{Dir: odd[0], Makefile: "Makefile", Targets: odd, Fresh: odd, Shared: []Shared{{odd[1], SharedDoubleColon, odd}}, Siblings: true}
+	want := &Job{
+		What:   What{Dir: odd[0], Makefile: "Makefile", Targets: odd, Added: []Edge{{odd[1], odd[2]}}},
+		Others: Others{Fresh: odd, Shared: []Shared{{odd[1], SharedDoubleColon, odd}}},
+		How:    How{Exports: "3", Sharing: Sharing{Siblings: true}, Turn: Turn{Watch: Span{odd[0], 4, 9}}},
+	}
 	line := want.String()
 	if i := strings.IndexAny(line, "$'\"`;\n(),%#"); i >= 0 {
 		t.Errorf("%s has a %q", line, line[i])

@@ -1,135 +1,142 @@
 package planner
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
-
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/callback"
+	"autorecurse/core/internal/plan/order"
+	"autorecurse/core/internal/store/observe"
 )
 
-// Check is a second look at the files of fresh targets, after recipes have run.
-type Check struct {
-	callback.Watch
-	// Thorough says that a disturbing recipe came first. The others are only
-	// expected to rewrite files that have no recipe, as a generator's stamp rule does.
-	Thorough bool
-	// Needs must be built first. Without any, the check follows the one before it.
-	Needs []Need
+// This file lists what must be looked at again once the recipes ahead of a sub-make have ended.
+
+// addChecks gives each job that is behind a recipe its watch. Fresh ones with the same recipes ahead share a check.
+func (p *planner) addChecks() (checks []*Check) {
+	byMoment := map[moment]*Check{}
+	byAhead := map[order.Recipes][]*Check{}
+	listed := make([]int, len(p.Files))
+	for i, g := range p.groups {
+		if g.Job == nil || g.moment.ahead == 0 {
+			continue
+		}
+		g.Watch = p.watchReading(g)
+		if !g.Job.How.Turn.IfChanged {
+			continue
+		}
+		p.watchFiles(g, lister{p, g.Watch, listed, i + 1})
+		if byMoment[g.moment] == nil {
+			check := &Check{Number: len(checks) + 1}
+			checks = append(checks, check)
+			byMoment[g.moment] = check
+			byAhead[g.moment.ahead] = append(byAhead[g.moment.ahead], check)
+		}
+		g.Check = byMoment[g.moment]
+		g.Check.SubMakes = append(g.Check.SubMakes, g.SubMake)
+	}
+	p.watchTop(byAhead, listed)
+	return checks
 }
 
-// NoCheck marks a batch that runs unconditionally.
-const NoCheck = -1
+func (p *planner) watchReading(g *group) *callback.Watch {
+	folder := &p.Folders[g.Folder]
+	if folder.CallInCharge { // the call has read the makefile at its own turn
+		return &callback.Watch{}
+	}
+	return &callback.Watch{Reading: p.inputsAt(folder.Inputs)}
+}
 
-// moment counts the disturbing recipes, and the sub-makes of a serial build, that come before a batch.
-type moment struct{ disturbances, turn int32 }
+func (p *planner) inputsAt(indexes []int32) []observe.Input {
+	inputs := make([]observe.Input, len(indexes))
+	for i, at := range indexes {
+		inputs[i] = p.Inputs[at]
+	}
+	return inputs
+}
 
-func (p *planner) momentOf(id graph.NodeID) moment { return moment{p.States[id].Disturbances, p.turn} }
+// watchFiles adds all that the folder's witness stands on.
+func (p *planner) watchFiles(g *group, list lister) {
+	folder := &p.Folders[g.Folder]
+	for _, id := range g.Targets {
+		list.node(id)
+	}
+	for _, id := range g.all {
+		list.prerequisites(id)
+	}
+	for _, other := range folder.Witness.Others {
+		g.Watch.Files = append(g.Watch.Files, other)
+		g.Watch.Times = append(g.Watch.Times, p.options.OtherTimes[other])
+	}
+	if !folder.CallInCharge {
+		g.Watch.Searched = p.inputsAt(folder.Listings)
+	}
+}
 
-func (p *planner) addChecks() {
-	var trailing, waiting []*Batch
-	for _, b := range p.Batches {
-		if b.Check != NoCheck && b.waits {
-			waiting = append(waiting, b)
-		} else if b.Check != NoCheck {
-			trailing = append(trailing, b)
+// watchTop has each check see whether the top make will find one of its own targets stale after all.
+func (p *planner) watchTop(checks map[order.Recipes][]*Check, listed []int) {
+	for _, id := range p.Reached {
+		node := &p.Nodes[id]
+		if node.Folder != graph.Top || !node.Is(graph.Recipe) || p.States[id].Runs {
+			continue
+		}
+		for _, check := range checks[p.Turns[id].Ahead] {
+			list := lister{p, &check.Top, listed, -check.Number}
+			list.node(id)
+			list.prerequisites(id)
 		}
 	}
-	p.checkInOrder(trailing)
-	p.checkAfterNeeds(waiting)
-	for _, b := range slices.Concat(trailing, waiting) {
-		p.watchFolder(b, &p.Checks[b.Check])
+}
+
+// lister adds files to one watch, each once.
+type lister struct {
+	*planner
+	watch *callback.Watch
+	// listed holds, by file, the mark of the last watch that has it.
+	listed []int
+	mark   int
+}
+
+func (l lister) prerequisites(id graph.NodeID) {
+	for _, e := range l.Nodes[id].Edges {
+		// As in "| build", a folder's time changes with each new file and means nothing.
+		onlyNeedsFolder := e.Is(graph.OrderOnly) && l.Stats[l.Nodes[e.To].File].IsFolder()
+		if l.Builds(id, e) && !onlyNeedsFolder {
+			l.node(e.To)
+		}
 	}
 }
 
-// watchFolder adds the files that only make knows of. After a disturbing recipe,
-// which may add a source or rewrite a makefile, it adds all that shaped the reading.
-func (p *planner) watchFolder(b *Batch, check *Check) {
-	folder := &p.Folders[b.Folder]
-	for _, other := range folder.Witness.Others {
-		check.Files, check.Times = append(check.Files, other), append(check.Times, p.OtherTimes[other])
-	}
-	if !check.Thorough || folder.CallInCharge {
+func (l lister) node(id graph.NodeID) {
+	node := &l.Nodes[id]
+	state := &l.States[id]
+	isPlanned := state.Runs && !state.Asked
+	if node.Is(graph.Phony) || isPlanned || l.listed[node.File] == l.mark {
 		return
 	}
-	inputs := folder.Inputs
-	if b.exposed { // otherwise a new file in another folder, such as the top's next object, is none of its business
-		inputs = slices.Concat(inputs, folder.Distant)
-	}
-	for _, at := range inputs {
-		check.Inputs = append(check.Inputs, p.Inputs[at])
-	}
+	l.listed[node.File] = l.mark
+	l.watch.Files = append(l.watch.Files, l.Files[node.File])
+	l.watch.Times = append(l.watch.Times, l.Stats[node.File].Modified)
 }
 
-// checkInOrder gives each moment one check. A file is listed once, as make
-// looks at a file once; so a later check relies on the earlier ones.
-func (p *planner) checkInOrder(batches []*Batch) {
-	slices.SortStableFunc(batches, func(a, b *Batch) int {
-		return cmp.Or(cmp.Compare(a.moment.disturbances, b.moment.disturbances), cmp.Compare(a.moment.turn, b.moment.turn))
-	})
-	visited, listed := make([]bool, len(p.Nodes)), make([]bool, len(p.Files))
-	var visit func(graph.NodeID, *Check)
-	visit = func(id graph.NodeID, check *Check) {
-		if visited[id] {
-			return
+// PackWatches returns the text of a file with all watches, those of each check side by side, and the span of each check.
+// It gives each job its own span. No span has a path yet.
+func (p *Plan) PackWatches() (data []byte, checks []callback.Span) {
+	pack := func(s *SubMake) {
+		span := &s.Job.How.Turn.Watch
+		span.From = len(data)
+		data = s.Watch.AppendTo(data)
+		span.To = len(data)
+	}
+	for _, check := range p.Checks {
+		from := len(data)
+		data = check.Top.AppendTo(data)
+		for _, s := range check.SubMakes {
+			pack(s)
 		}
-		visited[id] = true
-		if file := p.Nodes[id].File; !listed[file] {
-			listed[file] = p.list(id, check)
-		}
-		for _, e := range p.Nodes[id].Edges {
-			visit(e.To, check)
+		checks = append(checks, callback.Span{From: from, To: len(data)})
+	}
+	for _, s := range p.SubMakes {
+		if s.Watch != nil && s.Check == nil {
+			pack(s)
 		}
 	}
-	for i, b := range batches {
-		if i == 0 || batches[i-1].moment != b.moment {
-			p.Checks = append(p.Checks, Check{Thorough: b.moment.disturbances > 0})
-		}
-		b.Check = len(p.Checks) - 1
-		for _, id := range b.Targets {
-			visit(id, &p.Checks[b.Check])
-		}
-	}
-}
-
-// checkAfterNeeds gives batches that wait for the same work a check that waits for it too, even under -j.
-func (p *planner) checkAfterNeeds(batches []*Batch) {
-	type entry struct {
-		check int
-		file  graph.FileID
-	}
-	indexes, listed := map[string]int{}, map[entry]bool{}
-	listOnce := func(id graph.NodeID, check int) {
-		if e := (entry{check, p.Nodes[id].File}); !listed[e] {
-			listed[e] = p.list(id, &p.Checks[check])
-		}
-	}
-	for _, b := range batches {
-		key := fmt.Sprint(b.moment, b.Needs)
-		if _, known := indexes[key]; !known {
-			indexes[key] = len(p.Checks)
-			p.Checks = append(p.Checks, Check{Thorough: b.moment.disturbances > 0, Needs: slices.Clone(b.Needs)})
-		}
-		b.Check = indexes[key]
-		for _, id := range b.closure {
-			listOnce(id, b.Check)
-			for _, e := range p.Nodes[id].Edges {
-				if e.Is(graph.Crossing) {
-					listOnce(e.To, b.Check)
-				}
-			}
-		}
-	}
-}
-
-// list adds a node's file to a check, unless the check has no reason to look at it.
-func (p *planner) list(id graph.NodeID, check *Check) (listed bool) {
-	node, s := &p.Nodes[id], &p.States[id]
-	hasOwnRecipe := node.Is(graph.Recipe) && !node.Is(graph.Idle)
-	if node.Is(graph.Phony) || !s.Asked && (s.Runs || !check.Thorough && hasOwnRecipe) {
-		return false
-	}
-	check.Files, check.Times = append(check.Files, p.Files[node.File]), append(check.Times, p.Stats[node.File].Modified)
-	return true
+	return data, checks
 }

@@ -2,202 +2,254 @@ package planner
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"autorecurse/core/internal/link/exports"
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/plan/order"
 	"autorecurse/core/internal/sys/digest"
+	"autorecurse/core/internal/sys/fspath"
 )
 
-// members is what grouping remembers of a batch's targets.
-type members struct {
-	last          graph.NodeID
-	works         bool // some target is not fresh
-	hasStep       bool
-	awaitedBy     digest.Sum
-	prerequisites map[graph.NodeID]bool // those that other makes build
-	walk          int
+// group is a sub-make while it is planned.
+type group struct {
+	*SubMake
+	contents
+	last graph.NodeID
+	// works says that some target is not fresh.
+	works     bool
+	hasStep   bool
+	awaitedBy digest.Sum
+	// prerequisites holds those that other makes build.
+	prerequisites map[graph.NodeID]bool
+	moment        moment
+	// takesTurns says that it must not run beside another sub-make of its folder.
+	takesTurns bool
 }
 
-type latestKey struct {
-	folder  graph.FolderID
-	setting exports.ID
+// moment is equal for sub-makes that have the same recipes ahead.
+type moment struct {
+	ahead order.Recipes
+	// subMakes counts those with work so far, in a serial build. One starts only after all that it needs from others.
+	subMakes int
 }
 
-// separations are the reasons why a target does not join the latest sub-make
-// of its folder. A target with other variables never does.
+// grouping gives each asked node its sub-make, in the order of a serial build.
+type grouping struct {
+	*planner
+	search *search
+	// latest holds the last group of each folder, for each setting.
+	latest map[graph.FolderID]map[exports.ID]*group
+	// inherits holds the nodes that have variables for their prerequisites, or get some from a dependent.
+	inherits map[graph.NodeID]bool
+	working  int
+}
+
+// separations are the reasons why a target does not join the latest sub-make of its folder.
 var separations = []struct {
-	name  string
-	holds func(p *planner, b *Batch, id graph.NodeID) bool
+	name string
+	// yields says that the reason is not worth the variables that a file would lose.
+	yields bool
+	holds  func(*grouping, *group, graph.NodeID) bool
 }{
-	{"it remakes the makefiles, or has variables that depend on its name", (*planner).standsAlone},
-	{"-B reaches only one of them", func(p *planner, b *Batch, id graph.NodeID) bool { return p.Spared[id] != p.Spared[b.last] }},
-	{"a .WAIT or a hand-written call lies between", (*planner).isFenced},
-	{"a step, or the order of the goals, puts other work between", (*planner).isOutOfTurn},
-	{"a failure or a step that never ends would hold back too much", (*planner).wouldHoldBack},
-	{"it needs a folder that needs the sub-make", (*planner).wouldCloseCycle},
+	// lib/a: export NAME = $@
+	{"one of them remakes the makefiles, or has variables that depend on its name", false, (*grouping).standsAlone},
+	// make -B, for an include of a folder beside the top
+	{"-B reaches only one of them", false, (*grouping).differsUnderAlwaysMake},
+	// all: lib/a .WAIT lib/b
+	{"a .WAIT or a hand-written call lies between", false, (*grouping).isSeparated},
+	// all: lib/a setup lib/b
+	{"a serial build does other work between", false, (*grouping).isOutOfTurn},
+	// make -k, where lib/b needs gen/g.h and lib/a does not
+	{"under -k, a failure would hold back more than it must", true, (*grouping).failureWouldHoldBack},
+	// make -j lib/serve app, where app needs lib/a
+	{"a step that may never end would hold back other work", true, (*grouping).stepWouldHoldBack},
+	// lib/b needs gen/g.h, which needs lib/a
+	{"it needs a folder that needs the sub-make", false, (*grouping).wouldCloseCycle},
 }
 
-// group gives each asked node its batch.
-func (p *planner) group() {
-	for _, id := range p.Order {
-		f, node := &p.facts[id], &p.Nodes[id]
-		f.hasStep = p.States[id].Step && node.Is(graph.Phony)
-		for _, e := range node.Edges {
-			f.hasStep = f.hasStep || p.builds(id, e) && !p.cut(e) && p.facts[e.To].hasStep
-		}
-		printedByHand := p.DryRun && p.Folders[node.Folder].CallInRun && !node.Is(graph.Phony)
-		if f.asked && node.Folder != graph.Top && p.active(id) && !printedByHand {
-			p.join(p.batchFor(id), id)
-		}
+func (p *planner) groupTargets() {
+	gr := &grouping{
+		planner:  p,
+		search:   p.newSearch(),
+		latest:   map[graph.FolderID]map[exports.ID]*group{},
+		inherits: p.UnderVariables(),
 	}
-	for _, b := range p.Batches { // as make would come to them
-		slices.SortStableFunc(b.Targets, func(x, y graph.NodeID) int {
-			return cmp.Or(cmp.Compare(p.States[x].Entered, p.States[y].Entered), cmp.Compare(p.States[y].Position, p.States[x].Position))
-		})
-	}
-}
-
-func (p *planner) batchFor(id graph.NodeID) *Batch {
-	key := latestKey{p.Nodes[id].Folder, p.facts[id].setting}
-	b := p.latest[key]
-	for _, separation := range separations {
-		if b != nil && separation.holds(p, b, id) {
-			b = nil
+	for _, id := range p.Reached {
+		node := &p.Nodes[id]
+		isPrintedByCall := p.DryRun && p.Folders[node.Folder].CallInRun && node.Is(graph.ByCall) && !node.Is(graph.Phony)
+		isNestedGoal := p.facts[id].asked && node.Folder != graph.Top
+		if isNestedGoal && p.MayRun(id) && !isPrintedByCall {
+			gr.join(gr.groupFor(id), id)
 		}
 	}
-	if b == nil {
-		b = &Batch{Index: len(p.Batches), Folder: key.folder, Setting: key.setting, Check: NoCheck}
-		b.prerequisites, b.awaitedBy = map[graph.NodeID]bool{}, p.facts[id].awaitedBy
-		p.latest[key], p.Batches = b, append(p.Batches, b)
+	for _, g := range p.groups {
+		slices.SortStableFunc(g.Targets, p.asMakeComesToThem)
 	}
-	return b
 }
 
-func (p *planner) join(b *Batch, id graph.NodeID) {
-	f, s := &p.facts[id], &p.States[id]
-	if s.Work && !b.works && !p.Parallel {
-		p.turn++
-	}
-	f.batch, b.Targets, b.last = b, append(b.Targets, id), id
-	b.works, b.hasStep = b.works || s.Work, b.hasStep || f.hasStep
-	b.moment, b.trails = p.momentOf(id), s.Trails
-	if f.awaitedBy != b.awaitedBy {
-		b.awaitedBy += f.awaitedBy
-	}
-	p.walks++
-	p.eachForeign(id, func(to graph.NodeID) { b.prerequisites[to] = true })
+func (p *planner) asMakeComesToThem(x, y graph.NodeID) int {
+	return cmp.Or(cmp.Compare(p.Turns[x].First, p.Turns[y].First), cmp.Compare(p.Turns[y].Last, p.Turns[x].Last))
 }
 
-// eachForeign visits the nodes that other makes must build before a node's own make can.
-func (p *planner) eachForeign(id graph.NodeID, visit func(graph.NodeID)) {
-	for _, e := range p.Nodes[id].Edges {
-		if to := &p.facts[e.To]; p.builds(id, e) && p.active(e.To) {
-			if p.cut(e) {
-				visit(e.To)
-			} else if to.walk != p.walks {
-				to.walk = p.walks
-				p.eachForeign(e.To, visit)
-			}
+func (gr *grouping) groupFor(id graph.NodeID) *group {
+	folder := gr.Nodes[id].Folder
+	setting := gr.facts[id].setting
+	latest := gr.latest[folder][setting]
+	switch {
+	case gr.latest[folder] == nil:
+		gr.latest[folder] = map[exports.ID]*group{}
+	case latest == nil:
+		gr.splits = append(gr.splits, Split{id, "it gets other variables"})
+	default:
+		why, isApart := gr.separation(latest, id)
+		if !isApart {
+			return latest
+		}
+		gr.splits = append(gr.splits, Split{id, why})
+	}
+	g := &group{
+		SubMake:       &SubMake{Folder: folder, Setting: setting},
+		awaitedBy:     gr.facts[id].awaitedBy,
+		prerequisites: map[graph.NodeID]bool{},
+	}
+	gr.latest[folder][setting] = g
+	gr.groups = append(gr.groups, g)
+	return g
+}
+
+func (gr *grouping) separation(g *group, id graph.NodeID) (why string, isApart bool) {
+	for _, rule := range separations {
+		if !rule.holds(gr, g, id) {
+			continue
+		}
+		if !rule.yields || !gr.sharesVariables(g, id) {
+			return rule.name, true
 		}
 	}
+	return "", false
 }
 
-func (p *planner) standsAlone(b *Batch, id graph.NodeID) bool {
-	const alone = graph.Makefiles | graph.Personal
-	return p.Nodes[id].Is(alone) || p.Nodes[b.last].Is(alone)
+// sharesVariables reports whether a target and a group need the same work, which inherits variables from one of them.
+func (gr *grouping) sharesVariables(g *group, id graph.NodeID) bool {
+	if !gr.Folders[g.Folder].Scoped {
+		return false
+	}
+	const otherMakes = graph.Crossing | graph.Watching
+	ofGroup := gr.ReachWithout(otherMakes, g.Targets)
+	for needed := range gr.ReachWithout(otherMakes, []graph.NodeID{id}) {
+		if ofGroup[needed] && gr.inherits[needed] && gr.States[needed].Runs {
+			return true
+		}
+	}
+	return false
 }
 
-func (p *planner) isFenced(b *Batch, id graph.NodeID) bool {
-	return p.States[id].Fence != p.States[b.last].Fence
+func (gr *grouping) join(g *group, id graph.NodeID) {
+	facts := &gr.facts[id]
+	works := gr.States[id].Work
+	if works && !g.works && !gr.Parallel {
+		gr.working++
+	}
+	facts.group = g
+	g.Targets = append(g.Targets, id)
+	g.last = id
+	g.works = g.works || works
+	g.hasStep = g.hasStep || facts.hasStep
+	g.moment = gr.momentOf(id)
+	if facts.awaitedBy != g.awaitedBy {
+		g.awaitedBy += facts.awaitedBy
+	}
+	for _, needed := range gr.search.fromOtherMakes(id) {
+		g.prerequisites[needed] = true
+	}
 }
 
-// isOutOfTurn looks at what a serial build does between the batch's last target and the new one.
+func (gr *grouping) momentOf(id graph.NodeID) moment { return moment{gr.Turns[id].Ahead, gr.working} }
+
+func (gr *grouping) standsAlone(g *group, id graph.NodeID) bool {
+	const alone = graph.Makefiles | graph.NameInExports
+	return gr.Nodes[id].Is(alone) || gr.Nodes[g.last].Is(alone)
+}
+
+func (gr *grouping) differsUnderAlwaysMake(g *group, id graph.NodeID) bool {
+	return gr.Spared[id] != gr.Spared[g.last]
+}
+
+func (gr *grouping) isSeparated(g *group, id graph.NodeID) bool { return gr.Separated(g.last, id) }
+
+// isOutOfTurn looks at what a serial build does between the group's last target and the new one.
 // Files may change places, as under -j, but nothing may pass a step.
-func (p *planner) isOutOfTurn(b *Batch, id graph.NodeID) bool {
-	s, last := &p.States[id], &p.States[b.last]
-	if !s.Work && !b.works { // they share one second look at their files
-		return p.momentOf(id) != b.moment
+func (gr *grouping) isOutOfTurn(g *group, id graph.NodeID) bool {
+	works := gr.States[id].Work
+	if !works && !g.works { // they would share one check
+		return gr.momentOf(id) != g.moment
 	}
-	afterOwnStep := b.hasStep
-	for _, between := range p.Order[last.Position+1 : s.Position] {
-		node, state, f := &p.Nodes[between], &p.States[between], &p.facts[between]
-		if node.Folder == b.Folder && f.batch == nil {
-			afterOwnStep = afterOwnStep || f.hasStep
+	if gr.Parallel {
+		return false
+	}
+	isOtherGoal := gr.Turns[id].Goal != gr.Turns[g.last].Goal
+	keepsItsPlace := !works || gr.facts[id].hasStep
+	afterOwnStep := g.hasStep
+	passed := map[graph.FolderID]bool{} // the folders of the recipes that it would pass
+	for _, between := range gr.Between(g.last, id) {
+		node := &gr.Nodes[between]
+		facts := &gr.facts[between]
+		if node.Folder == g.Folder && facts.group == nil {
+			afterOwnStep = afterOwnStep || facts.hasStep
 			continue
 		}
-		isNeeded := state.Position >= s.Entered
-		mayRun := state.Runs || f.batch != nil || node.Folder == graph.Top && node.Is(graph.Recipe) && p.active(between)
+		runs := gr.States[between].Runs
+		isTopsRecipe := node.Folder == graph.Top && node.Is(graph.Recipe) && gr.MayRun(between)
+		mayRun := runs || facts.group != nil || isTopsRecipe
+		isPassed := runs && !gr.Leads(id, between)
 		switch {
-		case p.Parallel:
-			if !s.Work && state.Disturbances != s.Disturbances && state.Runs {
-				return true
-			}
-		case state.Step && node.Is(graph.Phony), mayRun && afterOwnStep:
+		case gr.isPhonyStep(between), mayRun && afterOwnStep:
 			return true
-		case state.Runs && (s.Goal != last.Goal || !isNeeded && (!s.Work || p.facts[id].hasStep)):
+		case runs && isOtherGoal, isPassed && keepsItsPlace:
 			return true
+		case isPassed:
+			passed[node.Folder] = true
 		}
 	}
-	return false
+	return gr.hasSourceIn(id, passed)
 }
 
-// wouldHoldBack is about a sub-make that fails or ends as a whole. Under -j, a
-// step may be a server. Under -k, only what needs a failed target may be skipped.
-func (p *planner) wouldHoldBack(b *Batch, id graph.NodeID) bool {
-	f := &p.facts[id]
-	failsAsAWhole := p.KeepGoing && !p.MarksFailures
-	if !slices.Equal(f.stoppers, p.facts[b.last].stoppers) || failsAsAWhole && f.awaitedBy != b.awaitedBy {
-		return true
+// hasSourceIn reports whether make comes to a file without a rule in one of the folders on its way to a target.
+// A recipe there may write it on the side.
+func (gr *grouping) hasSourceIn(id graph.NodeID, folders map[graph.FolderID]bool) bool {
+	dirs := map[string]bool{}
+	for folder := range folders {
+		dirs[gr.Folders[folder].Dir] = true
 	}
-	return p.Parallel && f.awaitedBy != b.awaitedBy && (f.hasStep && b.awaitedBy != 0 || b.hasStep && f.awaitedBy != 0)
-}
-
-func (p *planner) wouldCloseCycle(b *Batch, id graph.NodeID) bool {
-	var added []graph.NodeID
-	p.walks++
-	p.eachForeign(id, func(to graph.NodeID) {
-		if !b.prerequisites[to] {
-			added = append(added, to)
-		}
+	own := gr.Folders[gr.Nodes[id].Folder].Dir
+	turn := &gr.Turns[id]
+	return len(dirs) > 0 && slices.ContainsFunc(gr.Reached[turn.First:turn.Last], func(needed graph.NodeID) bool {
+		node := &gr.Nodes[needed]
+		dir := gr.Files[node.File].Dir
+		return dirs[dir] && !fspath.Within(own, dir) && !node.Is(graph.Recipe|graph.Phony)
 	})
-	return p.leadsTo(b, added)
 }
 
-// leadsTo reports whether building any of the nodes would wait for the batch.
-func (p *planner) leadsTo(goal *Batch, nodes []graph.NodeID) bool {
-	p.walks++
-	for ; len(nodes) > 0; nodes = nodes[1:] {
-		switch f := &p.facts[nodes[0]]; {
-		case f.batch == goal:
-			return true
-		case f.batch != nil && f.batch.walk != p.walks:
-			f.batch.walk = p.walks
-			nodes = slices.AppendSeq(nodes, maps.Keys(f.batch.prerequisites))
-		case f.batch == nil && f.walk != p.walks:
-			f.walk = p.walks
-			p.eachForeign(nodes[0], func(to graph.NodeID) { nodes = append(nodes, to) })
-		}
-	}
-	return false
+// failureWouldHoldBack is about a sub-make that starts, and fails, as a whole.
+func (gr *grouping) failureWouldHoldBack(g *group, id graph.NodeID) bool {
+	facts := &gr.facts[id]
+	needsOthers := !slices.Equal(facts.stoppers, gr.facts[g.last].stoppers)
+	return gr.options.KeepGoing && (needsOthers || facts.awaitedBy != g.awaitedBy)
 }
 
-// putStepsLast has a sub-make that may never end wait for those in its folder
-// that other recipes need. They take turns, so it would keep them out.
-func (p *planner) putStepsLast() {
-	if !p.Parallel || p.KeepGoing {
-		return
+// stepWouldHoldBack is about a step that may be a server.
+func (gr *grouping) stepWouldHoldBack(g *group, id graph.NodeID) bool {
+	facts := &gr.facts[id]
+	if !gr.Parallel || facts.awaitedBy == g.awaitedBy {
+		return false
 	}
-	for _, step := range p.Batches {
-		if !step.hasStep || step.awaitedBy != 0 || !step.takesTurns {
-			continue
-		}
-		for _, other := range p.Batches {
-			isSibling := other != step && other.takesTurns && other.Job.Dir == step.Job.Dir && p.States[other.last].Fence == p.States[step.last].Fence
-			if isSibling && other.awaitedBy != 0 && !p.leadsTo(step, []graph.NodeID{other.last}) {
-				step.prerequisites[other.last], step.Needs = true, append(step.Needs, Need{Batch: other})
-			}
-		}
-	}
+	holdsBackGroup := facts.hasStep && g.awaitedBy != 0
+	isHeldBack := g.hasStep && facts.awaitedBy != 0
+	return holdsBackGroup || isHeldBack
+}
+
+func (gr *grouping) wouldCloseCycle(g *group, id graph.NodeID) bool {
+	added := slices.DeleteFunc(gr.search.fromOtherMakes(id), func(needed graph.NodeID) bool { return g.prerequisites[needed] })
+	return gr.search.waitsFor(added, g)
 }

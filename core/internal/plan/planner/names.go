@@ -11,126 +11,144 @@ import (
 	"autorecurse/core/internal/sys/realmake"
 )
 
-// nameTargets ties the batches to the names that the top make knows.
-func (p *planner) nameTargets() {
-	named, batchNames := map[string]bool{}, map[string]bool{}
-	for _, b := range p.Batches {
-		b.Name = strings.ReplaceAll(maketext.Word(p.Literal(b.Targets[0])), ":", "@3A") + "+"
-		if more := len(b.Targets) - 1; more > 0 {
-			b.Name += strconv.Itoa(more)
-		}
-		for batchNames[b.Name] { // a makefile that reads in several ways
-			b.Name += "+"
-		}
-		batchNames[b.Name] = true
-	}
-	stub := func(e graph.Edge) {
-		if e.Name == "" || !e.Is(graph.Crossing) || named[e.Name] {
-			return
-		}
-		named[e.Name] = true
-		if file := p.Nodes[e.To].File; p.Old[file] {
-			p.Flags = append(p.Flags, "-o", e.Name)
-		} else if p.New[file] {
-			p.Flags = append(p.Flags, "-W", e.Name)
-		}
-		if node := &p.Nodes[e.To]; node.Folder == graph.Top { // another spelling of its own target
-			p.Links = append(p.Links, Link{Name: e.Name, Needs: []Need{{Name: node.Name}}})
-			return
-		}
-		need, _ := p.needFor(e)
-		node, b := &p.Nodes[e.To], need.Batch
-		if b != nil && b.Job != nil && b.Own == "" && node.Is(graph.Personal) && !p.DryRun {
-			b.Own = e.Name
-		}
-		p.Stubs = append(p.Stubs, Stub{Name: e.Name, Batch: b, Mark: p.gated(need, e.To).Mark, Phony: node.Is(graph.Phony) && !p.Old[node.File], Changes: b != nil && p.changesFile(e.To)})
-	}
+// This file ties the sub-makes to the names that the top make knows.
+
+// naming is the state of that.
+type naming struct {
+	*planner
+	result  *Plan
+	hasStub map[string]bool
+}
+
+func (p *planner) plan(checks []*Check) *Plan {
+	n := naming{p, &Plan{Verdict: p.Verdict, Checks: checks, Splits: p.splits}, map[string]bool{}}
+	n.nameSubMakes()
 	for _, root := range p.Roots {
-		stub(root)
+		n.addStub(root)
 	}
 	if p.Folders[graph.Top].PinnedAlways {
-		p.Flags = append(p.Flags, "-B")
+		n.result.Flags = append(n.result.Flags, "-B")
 	}
-	var callers []graph.NodeID
-	for _, id := range p.Order {
-		node := &p.Nodes[id]
-		if node.Folder != graph.Top {
+	for _, id := range p.Reached {
+		if p.Nodes[id].Folder == graph.Top {
+			n.addLink(id)
+		}
+	}
+	return n.result
+}
+
+func (n naming) nameSubMakes() {
+	isTaken := map[string]bool{}
+	for _, g := range n.groups {
+		g.Name = strings.ReplaceAll(maketext.Word(n.Literal(g.Targets[0])), ":", "@3A") + "+"
+		if more := len(g.Targets) - 1; more > 0 {
+			g.Name += strconv.Itoa(more)
+		}
+		for isTaken[g.Name] { // a makefile that reads in several ways
+			g.Name += "+"
+		}
+		isTaken[g.Name] = true
+		n.result.SubMakes = append(n.result.SubMakes, g.SubMake)
+	}
+}
+
+// addStub gives the top a rule for a name that it cannot build itself.
+func (n naming) addStub(e graph.Edge) {
+	if e.Name == "" || !e.Is(graph.Crossing) || n.hasStub[e.Name] {
+		return
+	}
+	n.hasStub[e.Name] = true
+	plan := n.result
+	node := &n.Nodes[e.To]
+	if n.Old[node.File] {
+		plan.Flags = append(plan.Flags, "-o", e.Name)
+	} else if n.New[node.File] {
+		plan.Flags = append(plan.Flags, "-W", e.Name)
+	}
+	need, _ := n.needFor(e.To)
+	if node.Folder == graph.Top { // another spelling of its own target
+		plan.Links = append(plan.Links, Link{Name: e.Name, Needs: []Need{need}})
+		return
+	}
+	s := need.SubMake
+	needsItsName := node.Is(graph.NameInExports) && !n.DryRun
+	if needsItsName && s != nil && s.Job != nil && s.Own == "" {
+		s.Own = e.Name
+	}
+	plan.Stubs = append(plan.Stubs, Stub{
+		Name:    e.Name,
+		SubMake: s,
+		Phony:   node.Is(graph.Phony) && !n.Old[node.File],
+		Changes: s != nil && changesFile(n.Verdict, e.To),
+	})
+}
+
+// addLink tells the top what its makefile does not say of one of its targets.
+func (n naming) addLink(id graph.NodeID) {
+	node := &n.Nodes[id]
+	state := &n.States[id]
+	link := Link{
+		Name:    node.Name,
+		Virtual: node.Is(graph.Virtual),
+		Forced:  state.Forced,
+		Stale:   state.Work,
+	}
+	if node.Is(graph.PinnedPhony) {
+		n.result.Pins.Phony = append(n.result.Pins.Phony, node.Name)
+	}
+	if node.Is(graph.Awaited) && n.RunsRecipes() {
+		link.Late = callback.LateJob(node.Name, node.Is(graph.Declared))
+	}
+	for _, e := range node.Edges {
+		if e.Is(graph.Pinned) {
+			addPin(&n.result.Pins, node, callback.Edge{Target: node.Name, Prereq: n.Nodes[e.To].Name})
+		}
+		if !e.Is(graph.Added) {
+			n.addStub(e)
 			continue
 		}
-		link := Link{Name: node.Name, Virtual: node.Is(graph.Virtual), Forced: p.States[id].Forced, Stale: p.States[id].Work, Phony: node.Is(graph.PinnedPhony)}
-		if node.Is(graph.Awaited) && p.RunsRecipes() {
-			link.Late = callback.LateJob(node.Name, node.Is(graph.Declared))
+		if !n.Builds(id, e) {
+			continue
 		}
-		for _, e := range node.Edges {
-			if e.Is(graph.Pinned) {
-				link.Pinned = append(link.Pinned, p.Nodes[e.To].Name)
-			}
-			if !e.Is(graph.Added) {
-				stub(e)
-			} else if need, ok := p.needFor(e); (ok || need.Name != "") && p.builds(id, e) {
-				link.Needs = append(link.Needs, p.gated(need, e.To))
-			}
+		if !e.Is(graph.OrderOnly) && !link.Virtual {
+			link.Prereqs = append(link.Prereqs, e.Name)
+			n.addStub(e)
+			continue
 		}
-		if p.Version < realmake.V404 && node.Is(graph.Recipe) && p.active(id) {
-			for _, e := range p.waitsOf(id) {
-				need, _ := p.needFor(e)
-				link.Needs = append(link.Needs, need)
-			}
-		}
-		if node.Is(graph.Calls) && p.States[id].Runs {
-			callers = append(callers, id)
-			link.Needs = append(link.Needs, p.batchesBefore(id)...)
-		}
-		adds := link.Virtual || link.Forced || link.Phony || link.Late != nil || len(link.Needs)+len(link.Pinned) > 0
-		if adds && !node.Is(graph.DoubleColon) {
-			p.Links = append(p.Links, link)
+		need, _ := n.needFor(e.To)
+		if need != (Need{}) {
+			link.Needs = append(link.Needs, need)
 		}
 	}
-	p.waitForCallers(callers)
-}
-
-// A hand-written call holds no lock, so it and a batch in the same folder
-// take turns in the order of a serial build.
-func (p *planner) batchesBefore(caller graph.NodeID) []Need {
-	var needs []Need
-	for _, b := range p.Batches {
-		if p.meets(b, caller) && p.States[b.Targets[0]].Barrier <= p.States[caller].Barrier {
-			needs = append(needs, Need{Batch: b})
+	if n.Version < realmake.V404 && node.Is(graph.Recipe) && n.mayRun(id) {
+		for _, ahead := range n.waitsOf(id) {
+			need, _ := n.needFor(ahead)
+			link.Needs = append(link.Needs, need)
 		}
 	}
-	return needs
-}
-
-func (p *planner) waitForCallers(callers []graph.NodeID) {
-	for _, b := range p.Batches {
-		for _, caller := range callers {
-			need := Need{Name: p.Nodes[caller].Name}
-			if p.meets(b, caller) && p.States[b.Targets[0]].Barrier > p.States[caller].Barrier && !slices.Contains(b.Needs, need) {
-				b.Needs = slices.Insert(b.Needs, 0, need)
-			}
-		}
+	if node.Is(graph.Calls) && state.Runs {
+		link.Needs = append(link.Needs, n.takeTurnsWithCall(id)...)
+	}
+	changesRule := link.Virtual || link.Forced || link.Late != nil
+	addsPrerequisites := len(link.Needs) > 0 || len(link.Prereqs) > 0
+	if (changesRule || addsPrerequisites) && !node.Is(graph.DoubleColon) {
+		n.result.Links = append(n.result.Links, link)
 	}
 }
 
-func (p *planner) meets(b *Batch, caller graph.NodeID) bool {
-	return b.Job != nil && p.Nodes[caller].Enters(p.Folders[b.Folder].Dir)
-}
-
-// RootNeeds returns what the top make must build to reach the plan's roots.
-func (p *Plan) RootNeeds() []Need {
-	var needs []Need
-	batchOf := map[graph.NodeID]*Batch{}
-	for _, b := range p.Batches {
-		for _, id := range b.Targets {
-			batchOf[id] = b
+// takeTurnsWithCall orders a hand-written call, which holds no lock, and the sub-makes
+// in its folders as a serial build would. It returns those that come before the call.
+func (n naming) takeTurnsWithCall(call graph.NodeID) (before []Need) {
+	node := &n.Nodes[call]
+	need := Need{Name: node.Name}
+	for _, g := range n.groups {
+		switch {
+		case g.Job == nil || !node.Enters(n.Folders[g.Folder].Dir):
+		case !n.MustPrecede(call, g.Targets[0]):
+			before = append(before, Need{SubMake: g.SubMake})
+		case !slices.Contains(g.Needs, need):
+			g.Needs = slices.Insert(g.Needs, 0, need)
 		}
 	}
-	for _, root := range p.Roots {
-		if node := &p.Nodes[root.To]; node.Folder == graph.Top {
-			needs = append(needs, Need{Name: node.Name})
-		} else if b := batchOf[root.To]; b != nil {
-			needs = append(needs, Need{Batch: b})
-		}
-	}
-	return needs
+	return before
 }

@@ -6,33 +6,62 @@ import (
 	"autorecurse/core/internal/link/graph"
 )
 
-// maySplit reports whether a node's prerequisites may get sub-makes of their own.
-// Target-specific variables pass down within one make only.
-func (p *planner) maySplit(node *graph.Node) bool {
-	return node.Folder != graph.Top && !p.Folders[node.Folder].Scoped && !node.Is(graph.Makefiles)
+// This file gives a sub-make of their own to targets that only their own folder asks for.
+
+func (p *planner) splitOff(id graph.NodeID, why string) {
+	if !p.facts[id].splitOff {
+		p.facts[id].splitOff = true
+		p.splits = append(p.splits, Split{id, why})
+	}
 }
 
-// splitAtSteps keeps the order of "all: prepare sub/out". A sub-make starts
-// after all that it needs from other folders, so work that a phony step or a
-// .WAIT puts ahead of those gets its own. What comes first stays first, so only variables from further up could be lost.
+// maySplit reports whether the end of an edge may get a sub-make of its own.
+// Target-specific variables pass down within one make only, and a make deletes the intermediate files that it has built.
+func (p *planner) maySplit(id graph.NodeID, e graph.Edge) bool {
+	node := &p.Nodes[id]
+	if node.Folder == graph.Top || node.Is(graph.Makefiles) || p.Folders[node.Folder].Scoped {
+		return false
+	}
+	return !e.Is(graph.Crossing) && !p.Nodes[e.To].Is(graph.Intermediate)
+}
+
+// splitAtSteps keeps the order of "all: prepare sub/out". A sub-make starts after all that it
+// needs from other folders, so work that the makefile puts ahead of those must be split off.
 func (p *planner) splitAtSteps() {
-	latest := make([]int32, len(p.Nodes)) // the last barrier among the foreign nodes that each needs
-	underVariables := p.UnderVariables()
-	for _, id := range p.Order {
+	// latest holds, for each node, the last to run of those that it needs from other folders.
+	latest := map[graph.NodeID]graph.NodeID{}
+	note := func(id, needed graph.NodeID) {
+		known, has := latest[id]
+		if !has || p.MustPrecede(known, needed) {
+			latest[id] = needed
+		}
+	}
+	inherits := p.UnderVariables()
+	for _, id := range p.Reached {
 		node := &p.Nodes[id]
 		if node.Folder == graph.Top || node.Is(graph.Makefiles) {
 			continue
 		}
+		// In a serial build, a phony target's list says in which order to do things.
+		isListInOrder := node.Is(graph.Phony) && !p.Parallel
+		listsFolderLater := false
 		for _, e := range slices.Backward(node.Edges) {
-			switch to := &p.States[e.To]; {
-			case !p.builds(id, e) || !p.active(e.To):
-			case e.Is(graph.Crossing):
-				latest[id] = max(latest[id], to.Barrier)
-			default:
-				if to.Work && to.Barrier < latest[id] && !p.Nodes[e.To].Is(graph.Intermediate) && !underVariables[id] {
-					p.facts[e.To].promoted = true
-				}
-				latest[id] = max(latest[id], latest[e.To])
+			if !p.Builds(id, e) || !p.MayRun(e.To) {
+				continue
+			}
+			if e.Is(graph.Crossing) {
+				note(id, e.To)
+				listsFolderLater = listsFolderLater || isListInOrder && !e.Is(graph.Added) && p.Nodes[e.To].Folder != graph.Top
+				continue
+			}
+			later, hasLater := latest[id]
+			comesFirst := hasLater && p.MustPrecede(e.To, later) || listsFolderLater && p.States[e.To].OwnWork
+			canStandAlone := !p.Nodes[e.To].Is(graph.Intermediate|graph.Makefiles) && !inherits[id]
+			if comesFirst && canStandAlone && p.States[e.To].Work {
+				p.splitOff(e.To, "its makefile puts it ahead of another folder's target")
+			}
+			if needed, has := latest[e.To]; has {
+				note(id, needed)
 			}
 		}
 	}
@@ -41,34 +70,42 @@ func (p *planner) splitAtSteps() {
 // splitAtAddedOrders keeps "lib/all: | lib/clean" from another makefile. One make
 // would look at the files of all, and under -j build them, while clean still runs.
 func (p *planner) splitAtAddedOrders() {
-	for _, id := range p.Order {
+	for _, id := range p.Reached {
+		if p.Nodes[id].Folder == graph.Top {
+			continue
+		}
 		for _, e := range p.Nodes[id].Edges {
-			ordersOwnTargets := e.Is(graph.Added) && e.Is(graph.OrderOnly) && !e.Is(graph.Crossing) && p.Nodes[id].Folder != graph.Top
-			if ordersOwnTargets && p.builds(id, e) && p.States[e.To].Disturbs {
-				p.facts[e.To].promoted = true
+			ordersOwnTargets := e.Is(graph.Added) && e.Is(graph.OrderOnly) && !e.Is(graph.Crossing|graph.ForMakefile)
+			if ordersOwnTargets && p.Builds(id, e) && p.Turns[e.To].Through != 0 {
+				p.splitOff(e.To, "another makefile puts it ahead of a target of its folder")
 			}
 		}
 	}
 }
 
-// splitForKeepGoing splits sub-makes under -k. The top make skips a sub-make as a whole when a prerequisite
-// fails, so work beside such a prerequisite gets its own. A failure that only leaves a mark stops nothing.
+// splitForKeepGoing splits sub-makes under -k. The top make skips a sub-make as a whole
+// when a prerequisite fails, so work beside such a prerequisite gets its own.
 func (p *planner) splitForKeepGoing() {
-	for _, id := range p.Order {
-		node, f := &p.Nodes[id], &p.facts[id]
-		working := slices.DeleteFunc(slices.Clone(node.Edges), func(e graph.Edge) bool { return !p.builds(id, e) || !p.States[e.To].Work })
+	for _, id := range p.Reached {
+		node := &p.Nodes[id]
+		working := slices.DeleteFunc(slices.Clone(node.Edges), func(e graph.Edge) bool {
+			return !p.Builds(id, e) || !p.States[e.To].Work
+		})
+		var stoppers []graph.NodeID
 		for _, e := range working {
-			if to := &p.Nodes[e.To]; p.cut(e) && (!p.MarksFailures || to.Folder == graph.Top || to.Is(graph.Personal) || node.Is(graph.DoubleColon)) {
-				f.stoppers = append(f.stoppers, e.To)
+			if p.leavesSubMake(e) {
+				stoppers = append(stoppers, e.To)
 			} else if node.Folder != graph.Top {
-				f.stoppers = append(f.stoppers, p.facts[e.To].stoppers...)
+				stoppers = append(stoppers, p.facts[e.To].stoppers...)
 			}
 		}
-		slices.Sort(f.stoppers)
-		f.stoppers = slices.Compact(f.stoppers)
+		slices.Sort(stoppers)
+		stoppers = slices.Compact(stoppers)
+		p.facts[id].stoppers = stoppers
 		for _, e := range working {
-			if p.maySplit(node) && !e.Is(graph.Crossing) && len(p.facts[e.To].stoppers) < len(f.stoppers) && !p.Nodes[e.To].Is(graph.Intermediate) {
-				p.facts[e.To].promoted = true
+			needsFewer := len(p.facts[e.To].stoppers) < len(stoppers)
+			if needsFewer && p.maySplit(id, e) && !e.Is(graph.ForMakefile) {
+				p.splitOff(e.To, "under -k, it can be built although another folder fails")
 			}
 		}
 	}
@@ -77,19 +114,24 @@ func (p *planner) splitForKeepGoing() {
 // sharedWithSteps returns the work that a phony step's sub-make has in common with another. Built
 // first, it keeps the two from taking turns, which would be for ever if the step is a server.
 func (p *planner) sharedWithSteps() (shared []graph.NodeID) {
-	if !p.Parallel || len(p.Batches) < 2 {
+	if !p.Parallel || len(p.groups) < 2 {
 		return nil
 	}
-	users, hasStep := make([]int, len(p.Nodes)), make([]bool, len(p.Nodes))
-	for _, b := range p.Batches {
-		for _, id := range b.ownPart {
-			users[id], hasStep[id] = users[id]+1, hasStep[id] || b.hasStep
+	users := make([]int, len(p.Nodes))
+	isForStep := make([]bool, len(p.Nodes))
+	for _, g := range p.groups {
+		for _, id := range g.own {
+			users[id]++
+			isForStep[id] = isForStep[id] || g.hasStep
 		}
 	}
-	for _, id := range p.Order {
+	for _, id := range p.Reached {
 		for _, e := range p.Nodes[id].Edges {
-			isShared := users[id] == 1 && users[e.To] > 1 && hasStep[e.To] && p.active(e.To)
-			if isShared && p.maySplit(&p.Nodes[id]) && p.builds(id, e) && !p.cut(e) && !p.Nodes[e.To].Is(graph.Intermediate) {
+			startsSharedPart := users[id] == 1 && users[e.To] > 1
+			if !startsSharedPart || !isForStep[e.To] || !p.MayRun(e.To) {
+				continue
+			}
+			if p.maySplit(id, e) && p.Builds(id, e) && !p.facts[e.To].splitOff && !e.Is(graph.ForMakefile) {
 				shared = append(shared, e.To)
 			}
 		}

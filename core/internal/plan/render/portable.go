@@ -106,7 +106,7 @@ func (p *part) write() {
 		// What the makefile says itself may depend on its variables, so it is not repeated.
 		en := p.entries[id]
 		en.needs = slices.DeleteFunc(en.needs, func(need graph.NodeID) bool { return said[[2]string{p.spell(id), p.spell(need)}] })
-		if p.writeEntry(id, en); read.SeesGoals && !p.isFirstVersion && !p.Nodes[id].Is(graph.Virtual) {
+		if p.writeEntry(id, en); read.RulesSeeGoals && !p.isFirstVersion && !p.Nodes[id].Is(graph.Virtual) {
 			folder := fspath.Rel(p.dir, p.dirOf(id))
 			forwarded[folder] = append(forwarded[folder], p.spell(id))
 		}

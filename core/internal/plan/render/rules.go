@@ -2,7 +2,6 @@
 package render
 
 import (
-	"cmp"
 	"fmt"
 	"runtime"
 	"strings"
@@ -16,25 +15,22 @@ import (
 // Commands holds the arguments of the rule file's calls back to the binary.
 type Commands struct {
 	Self   string
-	Jobs   []string // by batch
+	Jobs   []string // by sub-make
 	Checks []string
 }
 
 const forceTarget = "sub-make/force"
 
-func checkName(index int) string { return fmt.Sprintf("sub-make/check.%d", index+1) }
-
 type ruleFile struct {
 	maketext.File
 	*planner.Plan
 	commands Commands
-	own      []string        // the targets that only this file has rules for
-	gates    map[string]bool // those of them that pass on the failure of one nested target
+	own      []string // the targets that only this file has rules for
 }
 
 // Rules returns the nested rule file that is to live at path.
 func Rules(p *planner.Plan, commands Commands, path string) (string, error) {
-	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}, map[string]bool{}}
+	f := &ruleFile{maketext.File{ExpandsTwice: p.ExpandsTwice}, p, commands, []string{forceTarget}}
 	f.Line("# Nested rule file, written by autorecurse for one run of make.")
 	f.Hidden(path, func() {
 		if p.Version < realmake.V404 && p.HasWaits() {
@@ -46,15 +42,13 @@ func Rules(p *planner.Plan, commands Commands, path string) (string, error) {
 		for _, link := range p.Links {
 			f.link(link)
 		}
-		if len(p.Batches) > 0 {
+		pinLast(&f.File, p.Pins)
+		if len(p.SubMakes) > 0 {
 			f.Line("autorecurse.self := %s", maketext.Command(commands.Self))
-			f.Line("autorecurse.changed :=")
 		}
-		for _, b := range p.Batches {
-			f.batch(b)
-		}
-		for i := range p.Checks {
-			f.check(i)
+		f.checks()
+		for i, s := range p.SubMakes {
+			f.subMake(s, commands.Jobs[i])
 		}
 		f.Line("ifdef .EXTRA_PREREQS")
 		f.Exempt(f.own...)
@@ -75,7 +69,7 @@ func Verdicts(p *planner.Plan, path string) (string, error) {
 		f.Line("%s : ;%s", f.Target(name), map[bool]string{true: " @:"}[stale])
 	}
 	for _, stub := range p.Stubs {
-		state(stub.Name, stub.Phony, stub.Batch != nil)
+		state(stub.Name, stub.Phony, stub.SubMake != nil)
 	}
 	for _, link := range p.Links {
 		if link.Virtual {
@@ -86,10 +80,10 @@ func Verdicts(p *planner.Plan, path string) (string, error) {
 }
 
 // stub gives a nested target an empty recipe. That keeps the top's implicit
-// rules off it, and has make look at the file again after the batch, so that an
+// rules off it, and has make look at the file again after the sub-make, so that an
 // untouched output rebuilds nothing. Without "+", -n takes the file as rebuilt.
 func (f *ruleFile) stub(stub planner.Stub) {
-	if _, err := maketext.Target(stub.Name); err != nil && stub.Batch == nil && !stub.Phony {
+	if _, err := maketext.Target(stub.Name); err != nil && stub.SubMake == nil && !stub.Phony {
 		return // a fresh file can do without a rule
 	}
 	if stub.Phony {
@@ -98,29 +92,19 @@ func (f *ruleFile) stub(stub planner.Stub) {
 	target := f.Target(stub.Name)
 	f.own = append(f.own, target)
 	switch {
-	case stub.Batch != nil && stub.Batch.Own == stub.Name: // it gets the batch's recipe, but only its own make may delete it
+	case stub.SubMake != nil && stub.SubMake.Own == stub.Name: // it gets the sub-make's recipe, but only its own make may delete it
 		f.Line(".PRECIOUS: %s", f.Prereq(stub.Name))
-	case stub.Batch == nil:
+	case stub.SubMake == nil:
 		f.Line("%s : ;", target)
-	case stub.Mark != "":
-		f.Line("%s : %s ; %s\n.PRECIOUS: %s", target, stub.Batch.Name, failIfMarked(stub.Mark), f.Prereq(stub.Name))
 	case f.DryRun && stub.Changes:
-		f.Line("%s : %s ; @", target, stub.Batch.Name)
+		f.Line("%s : %s ; @", target, stub.SubMake.Name)
 	default:
-		f.Line("%s : %s ; +@", target, stub.Batch.Name)
+		f.Line("%s : %s ; +@", target, stub.SubMake.Name)
 	}
-	if stub.Batch != nil && f.AllSecondary && f.Version >= realmake.V404 {
+	if stub.SubMake != nil && f.AllSecondary && f.Version >= realmake.V404 {
 		f.Line(".NOTINTERMEDIATE: %s", f.Prereq(stub.Name))
 	}
 }
-
-// isMarked tests for a failure's mark with $(realpath), which unlike $(wildcard) remembers no listing.
-func isMarked(mark string) string { return "$(realpath $(" + private.Marks + ")/" + mark + ")" }
-
-func failIfMarked(mark string) string { return "+@$(if " + isMarked(mark) + ",exit 2)" }
-
-// AnyMark is left along with each mark of a failure.
-const AnyMark = "any"
 
 func (f *ruleFile) link(link planner.Link) {
 	target, separator := f.Target(link.Name), "| "
@@ -129,34 +113,23 @@ func (f *ruleFile) link(link planner.Link) {
 		f.Line("%s :", target)
 		separator = ""
 	}
-	if link.Phony {
-		f.Phony(link.Name)
-	}
 	if link.Forced {
 		f.Line(".PHONY: %s\n%s : %s", forceTarget, target, forceTarget)
 	}
-	for _, force := range link.Pinned {
-		pin(&f.File, link.Name, force)
+	for _, prereq := range link.Prereqs {
+		f.Line("%s : %s", target, f.Prereq(prereq))
 	}
 	if link.Late != nil {
 		late(&f.File, f.commands.Self, link.Late)
 	}
 	for _, need := range link.Needs {
-		name := needName(&f.File, need)
-		if need.Mark != "" {
-			if name += "." + need.Mark; !f.gates[name] {
-				f.ownPhony(name)
-				f.Line("%s: %s ; %s", name, need.Batch.Name, failIfMarked(need.Mark))
-			}
-			f.gates[name] = true
-		}
-		f.Line("%s : %s%s", target, separator, name)
+		f.Line("%s : %s%s", target, separator, needName(&f.File, need))
 	}
 }
 
 func needName(f *maketext.File, need planner.Need) string {
-	if need.Batch != nil {
-		return need.Batch.Name
+	if need.SubMake != nil {
+		return need.SubMake.Name
 	}
 	return f.Prereq(need.Name)
 }
@@ -169,47 +142,48 @@ func (f *ruleFile) needs(list []planner.Need) string {
 	return needs.String()
 }
 
-func (f *ruleFile) batch(b *planner.Batch) {
-	name, needs := b.Name, f.needs(b.Needs)
-	f.ownPhony(name)
-	if b.Job == nil && b.Relay == nil {
-		f.Line("%s:%s", name, needs)
+func (f *ruleFile) subMake(s *planner.SubMake, job string) {
+	target := s.Name
+	needs := f.needs(s.Needs)
+	f.ownPhony(target)
+	if s.Job == nil {
+		f.Line("%s:%s", target, needs)
 		return
 	}
-	if b.Own != "" {
-		f.Line("%s: %s", name, f.Prereq(b.Own))
+	if s.Own != "" {
+		f.Line("%s: %s", target, f.Prereq(s.Own))
 		f.Line(".PHONY: %s", forceTarget)
-		name, needs = f.Target(b.Own)+" ", " "+forceTarget+needs
+		target = f.Target(s.Own) + " "
+		needs = " " + forceTarget + needs
 	}
-	f.plainShell(name)
-	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, f.commands.Jobs[b.Index])
-	var afterFailure string
-	if len(cmp.Or(b.Job, b.Relay).Blockers) > 0 {
-		afterFailure = isMarked(AnyMark)
-	}
+	f.plainShell(target)
+	command := fmt.Sprintf("$(autorecurse.self) %s %s", private.SubMake, job)
 	switch {
-	case b.Relay != nil:
-		f.Line("%s:%s ; +@$(if %s,%s)", name, needs, afterFailure, command)
-	case b.Check != planner.NoCheck:
-		f.Line("%s:%s %s ; +@$(if $(strip $(autorecurse.changed))%s,%s)", name, needs, checkName(b.Check), afterFailure, command)
-	case f.Question && b.Certain && f.Version < realmake.V402: // it would take the sub-make's "no" for an error
-		f.Line("%s:%s ; @%s", name, needs, command)
+	case s.Check != nil:
+		f.Line("%s:%s ; +@$(if $(autorecurse.check.%d),%s)", target, needs, s.Check.Number, command)
+	case f.Question && s.Certain && f.Version < realmake.V402: // it would take the sub-make's "no" for an error
+		f.Line("%s:%s ; @%s", target, needs, command)
 	default:
-		f.Line("%s:%s ; +@%s", name, needs, command)
+		f.Line("%s:%s ; +@%s", target, needs, command)
 	}
 }
 
-// check runs inside an expansion, so that make counts no command and can still
-// say "up to date". Any answer but the expected one counts as a change.
-func (f *ruleFile) check(index int) {
-	name, earlier := checkName(index), f.needs(f.Checks[index].Needs)
-	if earlier == "" && index > 0 {
-		earlier = " " + checkName(index-1)
+// checks defines a variable for each check, which is empty if its sub-makes can be skipped. The first of them
+// to come to its turn has the files looked at. That happens inside an expansion, so that make counts no command
+// and can still say "up to date". After any change, sub-makes may run that no check expects, so each looks for itself.
+func (f *ruleFile) checks() {
+	if len(f.Checks) == 0 {
+		return
 	}
-	f.ownPhony(name)
-	f.plainShell(name)
-	f.Line("%s:%s ; +@$(if $(strip $(autorecurse.changed))$(filter %s,$(shell $(autorecurse.self) %s %s)),,$(eval autorecurse.changed := yes))",
-		name, earlier, private.Unchanged, private.Recheck, f.commands.Checks[index])
+	f.Line("autorecurse.changed :=")
+	for i, check := range f.Checks {
+		name := fmt.Sprint("autorecurse.check.", check.Number)
+		look := fmt.Sprintf("$(shell $(autorecurse.self) %s %s)", private.Recheck, f.commands.Checks[i])
+		// Any answer but the expected one counts as a change.
+		note := fmt.Sprintf("$(if $(filter %s,%s),$(eval %s.done := yes),$(eval autorecurse.changed := yes))", private.Unchanged, look, name)
+		f.Line("%s.done :=", name)
+		f.Line("%s = $(if $(autorecurse.changed)$(%[1]s.done),,%s)$(autorecurse.changed)", name, note)
+	}
 }
 
 func (f *ruleFile) ownPhony(name string) {

@@ -67,8 +67,10 @@ func namedFromOutside(g *graph.Graph) []graph.Edge {
 func standaloneRule(f *maketext.File, g *graph.Graph, root graph.Edge, written map[string]bool) {
 	node, target := &g.Nodes[root.To], f.Target(root.Name)
 	folder := g.Folders[node.Folder]
-	j := callback.Job{Dir: fspath.Rel(g.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Targets: []string{node.Name}, Siblings: true, Step: node.Is(graph.Phony)}
-	if j.Step {
+	var j callback.Job
+	j.What = callback.What{Dir: fspath.Rel(g.Folders[graph.Top].Dir, folder.Dir), Makefile: folder.Makefile, Targets: []string{node.Name}}
+	j.How.Sharing = callback.Sharing{Siblings: true, Step: node.Is(graph.Phony)}
+	if node.Is(graph.Phony) {
 		f.Phony(root.Name)
 	}
 	type visit struct {
@@ -124,9 +126,9 @@ func topSpelling(g *graph.Graph, id graph.NodeID) string {
 }
 
 func tell(j *callback.Job, node *graph.Node, name string) {
-	list := &j.Built
+	list := &j.Others.Built
 	if node.Is(graph.Phony) {
-		list = &j.Fresh
+		list = &j.Others.Fresh
 	}
 	if name != "" && !slices.Contains(*list, name) {
 		*list = append(*list, name)

@@ -14,10 +14,10 @@ import (
 type question struct {
 	folder graph.FolderID
 	goals  []graph.NodeID
-	// secondHand holds the goals that a hand-written call builds.
-	secondHand map[graph.NodeID]bool
-	// overtaken says that the folder's make runs anyway, and will change the files.
-	overtaken bool
+	// leftToCall holds the goals that a hand-written call builds.
+	leftToCall map[graph.NodeID]bool
+	// runsAnyway says that the folder's make has other work, and will change the files.
+	runsAnyway bool
 	// makefiles holds the node for the folder's makefiles, if they have rules.
 	makefiles  []graph.NodeID
 	key, times digest.Sum
@@ -33,14 +33,14 @@ func questionsOf(v *stale.Verdict) []*question {
 		return nil
 	}
 	const unasked, watched, asked = 0, 1, 2
-	wanted, overtaken := make([]uint8, len(v.Nodes)), make([]bool, len(v.Folders))
+	wanted, runsAnyway := make([]uint8, len(v.Nodes)), make([]bool, len(v.Folders))
 	leavesFolder := make([]bool, len(v.Nodes))
 	for _, root := range v.Roots {
 		wanted[root.To] = asked
 	}
-	for _, id := range v.Order {
+	for _, id := range v.Reached {
 		node, s := &v.Nodes[id], &v.States[id]
-		overtaken[node.Folder] = overtaken[node.Folder] || s.Runs && !s.Step && (s.Reason == stale.Newer || s.Reason == stale.Missing)
+		runsAnyway[node.Folder] = runsAnyway[node.Folder] || s.Runs && !v.IsStep(id) && (s.Reason == stale.Newer || s.Reason == stale.Missing)
 		for _, e := range node.Edges {
 			leavesFolder[id] = leavesFolder[id] || e.Is(graph.Crossing) || leavesFolder[e.To]
 			if e.Is(graph.Crossing) && v.Follows(id, e) {
@@ -52,7 +52,7 @@ func questionsOf(v *stale.Verdict) []*question {
 	}
 	var questions []*question
 	byFolder := make([]*question, len(v.Folders))
-	for _, id := range v.Order {
+	for _, id := range v.Reached {
 		node := &v.Nodes[id]
 		overruled := v.Old[node.File] || v.New[node.File]
 		if wanted[id] == unasked || node.Folder == graph.Top || node.Is(graph.Makefiles) || v.States[id].OwnWork || overruled {
@@ -60,23 +60,25 @@ func questionsOf(v *stale.Verdict) []*question {
 		}
 		q := byFolder[node.Folder]
 		if q == nil {
-			q = &question{folder: node.Folder, overtaken: overtaken[node.Folder]}
+			q = &question{folder: node.Folder, runsAnyway: runsAnyway[node.Folder]}
 			byFolder[node.Folder], questions = q, append(questions, q)
 		}
-		if q.goals = append(q.goals, id); wanted[id] == watched || v.Folders[node.Folder].CallInCharge {
-			if q.secondHand == nil {
-				q.secondHand = map[graph.NodeID]bool{}
+		if q.goals = append(q.goals, id); wanted[id] == watched || node.Is(graph.ByCall) {
+			if q.leftToCall == nil {
+				q.leftToCall = map[graph.NodeID]bool{}
 			}
-			q.secondHand[id] = true
+			q.leftToCall[id] = true
 		}
 	}
 	for _, q := range questions {
 		// Goals that wait for other folders may each need a sub-make of their own, which costs more than a witness.
-		q.overtaken = q.overtaken && (len(q.goals) == 1 || !slices.ContainsFunc(q.goals, func(id graph.NodeID) bool { return leavesFolder[id] }))
+		q.runsAnyway = q.runsAnyway && (len(q.goals) == 1 || !slices.ContainsFunc(q.goals, func(id graph.NodeID) bool { return leavesFolder[id] }))
 	}
 	for _, setup := range v.Setup {
 		if node := &v.Nodes[setup.To]; node.Is(graph.Makefiles) && byFolder[node.Folder] != nil {
-			byFolder[node.Folder].makefiles = []graph.NodeID{setup.To}
+			q := byFolder[node.Folder]
+			q.makefiles = []graph.NodeID{setup.To}
+			q.runsAnyway = q.runsAnyway || v.HasMakefileToRemake(setup.To)
 		}
 	}
 	visitedBy := make([]graph.FolderID, len(v.Nodes))

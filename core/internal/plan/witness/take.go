@@ -52,7 +52,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	folder, k := &v.Folders[q.folder], q.known(v)
 	e.Reader.Report("witness in "+folder.Dir+": none holds for its files", true)
 	var expected []observe.Input
-	if folder.HiddenInputs { // reading may make and remove a scratch file
+	if folder.UnknownInputs { // reading may make and remove a scratch file
 		expected = []observe.Input{{Path: fspath.Of(folder.Dir), Kind: observe.Entries, Only: folder.Searched}}
 	}
 	seen, start := observe.New(), time.Now()
@@ -62,7 +62,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 		q.answer.Why = err.Error()
 		return
 	}
-	q.answer.Finding, q.answer.Why = judge(v, inquiry, status, k, slices.Concat(k.idle, job.Built, job.Pending))
+	q.answer.Finding, q.answer.Why = judge(v, inquiry, status, k, slices.Concat(k.idle, job.Others.Built, job.Others.Pending, job.Others.Fresh))
 
 	others := othersIn(inquiry, folder, k, v)
 	for _, other := range others {
@@ -73,14 +73,13 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	for i, stat := range q.otherStats {
 		q.lasts = q.lasts && stat.SettledBy(start) && others[i].Absent == (stat.Modified == observe.Missing)
 	}
-	q.foundMore = e.learn(folder, extrasIn(inquiry, job.Targets, others), inquiry, q.answer.Finding == graph.NothingToDo)
+	q.foundMore = e.learn(folder, extrasIn(inquiry, job.What.Targets, others), inquiry, q.answer.Finding == graph.NothingToDo)
 	if q.lasts {
 		_ = cache.Store(e.Reader.Cache, cache.Witnesses, q.cacheKey(v), &q.answer)
 	}
 }
 
 func (e *Examiner) inquire(job *callback.Job, idle []string, request reader.Request, folder *graph.Folder) (inquiry database.Inquiry, status int, err error) {
-	job.Awaited, job.AwaitedTargets = nil, nil
 	look := reader.Look{Options: []string{"-pq", "--debug=b,m"}, RunsCommands: folder.RunsCommands, Records: folder.RunsCommands && folder.Recordable}
 	look.First, err = e.Reader.Publish(func(path string) (string, error) {
 		return render.Goals(job, render.Mode{Quiet: true, Records: look.Records}, path)
@@ -91,10 +90,10 @@ func (e *Examiner) inquire(job *callback.Job, idle []string, request reader.Requ
 	if err != nil {
 		return inquiry, 0, err
 	}
-	for _, name := range job.Old {
+	for _, name := range job.Others.Old {
 		look.Options = append(look.Options, "-o", name)
 	}
-	if request.Goals, request.Needed = job.Targets, true; !job.Direct {
+	if request.Goals, request.Needed = job.What.Targets, true; !job.How.Direct {
 		request.Goals = []string{render.JobGoal}
 	}
 	out, err := e.Reader.Capture(request, look)

@@ -19,6 +19,7 @@ import (
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -48,9 +49,9 @@ func (e *Examiner) Confirm(v *stale.Verdict, settings *exports.Resolver) Result 
 	for _, q := range questions {
 		folder := &v.Folders[q.folder]
 		switch {
-		case folder.Doubt.Found():
-			q.answer.Why = "it has " + folder.Doubt.String()
-		case q.overtaken:
+		case folder.Unwatchable.Found():
+			q.answer.Why = "it has " + folder.Unwatchable.String()
+		case q.runsAnyway:
 			q.answer.Why = "it has other work to do"
 		case q.isAnsweredBy(&folder.Witness):
 			q.answer.Witness = folder.Witness
@@ -75,6 +76,7 @@ func (e *Examiner) answer(v *stale.Verdict, open []*question, settings *exports.
 		group.SetLimit(2 * runtime.GOMAXPROCS(0))
 		for _, q := range open {
 			group.Go(func() error {
+				defer crash.Recover()
 				if !e.load(v, q) {
 					e.take(v, q, inquirer.Job(q.goals), settings.Request(v.Folders[q.folder].Reading))
 				}
@@ -95,7 +97,7 @@ func (e *Examiner) conclude(v *stale.Verdict, q *question, result *Result) {
 	asked := false
 	for _, id := range q.goals {
 		// Where a hand-written call is in charge, only a recipe that is surely due is a reason to step in.
-		if q.answer.Finding == graph.Stale || !q.secondHand[id] {
+		if q.answer.Finding == graph.Stale || !q.leftToCall[id] {
 			result.Unconfirmed[id], asked = q.answer.Finding, true
 		}
 	}
@@ -124,20 +126,13 @@ func keep(g *graph.Graph, answered []*question) (updated bool) {
 		}
 		updated = true
 		for _, in := range q.answer.listings {
-			at, known := watched[listing{in.Path, ""}]
-			if !known {
-				at, known = watched[listing{in.Path, in.Only}]
-			}
+			at, known := watched[listing{in.Path, in.Only}]
 			if !known {
 				at, g.Inputs = int32(len(g.Inputs)), append(g.Inputs, in)
 				watched[listing{in.Path, in.Only}] = at
 			}
-			list := &folder.Distant
-			if fspath.Within(folder.Dir, in.Path.String()) {
-				list = &folder.Inputs
-			}
-			if !slices.Contains(*list, at) {
-				*list = append(*list, at)
+			if !slices.Contains(folder.Listings, at) {
+				folder.Listings = append(folder.Listings, at)
 			}
 		}
 	}

@@ -29,6 +29,7 @@ const (
 
 // Database is a parsed database.
 type Database struct {
+	AfterBars []AfterBar
 	rules.Set
 	Variables expand.Variables
 	// SetAt says where a makefile gave a variable its final value.

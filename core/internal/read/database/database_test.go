@@ -42,7 +42,7 @@ func TestParse(t *testing.T) {
 		Patterns:    []rules.Pattern{{Targets: []string{"%.o"}, Prereqs: []rules.Prereq{{Name: "%.c"}, {Name: "dir", OrderOnly: true}}, Recipe: rules.Recipe{Origin: rules.Builtin}}},
 		VPaths:      []rules.VPath{{Pattern: "%.c", Dirs: []string{"src"}}},
 		Makefiles:   []rules.Makefile{{Name: "Makefile"}, {Name: "it's.d", Optional: true}},
-		DefaultGoal: "out", Scoped: true, Bequeathers: []string{"out"}, ExpandsTwice: true,
+		DefaultGoal: "out", Scoped: true, WithVariables: []string{"out"}, ExpandsTwice: true,
 	}
 	if diff := cmp.Diff(want, d.Set) + cmp.Diff([]string{"src", "gone"}, d.Listed); diff != "" {
 		t.Error(diff)

@@ -1,7 +1,6 @@
 package database
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -124,7 +123,7 @@ func (d *Database) addRules(entries []*entry, all *names, deferred bool, version
 			e.Recipe.Origin, e.Recipe.Lines = rules.Written, []string{"from --eval"}
 		}
 		if deferred && strings.Contains(e.prereqs, "$") {
-			e.Prereqs = rules.ExpandPrereqs(e.prereqs, e.scope(scope))
+			e.Prereqs = d.expandPrereqs(e, scope, version)
 		} else {
 			e.Prereqs = splitPrereqs(e.prereqs, all)
 		}
@@ -142,20 +141,6 @@ func (d *Database) addRules(entries []*entry, all *names, deferred bool, version
 		e.Always = e.DoubleColon && e.prereqs == "" && e.Recipe.Origin != rules.NoRecipe
 		d.addRule(e.Rule)
 	}
-}
-
-func (e *entry) scope(global expand.Scope) expand.Scope {
-	scope := global.Bind("@", e.Name).Bind("*", e.stem)
-	if len(e.variables) > 0 {
-		scope.Variables = maps.Clone(global.Variables)
-	}
-	for _, a := range e.variables {
-		if a.Operator == "+=" {
-			a.Value = scope.Variables[a.Name] + " " + a.Value
-		}
-		scope.Variables[a.Name] = a.Value
-	}
-	return scope
 }
 
 // applySpecial handles the entries that are settings rather than rules.

@@ -102,7 +102,7 @@ func (d *Database) addSetting(s Setting) {
 	d.Settings, d.Scoped = append(d.Settings, s), true
 	d.ScopedForAll = d.ScopedForAll || s.IsPattern && s.Target == "%"
 	if !s.Private && s.Name != ".EXTRA_PREREQS" {
-		d.Bequeathers = slices.Compact(append(d.Bequeathers, s.Target))
+		d.WithVariables = slices.Compact(append(d.WithVariables, s.Target))
 	}
 }
 

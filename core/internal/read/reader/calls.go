@@ -108,10 +108,10 @@ func steersKnownCommand(name string) bool {
 }
 
 // addCalls keeps the commands that can be checked, and watches the files of those that only look at files.
-// Any other makes the reading opaque.
+// Any other is an unknown input.
 func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
 	unknown := func(command string) {
-		read.Opaque = cmp.Or(read.Opaque, writtenAs(command, text.Commands))
+		read.UnknownInput = cmp.Or(read.UnknownInput, writtenAs(command, text.Commands))
 	}
 	read.Recordable = !text.OwnShellFlags && (len(text.Commands) == 0 || !in.steersCommands(text))
 	if in.missedCommand || len(text.Commands) > 0 && (!in.recorded || !read.Recordable) {

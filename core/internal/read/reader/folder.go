@@ -29,14 +29,16 @@ type Folder struct {
 	Problem Problem
 	// Detail is make's message about the problem. It is not cached.
 	Detail string `cache:"-"`
-	// Opaque is the first construct whose inputs cannot be watched, such as an unknown command. Make then reads the makefile on every run.
-	Opaque makefile.Construct
+	// UnknownInput is the first construct whose inputs cannot be watched, such as an unknown command. Make then reads the makefile on every run.
+	UnknownInput makefile.Construct
 	// Unwatchable keeps a witness from holding, so that the folder's make is asked on every run.
 	Unwatchable makefile.Construct
 	// PassesMore may give sub-makes flags that their makefiles were not read with.
 	PassesMore makefile.Construct
 	// SeesGoals and SeesFlags say that the text looks at MAKECMDGOALS or MAKEFLAGS.
 	SeesGoals, SeesFlags bool
+	// RulesSeeGoals says that it does so outside its recipes.
+	RulesSeeGoals bool
 	// AlwaysMake, Parallel and KeepGoing say that MAKEFLAGS ends up with -B, -j or -k.
 	AlwaysMake, Parallel, KeepGoing bool
 	// CommandsSeeFiles says that one of its known commands looks at files.
@@ -57,8 +59,9 @@ type Folder struct {
 	Inputs []observe.Input
 	// Calls are the commands whose answers must be unchanged too.
 	Calls []shellcall.Call
-	// Variables is set if pattern rules need them. Such a reading is not cached.
-	Variables expand.Variables `cache:"-"`
+	// Variables and TargetVariables are set if pattern rules need them. Such a reading is not cached.
+	Variables       expand.Variables   `cache:"-"`
+	TargetVariables []database.Setting `cache:"-"`
 
 	// These hold values, which the cache must not.
 	down     *given             `cache:"-"`
@@ -79,14 +82,14 @@ func (f *Folder) Sum() digest.Sum {
 }
 
 // Acts reports whether reading the makefile may itself change a file.
-func (f *Folder) Acts() bool { return f.Opaque.Found() }
+func (f *Folder) Acts() bool { return f.UnknownInput.Found() }
 
 // Sees reports whether any of the variables can shape the reading.
 func (f *Folder) Sees(names []string) bool {
-	return len(names) > 0 && (slices.Contains(names, "MAKEFLAGS") || f.Opaque.Found() || len(f.Calls) > 0 || slices.ContainsFunc(names, f.Seen.Covers))
+	return len(names) > 0 && (slices.Contains(names, "MAKEFLAGS") || f.UnknownInput.Found() || len(f.Calls) > 0 || slices.ContainsFunc(names, f.Seen.Covers))
 }
 
 // MayExportOutput reports whether an export may hold the output of a command that reads what a recipe can write.
 func (f *Folder) MayExportOutput() bool {
-	return len(f.Exports.Variables) > 0 && (f.Opaque.Found() || f.CommandsSeeFiles)
+	return len(f.Exports.Variables) > 0 && (f.UnknownInput.Found() || f.CommandsSeeFiles)
 }

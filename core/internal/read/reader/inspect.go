@@ -40,11 +40,15 @@ func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
 func (in *inspection) fill(read *Folder) *scan.Influences {
 	text := in.influences()
 	in.markListed(text, in.watchFiles(text))
+	in.endBars(text)
+	recipesSeeGoals := recipesUse(in.database, "MAKECMDGOALS")
 	judgeRecipes(in.database, in.Dir, in.reader.KeepsVariables)
 
 	read.Set, read.Fingerprint, read.settings = in.database.Set, in.database.Fingerprint(), in.database.Settings
-	read.Opaque, read.Serial = text.Opaque, text.Serial
-	read.SeesGoals, read.SeesFlags = text.Variables["MAKECMDGOALS"], text.Variables["MAKEFLAGS"] || text.Variables["MFLAGS"]
+	read.UnknownInput, read.Serial = text.UnknownInput, text.Serial
+	read.RulesSeeGoals = text.Variables["MAKECMDGOALS"]
+	read.SeesGoals = read.RulesSeeGoals || recipesSeeGoals
+	read.SeesFlags = text.Variables["MAKEFLAGS"] || text.Variables["MFLAGS"]
 	read.Searched = searchedEndings(&read.Set)
 	in.addCalls(read, text)
 	for i, export := range read.Exports.Variables {
@@ -62,6 +66,7 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 	}
 	if in.reader.KeepsVariables || slices.ContainsFunc(read.Patterns, needsVariables) {
 		read.Variables = in.database.Variables
+		read.TargetVariables = in.database.Settings
 	}
 	return text
 }
@@ -116,8 +121,8 @@ func (in *inspection) judgeWatchability(read *Folder, text *scan.Influences) {
 		}
 	}
 	read.PassesMore, read.Unwatchable = cmp.Or(flag, text.OwnFlags), cmp.Or(flag, text.TestsFlags())
-	if read.ExpandsTwice && !read.Unwatchable.Found() && text.Opaque.Found() {
-		read.Unwatchable = makefile.Construct{What: "second expansion and " + text.Opaque.What, Position: text.Opaque.Position}
+	if read.ExpandsTwice && !read.Unwatchable.Found() && text.UnknownInput.Found() {
+		read.Unwatchable = makefile.Construct{What: "second expansion and " + text.UnknownInput.What, Position: text.UnknownInput.Position}
 	}
 }
 

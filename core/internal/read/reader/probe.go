@@ -165,7 +165,7 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 	}
 	text := in.fill(read)
 	if read.Problem == GivenUp {
-		read.Opaque = makefile.Construct{What: "more time or space than allowed"}
+		read.UnknownInput = makefile.Construct{What: "more time or space than allowed"}
 		return read, false
 	}
 	ranUnderOtherFlags := text.OwnShellFlags && (len(text.Commands) > 0 || q.Exports)

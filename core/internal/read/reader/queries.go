@@ -63,10 +63,18 @@ func (in *inspection) watchFiles(text *scan.Influences) (found map[string]bool) 
 			}
 		}
 	}
+	allRepeated := true
 	for _, query := range text.FileQueries {
-		if !in.repeat(scope, text, query) && !text.Opaque.Found() {
-			text.Opaque = makefile.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
+		if in.repeat(scope, text, query) {
+			continue
 		}
+		allRepeated = false
+		if !text.UnknownInput.Found() {
+			text.UnknownInput = makefile.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
+		}
+	}
+	if !allRepeated {
+		followCalls(scope, text.FunctionCalls)
 	}
 	for _, file := range in.database.Makefiles {
 		if text.FindsItself && !makefile.NamesDepfile(file.Name) {
@@ -74,6 +82,15 @@ func (in *inspection) watchFiles(text *scan.Influences) (found map[string]bool) 
 		}
 	}
 	return found
+}
+
+// followCalls watches the files that a function such as "has = $(wildcard $(1)/enabled)" is asked about, as far as
+// the final values of the variables tell. A result of "nothing nested" is kept although the reading has unknown inputs.
+func followCalls(scope expand.Scope, calls []string) {
+	scope.Glob = namesOnly(scope.Glob)
+	for _, call := range slices.Compact(slices.Sorted(slices.Values(calls))) {
+		scope.Expand(call)
+	}
 }
 
 // repeat asks a query again, and reports whether that is surely what make asked.

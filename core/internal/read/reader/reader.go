@@ -140,7 +140,7 @@ func (r *Reader) lock(q Request) (unlock func(), waited bool) {
 // store keeps no failure, whose cause may be one that nothing watches.
 func (r *Reader) store(q Request, read *Folder) {
 	if read.Variables == nil && read.Problem == NoProblem && r.Context.Err() == nil {
-		_ = cache.Store(r.Cache, cache.Folders, r.key(q, read.SeesGoals || read.SeesFlags), read)
+		_ = cache.Store(r.Cache, cache.Folders, r.key(q, read.RulesSeeGoals || read.SeesFlags), read)
 	}
 }
 
@@ -158,7 +158,7 @@ func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
 func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folder {
 	r.Report("read "+q.name()+": "+why, true)
 	read := r.probe(q, scopes, old)
-	r.afreshByKey.Store(r.runKey(q, read.SeesGoals || read.SeesFlags), read)
+	r.afreshByKey.Store(r.runKey(q, read.RulesSeeGoals || read.SeesFlags), read)
 	if read.Problem != NoProblem {
 		r.Report("cannot read "+q.name()+": "+read.Detail, false)
 	}
@@ -207,8 +207,8 @@ func (r *Reader) outdated(q Request, read *Folder) (why string) {
 	switch {
 	case q.Searching:
 		return ""
-	case read.Opaque.Found():
-		return "it uses " + read.Opaque.String()
+	case read.UnknownInput.Found():
+		return "it uses " + read.UnknownInput.String()
 	}
 	if call := r.ChangedCall(q, read.Calls); call != nil {
 		return "a command answers differently"

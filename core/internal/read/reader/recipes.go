@@ -53,6 +53,16 @@ func recipeLines(d *database.Database) func(line string) bool {
 	return func(line string) bool { return known()[recipe.Squeeze(line)] }
 }
 
+// recipesUse reports whether a recipe names a variable.
+func recipesUse(d *database.Database, variable string) bool {
+	for _, r := range recipes(d) {
+		if slices.ContainsFunc(r.Lines, func(line string) bool { return strings.Contains(line, variable) }) {
+			return true
+		}
+	}
+	return false
+}
+
 // judgeRecipes finds out what each recipe does, then drops its text.
 func judgeRecipes(d *database.Database, dir string, keepsPositions bool) {
 	scope := expand.Scope{Variables: d.Variables, Dir: dir, Glob: func(pattern string) []string { return observe.New().Glob(dir, pattern) }}
@@ -60,7 +70,11 @@ func judgeRecipes(d *database.Database, dir string, keepsPositions bool) {
 	judged := map[string]rules.Recipe{} // many targets share a text
 	for target, r := range recipes(d) {
 		lines, text := r.Lines, strings.Join(r.Lines, "\n")
+		if target == "" {
+			r.File = r.Position.File
+		}
 		if same, known := judged[text]; known && !same.CallsMake() {
+			same.File = r.File
 			if same.Evaluates || keepsPositions {
 				same.Position = r.Position
 			}

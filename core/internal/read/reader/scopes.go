@@ -18,8 +18,8 @@ import (
 type Scope struct {
 	Target    string
 	IsPattern bool
-	// Personal says that the values depend on the target whose recipe runs.
-	Personal bool
+	// UsesName says that the values depend on the target whose recipe runs.
+	UsesName bool
 	// Sum is equal for scopes with the same assignments.
 	Sum      digest.Sum
 	Position makefile.Position
@@ -82,7 +82,7 @@ func (in *inspection) addScopes(read *Folder, text *scan.Influences) {
 		return name != "SHELL" && !strings.HasPrefix(name, ".") && (isInherited || text.Exports.Marks(name))
 	}
 	u := usersOf(in.database.Variables, read.settings)
-	personal := u.reach("@", "@D", "@F", "*", "*D", "*F")
+	usesName := u.reach("@", "@D", "@F", "*", "*D", "*F")
 	matters, changed := map[string]bool{}, map[string]bool{}
 	for _, s := range read.settings {
 		if _, judged := matters[s.Name]; !judged {
@@ -102,7 +102,7 @@ func (in *inspection) addScopes(read *Folder, text *scan.Influences) {
 		}
 		scope := &read.Scopes[len(read.Scopes)-1]
 		scope.Sum += digest.Of(s.Name, s.Operator, s.Value, strconv.FormatBool(s.Exported))
-		scope.Personal = scope.Personal || s.Private || personal[s.Name] && strings.Contains(s.Value, "$")
+		scope.UsesName = scope.UsesName || s.Private || usesName[s.Name] && strings.Contains(s.Value, "$")
 	}
 }
 

@@ -22,8 +22,8 @@ type Set struct {
 	// Scoped says that some variable is set for single targets or patterns, and
 	// ScopedForAll that "%" is such a pattern.
 	Scoped, ScopedForAll bool
-	// Bequeathers are the targets and patterns with variables that their prerequisites inherit.
-	Bequeathers []string
+	// WithVariables are the targets and patterns with variables that their prerequisites inherit.
+	WithVariables []string
 
 	AllSecondary bool // .SECONDARY without prerequisites
 	Serial       bool // .NOTPARALLEL
@@ -71,6 +71,8 @@ type Recipe struct {
 	Calls  []Call
 	// Position is where it starts. The cache has it only if the recipe calls make or evaluates makefile text.
 	Position makefile.Position
+	// File is the makefile that has it. The cache has it only for a pattern.
+	File string
 	// Lines is dropped once the recipe is judged, unless the reading keeps its variables.
 	Lines []string `cache:"-"`
 

@@ -10,6 +10,7 @@ import (
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/plan/order"
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/record/analysis"
@@ -40,7 +41,7 @@ func Rules(linked linker.Result, m Make) analysis.Rules {
 	if len(goals) > 0 {
 		roots[len(roots)-len(goals)].Kind |= graph.Wait
 	}
-	b := &builder{Result: linked, Make: m, verdict: stale.Judge(g, observe.StatAll(g.Files), stale.Options{}, roots), waits: map[*stale.Wait]int32{}}
+	b := &builder{Result: linked, Make: m, order: order.Of(stale.Judge(g, observe.StatAll(g.Files), stale.Options{}, roots), false), waits: map[*order.Wait]int32{}}
 	b.rules = analysis.Rules{Targets: make([]analysis.Target, len(g.Nodes)), Serial: m.Serial, FoldersInTurn: g.Serial}
 	b.rules.Dir, b.rules.Makefile = g.Folders[graph.Top].Dir, g.Folders[graph.Top].Source
 	b.findNewEdges()
@@ -56,9 +57,9 @@ type edge struct{ dir, target, prereq string }
 type builder struct {
 	linker.Result
 	Make
-	verdict *stale.Verdict
-	rules   analysis.Rules
-	waits   map[*stale.Wait]int32
+	order *order.Order
+	rules analysis.Rules
+	waits map[*order.Wait]int32
 	// isNew counts the edges in the depfiles that the build has written and that make had not read.
 	isNew map[edge]int
 	// defersDepfiles holds the folders whose makefiles take in the compiler's depfiles on their next run, as CMake's do.
@@ -113,7 +114,7 @@ func (b *builder) target(id graph.NodeID) analysis.Target {
 		isForce := to.Is(graph.Phony) || to.Is(graph.Declared) && !to.Is(graph.Intermediate) && !observe.Exists(b.Path(e.To)) && !b.Written[b.Path(e.To)]
 		t.Always = t.Always || isForce && !need.OrderOnly
 	}
-	if wait := b.verdict.States[id].Wait; wait != nil {
+	if wait := b.order.Turns[id].Wait; wait != nil {
 		t.Needs = append(t.Needs, analysis.Need{To: b.waitNode(wait), OrderOnly: true})
 	}
 	for _, peer := range node.Peers() {
@@ -129,7 +130,7 @@ func (b *builder) target(id graph.NodeID) analysis.Target {
 }
 
 // waitNode returns a node that needs all that comes before a .WAIT.
-func (b *builder) waitNode(wait *stale.Wait) int32 {
+func (b *builder) waitNode(wait *order.Wait) int32 {
 	if _, known := b.waits[wait]; !known {
 		var t analysis.Target
 		for _, e := range wait.For {

@@ -60,9 +60,9 @@ func (t *tracer) noteConsulted(p *process, file int32) {
 // firstGoal returns that of the job which a helper's arguments spell, or nothing.
 func firstGoal(pid, owner int, args []string) recipeKey {
 	job, err := callback.Parse(args)
-	if err != nil || len(job.Targets) == 0 {
+	if err != nil || len(job.What.Targets) == 0 {
 		return recipeKey{}
 	}
 	top, _ := os.Readlink(procFile(pid, "cwd"))
-	return recipeKey{owner, path.Clean(fspath.Join(top, job.Dir)), job.Targets[0]}
+	return recipeKey{owner, path.Clean(fspath.Join(top, job.What.Dir)), job.What.Targets[0]}
 }

@@ -20,14 +20,12 @@ import (
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/rewrite/patch"
+	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/marker"
 )
-
-// PortableFile is where the rules for plain make go.
-const PortableFile = "nested.mk"
 
 // Project is a project to adopt.
 type Project struct {
@@ -65,8 +63,8 @@ type adoption struct {
 // Adopt works out the changes.
 func (p Project) Adopt() (result Result, err error) {
 	a := &adoption{Project: p, sources: map[string]*source{}, foldersBelow: map[string][]string{}}
-	if text, exists := observe.Text(path.Join(p.Top, PortableFile)); exists && !strings.HasPrefix(text, makefile.PortableHeader) {
-		return result, fmt.Errorf("%s exists, and autorecurse did not write it; rename it", PortableFile)
+	if text, exists := observe.Text(path.Join(p.Top, portable.Name)); exists && !strings.HasPrefix(text, makefile.PortableHeader) {
+		return result, fmt.Errorf("%s exists, and autorecurse did not write it; rename it", portable.Name)
 	}
 	if a.before, err = p.Link(nil); err != nil {
 		return result, err
@@ -155,7 +153,7 @@ func (a *adoption) edit(dir string, read *reader.Folder) *reader.Folder {
 }
 
 func (a *adoption) portableFrom(dir string) string {
-	return fspath.Rel(dir, path.Join(a.Top, PortableFile))
+	return fspath.Rel(dir, path.Join(a.Top, portable.Name))
 }
 
 func (result *Result) add(s *source) {
@@ -189,10 +187,10 @@ func (a *adoption) files(after linker.Result) (files []patch.File, err error) {
 		}
 	}
 	if !observe.Exists(path.Join(a.Top, marker.Project)) {
-		add(marker.Project, "# This project is written for autorecurse. Plain make builds it through "+PortableFile+".\n")
+		add(marker.Project, "# This project is written for autorecurse. Plain make builds it through "+portable.Name+".\n")
 	}
-	portable, portableErr := render.Portable(after, path.Join(a.Top, PortableFile), func(dir string) string { return texts[dir] })
-	add(PortableFile, portable)
+	rules, portableErr := render.Portable(after, path.Join(a.Top, portable.Name), func(dir string) string { return texts[dir] })
+	add(portable.Name, rules)
 	return append(files, makefiles...), cmp.Or(portableErr, err)
 }
 
@@ -225,4 +223,19 @@ func (a *adoption) foldersUpFrom(dir string) iter.Seq[string] {
 			dir = fspath.Parent(dir)
 		}
 	}
+}
+
+// Apply writes the result below top, or prints it as a patch, and says which calls stay.
+func (r Result) Apply(top string, out patch.Output) error {
+	if err := out.Apply(r.Files, top); err != nil {
+		return err
+	}
+	for _, call := range r.Left {
+		fmt.Fprintf(out.Notes, "%s: this call stays: %s\n", call.Position, call.Reason)
+	}
+	for _, note := range r.Notes {
+		fmt.Fprintln(out.Notes, note)
+	}
+	fmt.Fprintf(out.Notes, "Lines that call make: %d replaced, %d left.\n", r.Replaced, len(r.Left))
+	return nil
 }

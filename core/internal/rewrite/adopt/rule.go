@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/syntax/recipe"
@@ -126,7 +127,7 @@ func (r *rule) isAddedToLater() bool {
 		addsPrereq := line.Prereqs != "" && slices.ContainsFunc(strings.Fields(targets), func(target string) bool {
 			return slices.Contains(r.targets, target) && !r.taken(target).DoubleColon
 		})
-		mayDoEither := line.Kind == makefile.Include && !makefile.NamesDepfile(line.Args) && path.Base(line.Args) != PortableFile
+		mayDoEither := line.Kind == makefile.Include && !makefile.NamesDepfile(line.Args) && path.Base(line.Args) != portable.Name
 		return addsPrereq || used[line.Name] || mayDoEither && r.line().Conditions == 0 && !r.taken(r.targets[0]).DoubleColon
 	})
 }

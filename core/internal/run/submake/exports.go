@@ -46,7 +46,7 @@ func WithoutExports(env environ.List) environ.List {
 }
 
 // takeExports makes the named changes, and drops all that are carried.
-func takeExports(env environ.List, names []string) environ.List {
+func takeExports(env environ.List, name string) environ.List {
 	entries := env
 	if descriptor, err := strconv.Atoi(env.Get(exportsFile)); err == nil {
 		entries = strings.Split(realmake.TakeOver(descriptor), "\x00")
@@ -54,8 +54,8 @@ func takeExports(env environ.List, names []string) environ.List {
 	var changes environ.Changes
 	for _, entry := range entries {
 		parts := strings.SplitN(entry, "=", 3)
-		isUsed := func(name string) bool { return strings.Contains(parts[1], "_"+name+"_") }
-		if strings.HasPrefix(entry, private.Export) && len(parts) == 3 && slices.ContainsFunc(names, isUsed) {
+		isCarried := strings.HasPrefix(entry, private.Export) && len(parts) == 3
+		if isCarried && strings.Contains(parts[1], "_"+name+"_") {
 			changes = append(changes, parts[2])
 		}
 	}

@@ -45,7 +45,7 @@ func (l ledger) add(shared []callback.Shared) error {
 // dependent, and for a double-colon target, which the flags miss, make looks at
 // the target itself but finds its recipe muted.
 func (s *subMake) skip(done map[string]bool) {
-	for _, shared := range s.Shared {
+	for _, shared := range s.Others.Shared {
 		if !done[shared.Name] {
 			continue
 		}
@@ -67,11 +67,13 @@ func (s *subMake) skip(done map[string]bool) {
 		}
 		switch {
 		case shared.Kind == callback.SharedDoubleColon, !remade && older > 0 && newer > 0:
-			s.Muted, done[shared.Name] = append(s.Muted, shared.Name), false
+			s.muted = append(s.muted, shared.Name)
+			done[shared.Name] = false
 		case remade, older > 0:
-			s.Old, s.New = append(s.Old, shared.Name), append(s.New, shared.Name)
+			s.Others.Old = append(s.Others.Old, shared.Name)
+			s.Others.New = append(s.Others.New, shared.Name)
 		default:
-			s.Old = append(s.Old, shared.Name)
+			s.Others.Old = append(s.Others.Old, shared.Name)
 		}
 	}
 }

@@ -19,12 +19,13 @@ func PassReach(env environ.List, dir, root string) environ.List {
 }
 
 // InheritedRoot returns the root of the project for a make that another one has called in dir.
-func InheritedRoot(env environ.List, dir string) string {
+// IsSameMake says that the reach was passed by this very make, which has restarted or is a sub-make that is linked again.
+func InheritedRoot(env environ.List, dir string, isSameMake bool) string {
 	var level int
 	var folder, root string
 	_, _ = fmt.Sscan(env.Get(private.Reach), &level, &folder, &root)
-	restarted := env.Get("MAKE_RESTARTS") != "" && level == env.MakeLevel()+1
-	if folder == digest.Of(dir).String() && root != "" && (level == env.MakeLevel() || restarted) {
+	isForThisLevel := level == env.MakeLevel() || isSameMake && level == env.MakeLevel()+1
+	if isForThisLevel && folder == digest.Of(dir).String() && root != "" {
 		return maketext.ParseWord(root)
 	}
 	return dir

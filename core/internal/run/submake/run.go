@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"autorecurse/argparse"
-	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/environ"
@@ -38,7 +37,7 @@ func (r Run) Announce(env environ.List) environ.List {
 	if env = env.Without(private.PrintDirectory); r.PrintsDirectories {
 		env = env.With(private.PrintDirectory, "1")
 	}
-	return env.With(private.Run, strings.Join(words, " ")).With(private.Typed, r.Typed.Flags()).With(private.Marks, r.Cache+"/"+string(cache.Runs)+"/"+id)
+	return env.With(private.Run, strings.Join(words, " ")).With(private.Typed, r.Typed.Flags())
 }
 
 // currentRun reads what Announce wrote. A rule file that was written by hand

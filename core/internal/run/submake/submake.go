@@ -1,8 +1,7 @@
-// Package submake runs the real make for one batch, as the recipe of the rule file.
+// Package submake runs the real make for one job, as the recipe of the rule file.
 package submake
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"path"
@@ -41,6 +40,10 @@ type subMake struct {
 	dryRun bool
 	// progress is the file in which make notes how far it has come, or "".
 	progress string
+	// muted holds the targets whose recipes have run in another job, and that no flag keeps make from running.
+	muted []string
+	// linksAgain says that the plan does not know what the makefile names by now.
+	linksAgain bool
 }
 
 // RunJob runs the job that args describe, and returns make's status.
@@ -49,19 +52,18 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	if err != nil {
 		return 0, err
 	}
-	if s.Late {
+	if s.How.Late {
 		return s.runLate()
 	}
-	unlock, err := s.waitForSiblings()
-	if err != nil {
-		return 0, s.cannotWrite(err)
+	if !s.isNeeded() {
+		return 0, nil
 	}
+	// Without the cache's locks, makes may build the same file at once, as they may under plain make.
+	unlock, err := s.waitForSiblings()
+	s.warn(err)
 	defer unlock()
 	release, err := s.waitForOtherRuns(lockLimit)
-	if err != nil { // other runs may then build the same files at once, as they may under plain make
-		fmt.Fprintln(os.Stderr, "autorecurse:", s.cannotWrite(err))
-		s.progress, release = "", func() {}
-	}
+	s.warn(err)
 	defer release()
 	if s.builtByHand() {
 		return 0, nil
@@ -69,43 +71,49 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	return s.runOnce()
 }
 
-func (s *subMake) cannotWrite(err error) error {
-	if err == nil {
-		return nil
+// isNeeded judges the folder at its turn, now that the recipes ahead of it have ended.
+func (s *subMake) isNeeded() bool {
+	turn := s.How.Turn
+	change := callback.Unchanged
+	if turn.Watch.Path != "" {
+		change = turn.Watch.Check()
 	}
-	return fmt.Errorf("cannot write to the cache in %s: %w; free some space there, or set XDG_CACHE_HOME", s.cache.Dir(), err)
+	hasGoals := len(s.What.Targets) > 0
+	s.linksAgain = hasGoals && (turn.LinksAgain || change == callback.ReadingChanged)
+	return !turn.IfChanged || change != callback.Unchanged
+}
+
+func (s *subMake) warn(err error) {
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "autorecurse: cannot write to the cache in %s: %v; free some space there, or set XDG_CACHE_HOME\n", s.cache.Dir(), err)
+	}
 }
 
 // runOnce runs make without the shared recipes that other jobs have run, and tells later jobs of its own.
 func (s *subMake) runOnce() (status int, err error) {
-	done := map[string]bool{}
-	if len(s.Shared) > 0 {
-		done = s.ledger().read()
+	shared := s.Others.Shared
+	if len(shared) == 0 {
+		return s.runMake()
 	}
-	for _, shared := range s.Shared {
-		done[shared.Name] = done[shared.Name] || shared.Kind == callback.SharedDone
+	done := s.ledger().read()
+	for _, target := range shared {
+		if target.Kind == callback.SharedDone {
+			done[target.Name] = true
+		}
 	}
 	// The build is stopping, and nobody knows which shared recipes have run.
 	if done[failure] && !s.flags.Has(argparse.KeepGoing) && !s.dryRun {
 		return statusFailed, nil
 	}
-	if err := s.prepareMarks(done); err != nil {
-		return 0, s.cannotWrite(err)
-	}
 	s.skip(done)
-	switch status, err = s.runMake(); {
-	case err == nil && status == statusFailed && len(s.Marks) > 0:
-		marked, err := s.leaveMarks()
-		if marked {
-			status = 0
-		}
-		return status, s.cannotWrite(err)
-	case !s.Siblings || len(s.Shared) == 0:
-		return status, err
-	case err == nil && status == 0:
-		return 0, s.cannotWrite(s.ledger().add(s.Shared))
+	status, err = s.runMake()
+	if err != nil || status != 0 {
+		shared = []callback.Shared{{Name: failure}}
 	}
-	return status, cmp.Or(err, s.cannotWrite(s.ledger().add([]callback.Shared{{Name: failure}})))
+	if s.How.Sharing.Siblings {
+		s.warn(s.ledger().add(shared))
+	}
+	return status, err
 }
 
 func prepare(args []string, env environ.List) (s *subMake, err error) {
@@ -131,7 +139,7 @@ func prepare(args []string, env environ.List) (s *subMake, err error) {
 	if s.top, err = observe.PhysicalDir("."); err != nil {
 		return nil, err
 	}
-	s.dir = path.Clean(fspath.Join(s.top, s.Dir))
+	s.dir = path.Clean(fspath.Join(s.top, s.What.Dir))
 	s.cache, err = cache.Reopen(s.run.Cache)
 	return s, err
 }
@@ -142,15 +150,17 @@ func (s *subMake) modified(name string) observe.Time {
 
 // builtByHand reports whether a hand-written call has rebuilt every target since planning.
 func (s *subMake) builtByHand() bool {
-	if len(s.Since) != len(s.Targets) {
+	targets := s.What.Targets
+	if len(targets) == 0 || len(s.Others.Since) != len(targets) {
 		return false
 	}
-	for i, target := range s.Targets {
-		if now := s.modified(target); now == observe.Missing || callback.Time(now) == s.Since[i] {
+	for i, target := range targets {
+		now := s.modified(target)
+		if now == observe.Missing || callback.Time(now) == s.Others.Since[i] {
 			return false
 		}
 	}
-	return len(s.Targets) > 0
+	return true
 }
 
 func (s *subMake) runMake() (status int, err error) {
@@ -158,65 +168,83 @@ func (s *subMake) runMake() (status int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	args := reader.IncludeFlags(s.flags, s.top)
-	if s.flags.Has(argparse.JustPrint) {
-		s.New = append(s.New, s.Pending...)
-		if !s.Direct { // it still prints recipes, but not "Nothing to be done"
-			args = append(args, "-s")
-		}
+	goals := []string{render.JobGoal}
+	if s.How.Direct {
+		goals = s.What.Targets
 	}
-	if !slices.ContainsFunc(s.Targets, func(target string) bool { return s.modified(target) == observe.Missing }) {
-		s.Old = append(s.Old, s.DoneByCall...)
-	}
-	for _, name := range s.Old {
-		args = append(args, "-o", name)
-	}
-	for _, name := range s.New {
-		args = append(args, "-W", name)
-	}
-	if s.PinnedAlways {
-		args = append(args, "-B")
-	}
-	goals, active := []string{render.JobGoal}, []string{held(s.run.id, s.dir)}
-	if s.Direct && len(s.Reported) == 0 {
-		goals = s.Targets
-	} else if s.Direct {
-		goals = slices.Concat(s.Targets, goals)
-	}
-	for _, target := range s.Targets {
+	active := []string{held(s.run.id, s.dir)}
+	for _, target := range s.What.Targets {
 		active = append(active, digest.Of(path.Clean(fspath.Join(s.dir, target))).String())
 	}
 	args, env := invocation.Make{
-		Dir: s.dir, Files: files, Options: args, Words: goals, Env: withInProgress(s.environment(), active), Announces: s.leavesLinesToMake(),
+		Dir:       s.dir,
+		Files:     files,
+		Options:   s.options(),
+		Words:     goals,
+		Env:       withInProgress(s.environment(), active),
+		Announces: s.leavesLinesToMake(),
 	}.Command()
+	if s.linksAgain {
+		return s.runAnnounced(realmake.Shim(s.run.Make.Name), args, env)
+	}
 	return s.runAnnounced(s.run.Make, args, env)
+}
+
+// options returns those that make needs besides the ones in MAKEFLAGS.
+func (s *subMake) options() []string {
+	options := reader.IncludeFlags(s.flags, s.top)
+	old := s.Others.Old
+	assumedNew := s.Others.New
+	if s.flags.Has(argparse.JustPrint) {
+		assumedNew = slices.Concat(assumedNew, s.Others.Pending)
+	}
+	if s.flags.Has(argparse.JustPrint) && !s.How.Direct { // it still prints recipes, but not "Nothing to be done"
+		options = append(options, "-s")
+	}
+	isMissing := func(target string) bool { return s.modified(target) == observe.Missing }
+	if !slices.ContainsFunc(s.What.Targets, isMissing) {
+		old = slices.Concat(old, s.Others.DoneByCall)
+	}
+	for _, name := range old {
+		options = append(options, "-o", name)
+	}
+	for _, name := range assumedNew {
+		options = append(options, "-W", name)
+	}
+	if s.What.Pins.AlwaysMake {
+		options = append(options, "-B")
+	}
+	return options
 }
 
 // makefiles returns the nested makefile, with the files that go around it.
 func (s *subMake) makefiles() ([]string, error) {
-	mode := render.Mode{Quiet: s.dryRun, Self: realmake.Self()}
+	mode := render.Mode{Quiet: s.dryRun, Self: realmake.Self(), Muted: s.muted}
 	first, err := s.cache.Publish(cache.GoalsFile, func(path string) (string, error) { return render.Goals(s.Job, mode, path) })
-	if err != nil || len(s.Targets) == 0 {
+	if err != nil || len(s.What.Targets) == 0 {
 		return []string{first}, err
 	}
-	if len(s.Pinned)+len(s.PinnedPhony) == 0 {
-		return []string{first, s.Makefile}, nil
+	pins := s.What.Pins
+	if len(pins.Forcing) == 0 && len(pins.Phony) == 0 {
+		return []string{first, s.What.Makefile}, nil
 	}
-	last, err := s.cache.Publish(cache.GoalsFile, func(path string) (string, error) { return render.Pins(s.Job, path) })
-	return []string{first, s.Makefile, last}, err
+	last, err := s.cache.Publish(cache.GoalsFile, func(path string) (string, error) { return render.LastPins(pins, path) })
+	return []string{first, s.What.Makefile, last}, err
 }
 
 // environment returns the variables for a make in the job's folder.
 func (s *subMake) environment() environ.List {
-	env := takeExports(s.env, s.Exports).With("PWD", filepath.FromSlash(s.dir)).With(private.Progress, s.progress)
+	env := takeExports(s.env, s.How.Exports)
+	env = env.With("PWD", filepath.FromSlash(s.dir))
+	env = env.With(private.Progress, s.progress)
 	if s.run.Root != "" {
 		env = PassReach(env, s.dir, s.run.Root)
 	}
 	flags := s.flags
-	if s.Beside {
+	if s.How.Beside {
 		flags = reader.WithTyped(flags, argparse.ParseFlags(env.Get(private.Typed)))
 	}
-	if s.Spared {
+	if s.How.Spared {
 		flags.Options = slices.DeleteFunc(slices.Clone(flags.Options), func(o argparse.Option) bool { return o.Name == argparse.AlwaysMake })
 	}
 	if len(flags.Options) != len(s.flags.Options) || len(flags.Assignments) != len(s.flags.Assignments) {
@@ -227,15 +255,15 @@ func (s *subMake) environment() environ.List {
 
 // runLate builds a file through the shim if a makefile for it has arrived. Otherwise it does as make would.
 func (s *subMake) runLate() (status int, err error) {
-	file := path.Clean(fspath.Join(s.top, s.Targets[0]))
+	file := path.Clean(fspath.Join(s.top, s.What.Targets[0]))
 	for dir := fspath.Parent(file); !fspath.Within(dir, s.top); dir = fspath.Parent(dir) {
 		if project.Makefile(dir) != "" {
 			s.dir = dir
-			return realmake.Make{Name: "make", Path: realmake.Self()}.Run(dir, []string{"--", fspath.Rel(dir, file)}, s.environment())
+			return realmake.Shim("make").Run(dir, []string{"--", fspath.Rel(dir, file)}, s.environment())
 		}
 	}
-	if s.MayStayMissing || s.modified(s.Targets[0]) != observe.Missing {
+	if s.How.MayStayMissing || s.modified(s.What.Targets[0]) != observe.Missing {
 		return 0, nil
 	}
-	return 0, fmt.Errorf("no rule to make target '%s', and the build has brought no makefile for it; correct the name or add a rule", s.Targets[0])
+	return 0, fmt.Errorf("no rule to make target '%s', and the build has brought no makefile for it; correct the name or add a rule", s.What.Targets[0])
 }

@@ -22,11 +22,11 @@ import (
 func (s *subMake) waitForSiblings() (unlock func(), err error) {
 	sharesWork := func() bool {
 		done := s.ledger().read()
-		return !s.Independent || slices.ContainsFunc(s.Shared, func(shared callback.Shared) bool {
-			return !done[shared.Name] && !done[failed+shared.Name] && shared.Kind != callback.SharedDone
+		return !s.How.Sharing.Independent || slices.ContainsFunc(s.Others.Shared, func(shared callback.Shared) bool {
+			return !done[shared.Name] && shared.Kind != callback.SharedDone
 		})
 	}
-	if !s.Siblings || !sharesWork() {
+	if !s.How.Sharing.Siblings || !sharesWork() {
 		return func() {}, nil
 	}
 	if unlock, err = s.cache.LockInRun(s.run.id, digest.Of(s.dir).String()); err == nil && !sharesWork() {
@@ -37,11 +37,11 @@ func (s *subMake) waitForSiblings() (unlock func(), err error) {
 
 // waitForOtherRuns claims the job's files. A phony target may be a server, so its job claims nothing.
 func (s *subMake) waitForOtherRuns(limit time.Duration) (release func(), err error) {
-	if s.Step || s.dryRun {
+	if s.How.Sharing.Step || s.dryRun {
 		return func() {}, nil
 	}
-	files, last := strings.Join(s.Claim, ""), ""
-	for _, name := range s.Last {
+	files, last := s.How.Sharing.Claim, ""
+	for _, name := range s.How.Sharing.Last {
 		last += "." + callback.ClaimOf(path.Clean(fspath.Join(s.dir, name)))
 	}
 	own := map[string]bool{}
@@ -55,6 +55,9 @@ func (s *subMake) waitForOtherRuns(limit time.Duration) (release func(), err err
 		theirs := unfinished(other)
 		return files == "" || theirs == "" || slices.ContainsFunc(strings.Split(theirs, "."), func(file string) bool { return own[file] })
 	})
+	if err != nil {
+		s.progress = ""
+	}
 	return release, err
 }
 

@@ -29,7 +29,7 @@ func (c *Cache) Claim(dir string, own Claim, limit time.Duration, isInTheWay fun
 	defer announceWait(limit, "building in "+dir).Stop()
 	for end := time.Now().Add(limit); ; time.Sleep(5 * lockPoll) {
 		if err := guard.Lock(); err != nil {
-			return "", nil, err
+			return "", func() {}, err
 		}
 		if time.Now().After(end) || !slices.ContainsFunc(claimsIn(folder), isInTheWay) {
 			break
@@ -40,7 +40,8 @@ func (c *Cache) Claim(dir string, own Claim, limit time.Duration, isInTheWay fun
 		_ = held.Close()
 		_, _ = os.Remove(name), os.Remove(name+progressSuffix)
 	}
-	return name + progressSuffix, release, errors.Join(AppendFile(name, own.Text), AppendFile(name+progressSuffix, ""), held.Lock())
+	// The progress file gets its first block now, so that a full disk cannot fail make's writes to it.
+	return name + progressSuffix, release, errors.Join(AppendFile(name, own.Text), AppendFile(name+progressSuffix, "\n"), held.Lock())
 }
 
 // claimsIn returns the claims whose processes are alive, and removes the others.

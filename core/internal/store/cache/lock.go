@@ -6,6 +6,8 @@ import (
 	"os"
 	"time"
 
+	"autorecurse/core/internal/sys/crash"
+
 	"github.com/gofrs/flock"
 )
 
@@ -35,6 +37,7 @@ func (c *Cache) Lock(ctx context.Context, key Key, limit time.Duration, what str
 
 func announceWait(limit time.Duration, what string) *time.Timer {
 	return time.AfterFunc(time.Second, func() {
+		defer crash.Recover()
 		fmt.Fprintf(os.Stderr, "autorecurse: waiting up to %v for the lock of another make that is %s\n", limit, what)
 	})
 }

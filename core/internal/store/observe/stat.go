@@ -8,6 +8,7 @@ import (
 	"syscall"
 	"time"
 
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -26,6 +27,9 @@ type Stat struct {
 	changed Time
 	regular bool
 }
+
+// IsFolder reports whether the file exists, and is no regular one.
+func (s Stat) IsFolder() bool { return s.Modified != Missing && !s.regular }
 
 var absent = Stat{Modified: Missing, Stamp: digest.Empty, changed: Missing}
 
@@ -64,7 +68,10 @@ func inChunks(n int, work func(from, to int)) {
 	share := max(n/runtime.GOMAXPROCS(0)+1, leastShare)
 	var workers sync.WaitGroup
 	for from := share; from < n; from += share {
-		workers.Go(func() { work(from, min(from+share, n)) })
+		workers.Go(func() {
+			defer crash.Recover()
+			work(from, min(from+share, n))
+		})
 	}
 	work(0, min(share, n))
 	workers.Wait()

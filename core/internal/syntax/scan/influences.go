@@ -15,8 +15,8 @@ type Influences struct {
 	Variables map[string]bool
 	// AnyVariable says that the text computes whole names, and so may see any variable.
 	AnyVariable bool
-	// Opaque is the first construct whose inputs cannot be known, such as $(file).
-	Opaque makefile.Construct
+	// UnknownInput is the first construct whose inputs cannot be known, such as $(file).
+	UnknownInput makefile.Construct
 	// Commands holds each $(shell) and "!=", with the command as it is written.
 	Commands []makefile.Construct
 	// FileQueries ask about files without make listing a folder, so that make's
@@ -28,6 +28,10 @@ type Influences struct {
 	HiddenGlobs bool
 	// NameLists holds the lists of prerequisites and includes that have a reference, and so may join a pattern from parts.
 	NameLists []string
+	// OrderOnly holds the part of each rule line after its bar.
+	OrderOnly []string
+	// FunctionCalls holds the expressions that use $(call).
+	FunctionCalls []string
 	// FindsItself says that the text asks for the real path of a makefile.
 	FindsItself bool
 	Exports     Exports
@@ -133,6 +137,9 @@ func (s *Influences) addLine(line makefile.Line) {
 	if strings.HasSuffix(line.Operator, "!=") {
 		s.Commands = append(s.Commands, s.construct(line.Value))
 	}
+	if bar := expand.Index(line.Prereqs, "|"); bar >= 0 {
+		s.OrderOnly = append(s.OrderOnly, line.Prereqs[bar+1:])
+	}
 	if files, _ := line.Included(); strings.Contains(line.Prereqs+files, "$") {
 		s.NameLists = append(s.NameLists, line.Prereqs+files)
 	}
@@ -170,8 +177,8 @@ func (s *Influences) construct(what string) makefile.Construct {
 }
 
 func (s *Influences) giveUp(what string) {
-	if !s.Opaque.Found() {
-		s.Opaque = s.construct(what)
+	if !s.UnknownInput.Found() {
+		s.UnknownInput = s.construct(what)
 	}
 }
 
@@ -257,6 +264,9 @@ func (s *Influences) addExpression(expression string, immediate bool) {
 		case name == "realpath", name == "wildcard" && !listsItsFolder(args):
 			query.Calls = append(query.Calls, unescaped("$("+name+" "+args+")"))
 		}
+	}
+	if makefile.Uses(expression, "call") {
+		s.FunctionCalls = append(s.FunctionCalls, expression)
 	}
 	if len(query.Calls) > 0 {
 		s.FileQueries = append(s.FileQueries, query)

@@ -190,14 +190,14 @@ func (r writtenRule) calls(scope expand.Scope) bool {
 	return len(recipe.Calls(recipe.Expand(r.recipe, scope))) > 0
 }
 
+func (r writtenRule) onlyCalls(scope expand.Scope) bool {
+	return r.calls(scope) && len(recipe.Analyse(recipe.Expand(r.recipe, scope)).Work) == 0
+}
+
 // MayExport reports whether the makefile could change the environment of its sub-makes.
 func (o *Outline) MayExport() bool {
-	for name := range o.values {
-		if o.isGiven(name) && name != "SHELL" { // setting such a variable exports it
-			return true
-		}
-	}
-	return o.hidden || o.Exports.All || len(o.Exports.Names) > 0
+	// Setting a variable of the environment exports it.
+	return o.SetsAny(o.isGiven) || o.hidden || o.Exports.All || len(o.Exports.Names) > 0
 }
 
 // reach returns text and the value of every variable that it leads to.
@@ -213,3 +213,16 @@ func (o *Outline) reach(text string) []string {
 	}
 	return texts
 }
+
+// SetsAny reports whether the makefile assigns one of some variables.
+func (o *Outline) SetsAny(among func(variable string) bool) bool {
+	for name := range o.values {
+		if name != "SHELL" && among(name) {
+			return true
+		}
+	}
+	return false
+}
+
+// MayMissInclude reports whether the text includes a file that cannot be seen here.
+func (o *Outline) MayMissInclude() bool { return o.Includes && o.computed }

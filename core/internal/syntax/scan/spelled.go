@@ -19,7 +19,7 @@ type Spelled struct {
 func (o *Outline) Spelled(dir string, glob func(pattern string) []string) (all []Spelled) {
 	scope := o.likelyScope(dir, glob)
 	for _, rule := range o.rules {
-		if strings.TrimSpace(rule.recipe) == "" || rule.calls(scope) {
+		if strings.TrimSpace(rule.recipe) == "" || rule.onlyCalls(scope) {
 			continue
 		}
 		targets, _ := scope.Expand(rule.targets)

@@ -161,3 +161,8 @@ func (o *Outline) IsPhony(name string) bool {
 func (o *Outline) HasBase(name string) bool {
 	return slices.ContainsFunc(o.likelyTargets(), func(target string) bool { return path.Base(target) == path.Base(name) })
 }
+
+// HasTargetIn reports whether the text spells a target in or below a subfolder.
+func (o *Outline) HasTargetIn(dir string) bool {
+	return slices.ContainsFunc(o.likelyTargets(), func(target string) bool { return strings.HasPrefix(path.Clean(target), dir+"/") })
+}

@@ -27,8 +27,6 @@ const (
 	Recipe = Prefix + "RECIPE"
 	// Progress names the file in which a sub-make notes how far it has come.
 	Progress = Prefix + "PROGRESS"
-	// Marks names the folder in which sub-makes leave the marks of their failures under -k.
-	Marks = Prefix + "MARKS"
 	// Typed holds the flags and variables that the user gave, as in MAKEFLAGS.
 	Typed = Prefix + "TYPED"
 	// Export starts the variables that carry other makefiles' exports to a sub-make.

@@ -10,6 +10,7 @@ import (
 	"time"
 	"unsafe"
 
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 )
 
@@ -41,6 +42,7 @@ func (m Make) Capture(ctx context.Context, dir string, args []string, env enviro
 		return stopTree(cmd.Process, context.Cause(ctx))
 	}
 	go func() {
+		defer crash.Recover()
 		for ; ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
 			if stdout.size()+stderr.size() > limit {
 				cancel(ErrTooLarge)

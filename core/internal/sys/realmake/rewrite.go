@@ -5,6 +5,7 @@ import (
 	"os"
 	"time"
 
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 )
 
@@ -25,6 +26,7 @@ func (m Make) RunRewriting(dir string, args []string, env environ.List, rewrite 
 	drained, stdout := make(chan struct{}), os.Stdout
 	go func() {
 		defer close(drained)
+		defer crash.Recover()
 		for buffer := make([]byte, 1<<16); ; {
 			n, err := pieces.Read(buffer)
 			if err != nil {

@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 )
 
@@ -38,6 +39,7 @@ func (m Make) run(dir string, args []string, env environ.List, stdout, stderr *o
 		return 0, m.cannotRun(err)
 	}
 	go func() {
+		defer crash.Recover()
 		for s := range signals {
 			forward(child, s, ended)
 		}
@@ -64,6 +66,7 @@ func UntilSignal() (ctx context.Context, finish func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals, caught := watchSignals(), make(chan os.Signal, 1)
 	go func() {
+		defer crash.Recover()
 		s := <-signals
 		cancel(interrupted{s})
 		caught <- s
@@ -92,4 +95,9 @@ func RunShim(ctx context.Context, args []string) (status int, err error) {
 		return 0, err
 	}
 	return exitStatus(cmd.ProcessState), nil
+}
+
+// Shim returns this program as a make of the given name.
+func Shim(name string) Make {
+	return Make{Name: name, Path: Self()}
 }

@@ -55,6 +55,9 @@ func (m Make) hasTried(path string) bool { return slices.Contains(m.tried, diges
 
 // withTrail returns the environment for running make with args in dir.
 func (m Make) withTrail(env environ.List, dir string, args []string) environ.List {
+	if m.Path == Self() { // it must not take itself for a wrapper that has called back
+		return env.Without(private.Trail)
+	}
 	last, returned := readTrail(env, args)
 	if !returned {
 		last.repeats = 0

@@ -1,88 +1,66 @@
-package core
+// Package affected finds the targets that changed files reach.
+package affected
 
 import (
-	"fmt"
 	"maps"
 	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/explain/inspection"
 	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/git"
 	"autorecurse/core/internal/sys/marker"
 )
 
-// Affected lists the targets that changed files reach. With goals, it keeps
-// only the targets of those names. It warns if the answer may be incomplete.
-func (q Query) Affected(files, goals []string) ([]string, error) {
-	targets, _, err := q.AffectedChecked(files, goals)
-	return targets, err
-}
+type search struct{ *inspection.Inspection }
 
-// AffectedChecked is Affected, and also reports whether there was no warning.
-func (q Query) AffectedChecked(files, goals []string) (targets []string, complete bool, err error) {
-	in, err := q.inspectTop()
-	if err != nil {
-		return nil, false, err
-	}
-	warnings, uses := in.unreadable(), in.uses()
-	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}, Homes: map[string]bool{}}
+// Targets lists the targets that the files reach. With goals, it keeps only the targets of those names.
+// The warnings say why the answer may be incomplete.
+func Targets(inspected *inspection.Inspection, files, goals []string) (targets, warnings []string) {
+	in := search{inspected}
+	warnings = in.Unreadable()
+	uses := in.uses()
 	tasks := in.TaskFolders(goals)
+	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}, Homes: map[string]bool{}}
 	for _, name := range files {
-		file := in.pathOf(in.Here, name)
-		used, home := uses.add(&change, file), in.homeOf(file)
+		file := in.PathOf(in.Here, name)
+		isUsed := uses.add(&change, file)
+		home := in.homeOf(file)
 		if len(goals) > 0 && tasks[home] {
-			change.Homes[home], used = true, true
+			change.Homes[home] = true
+			isUsed = true
 		}
 		for _, made := range in.madeByPatternFrom(file) {
 			if len(uses.nodes[made]) > 0 {
-				change.Files[made], used = true, true
+				change.Files[made] = true
+				isUsed = true
 			}
 		}
-		if !used {
+		if !isUsed {
 			warnings = append(warnings, fspath.Rel(in.Here, file)+" is outside the graph, so no target is listed for it; name it as a prerequisite if a recipe reads it")
 		}
 	}
-	warn(warnings)
 	in.addExported(change.Folders)
-	return in.Affected(change, goals), len(warnings) == 0, nil
-}
-
-// ChangedSince lists the files that differ from a git revision, and the untracked ones.
-func (q Query) ChangedSince(revision string) ([]string, error) {
-	args, err := parseArguments(q.call())
-	if err != nil {
-		return nil, err
-	}
-	dir, err := executionDirectory(args)
-	if err != nil {
-		return nil, err
-	}
-	files, err := git.Changes(dir, revision)
-	if err != nil {
-		return nil, fmt.Errorf("cannot compare with %s: %w", revision, err)
-	}
-	return files, nil
+	return in.Affected(change, goals), warnings
 }
 
 // homeOf returns the nearest folder at or above a file that has a makefile.
-func (in *inspection) homeOf(file string) string {
-	for file != fspath.Parent(file) && in.linked.Readings[file] == nil && project.Makefile(file) == "" {
+func (in search) homeOf(file string) string {
+	for file != fspath.Parent(file) && in.Linked.Readings[file] == nil && project.Makefile(file) == "" {
 		file = fspath.Parent(file)
 	}
 	return file
 }
 
 // addExported adds the folders that get the exports of those whose makefiles have changed.
-func (in *inspection) addExported(changed map[string]bool) {
+func (in search) addExported(changed map[string]bool) {
 	for _, dir := range slices.Collect(maps.Keys(changed)) {
-		if read := in.linked.Readings[dir]; read != nil && (len(read.Exports.Variables) > 0 || read.Exports.Flags != 0 || len(read.Scopes) > 0) {
+		if read := in.Linked.Readings[dir]; read != nil && (len(read.Exports.Variables) > 0 || read.Exports.Flags != 0 || len(read.Scopes) > 0) {
 			for _, folder := range in.Folders {
 				changed[folder.Dir] = changed[folder.Dir] || fspath.Within(dir, folder.Dir)
 			}
@@ -91,11 +69,11 @@ func (in *inspection) addExported(changed map[string]bool) {
 }
 
 // madeByPatternFrom returns what pattern rules could make from a file that is gone. The graph has lost those edges with the file.
-func (in *inspection) madeByPatternFrom(file string) (made []string) {
+func (in search) madeByPatternFrom(file string) (made []string) {
 	if observe.Exists(file) {
 		return nil
 	}
-	for dir, read := range in.linked.Readings {
+	for dir, read := range in.Linked.Readings {
 		for _, name := range read.MadeFrom(fspath.Rel(dir, file)) {
 			made = append(made, path.Clean(fspath.Join(dir, name)))
 		}
@@ -113,20 +91,20 @@ type uses struct {
 	trees map[string]string
 }
 
-func (in *inspection) uses() uses {
+func (in search) uses() uses {
 	u := uses{map[string][]string{}, map[string][]string{}, map[string][]string{}, map[string]string{}}
 	for _, file := range in.Files {
-		for _, alias := range aliases(file.String()) {
+		for _, alias := range inspection.Aliases(file.String()) {
 			u.nodes[alias] = append(u.nodes[alias], file.String())
 		}
 	}
-	for dir, read := range in.linked.Readings {
+	for dir, read := range in.Linked.Readings {
 		for _, input := range read.Inputs {
 			users := u.readers
 			if input.Kind == observe.Entries {
 				users = u.listers
 			}
-			for _, alias := range aliases(in.pathOf(dir, input.Path.String())) {
+			for _, alias := range inspection.Aliases(in.PathOf(dir, input.Path.String())) {
 				users[alias] = append(users[alias], dir)
 			}
 		}
@@ -137,24 +115,6 @@ func (in *inspection) uses() uses {
 		}
 	}
 	return u
-}
-
-// aliases returns a path and each that its links lead to, even if the last is gone.
-func aliases(file string) []string {
-	const mostLinks = 40
-	paths := []string{file}
-	for len(paths) < mostLinks {
-		target, err := os.Readlink(file)
-		if err != nil {
-			break
-		}
-		file = path.Clean(fspath.Join(fspath.Parent(file), filepath.ToSlash(target)))
-		if dir, err := observe.PhysicalDir(fspath.Parent(file)); err == nil {
-			file = fspath.Child(dir, path.Base(file))
-		}
-		paths = append(paths, file)
-	}
-	return paths
 }
 
 // add puts a changed file into change, and reports whether the graph has any use for it.

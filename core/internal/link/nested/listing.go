@@ -1,7 +1,4 @@
-// Package standalone decides from a few listings whether a make can need the makefile of another folder.
-//
-// This is all that a make without nested makefiles pays for.
-package standalone
+package nested
 
 import (
 	"os"
@@ -9,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/scan"
@@ -16,9 +14,10 @@ import (
 	"autorecurse/core/internal/sys/marker"
 )
 
-// StandsAlone reports whether no other folder can matter to a make in dir, which is its project's root.
+// RuledOutByListing reports whether no other folder can matter to a make in dir, which is its project's root.
 // Args holds its goals and variables. Called says that another make started it.
-func StandsAlone(dir string, makefiles, args []string, called bool) bool {
+// This is all that a make without nested makefiles pays for.
+func RuledOutByListing(dir string, makefiles, args []string, called bool) bool {
 	entries, err := os.ReadDir(dir)
 	if err != nil || slices.ContainsFunc(entries, func(e os.DirEntry) bool { return !e.Type().IsRegular() && hasBuildFile(dir, e.Name()) }) {
 		return false
@@ -38,7 +37,8 @@ func StandsAlone(dir string, makefiles, args []string, called bool) bool {
 		return false
 	}
 	mayNeedOthers := !called && (leadsToMakefile(dir, entries, partsOf(names), 0) || missesFileAbove(dir, names)) || outline.Runs("git", "clone")
-	return !mayNeedOthers || outline.Calls() // a call may build anything, so the shim would have nothing to say
+	// A call may build anything, so the shim would have nothing to say.
+	return !mayNeedOthers || consult.IsRecursive(func() *scan.Outline { return outline }, nil)
 }
 
 func hasBuildFile(dir, subfolder string) bool {

@@ -1,0 +1,174 @@
+package core
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"autorecurse/argparse"
+	"autorecurse/core/internal/explain/inspection"
+	"autorecurse/core/internal/explain/report"
+	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/locate/project"
+	"autorecurse/core/internal/record/recording"
+	"autorecurse/core/internal/record/trace"
+	"autorecurse/core/internal/sys/environ"
+	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
+)
+
+// This file goes through a build's first stages for the commands.
+
+// opened is a call that is ready to be linked.
+type opened struct {
+	*tools
+	args  arguments
+	where location
+}
+
+// open goes through a build's first stages, up to the request for the linker.
+func (q Query) open(goals ...string) (opened, error) {
+	return open(Query{slices.Concat(q.Args, []string{"--"}, goals)}.call(), false)
+}
+
+// call returns the query as a call of make. A question is answered even where the shim is turned off.
+func (q Query) call() call {
+	return call{args: q.Args, env: environ.List(os.Environ()).Without("AUTORECURSE")}
+}
+
+// open does so for any call. Unless it is asBuilt, a question from a recipe is about the whole project too.
+func open(typed call, asBuilt bool) (o opened, err error) {
+	real, _, err := realmake.Find("make", nil, environ.List(os.Environ()).Without(private.Trail))
+	if err != nil {
+		return o, err
+	}
+	o.args, err = parseArguments(typed)
+	if err == nil {
+		o.args.called = o.args.called && asBuilt
+		o.args, o.where, err = locate(o.args)
+		err = cmp.Or(o.args.misspelled, err)
+	}
+	if errors.As(err, &leaveToMake{}) {
+		return o, fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
+	}
+	if err == nil {
+		o.tools, err = openTools(real, o.args)
+	}
+	if err != nil {
+		return o, err
+	}
+	if project.Ignored(o.where.dir) {
+		o.where.root = o.where.dir
+		o.args.called = true
+	}
+	o.args, o.where, err = o.supplyMakefile(o.args, o.where)
+	return o, err
+}
+
+// linkFor links a graph that no build will use.
+func (o opened) linkFor(purpose linker.Purpose, edit linker.Edit) (linker.Result, error) {
+	request := o.linkRequest(o.args, o.where)
+	request.Purpose = purpose
+	request.OwnIncludes = false
+	request.Edit = edit
+	if purpose == linker.Everything {
+		request.Top.Goals = nil
+	}
+	return o.link(request)
+}
+
+func (o opened) inspect(purpose linker.Purpose, edit linker.Edit) (*inspection.Inspection, error) {
+	linked, err := o.linkFor(purpose, edit)
+	if err != nil {
+		return nil, err
+	}
+	verdict := newJudge(linked.Graph, o.args, o.where).from(linked.Goals)
+	return &inspection.Inspection{
+		View:       report.View{Verdict: verdict, Here: o.where.here, Root: o.where.root, SourceOf: inspection.SourceOf},
+		Linked:     linked,
+		Everything: purpose == linker.Everything,
+		PathOf:     o.where.pathFinder(o.args),
+		Cache:      o.cache,
+	}, nil
+}
+
+// inspect links the goals, or without any, every target of the project.
+func (q Query) inspect(goals ...string) (*inspection.Inspection, error) {
+	o, err := q.open(goals...)
+	if err != nil {
+		return nil, err
+	}
+	if len(goals) == 0 {
+		return o.inspect(linker.Everything, nil)
+	}
+	return o.inspect(linker.Goals, nil)
+}
+
+// inspectTop is inspect for answers that need the top makefile.
+func (q Query) inspectTop(goals ...string) (*inspection.Inspection, error) {
+	in, err := q.inspect(goals...)
+	if err != nil {
+		return nil, err
+	}
+	return in, in.TopProblem()
+}
+
+// inspectSound also warns of other makefiles that are unreadable.
+func (q Query) inspectSound(goals ...string) (*inspection.Inspection, error) {
+	in, err := q.inspectTop(goals...)
+	if err == nil {
+		warn(in.Unreadable())
+	}
+	return in, err
+}
+
+func warn(warnings []string) {
+	for _, warning := range warnings {
+		complain(errors.New(warning), 0)
+	}
+}
+
+// record builds under the tracer.
+func (q Query) record(stdout *os.File) (*recording.Recording, realmake.Version, error) {
+	typed := q.call()
+	o, err := open(typed, false)
+	if err != nil {
+		return nil, 0, err
+	}
+	built, err := recording.Record(recording.Request{
+		Args:   typed.args,
+		Env:    typed.env,
+		Stdout: stdout,
+		Here:   o.where.here,
+		Root:   cmp.Or(project.Repository(o.where.root), o.where.root),
+		Cache:  o.cache,
+		Link:   linkAsRun,
+		Warn:   func(err error) { complain(err, 0) },
+	})
+	return built, o.reader.Version, err
+}
+
+// linkAsRun links the graph of a make that has run, with its arguments and its environment.
+func linkAsRun(m trace.Make) (linker.Result, error) {
+	env := environ.List(m.Env)
+	command, _ := argparse.Parse(m.Args)
+	purpose := linker.Goals
+	if !m.ThroughShim || optedOut(env, withInherited(command, env)) {
+		purpose = linker.AsPlainMake
+	}
+	args := slices.DeleteFunc(append([]string{"-C", m.Dir}, m.Args...), func(arg string) bool { return strings.HasPrefix(arg, "AUTORECURSE=") })
+	o, err := open(call{args: args, env: env.Without("AUTORECURSE")}, true)
+	if err != nil {
+		return linker.Result{}, err
+	}
+	defer o.release()
+	o.reader.KeepsVariables = true
+	linked, err := o.linkFor(purpose, nil)
+	if err == nil && linked.TopIsBroken {
+		err = errors.New(linked.Readings[o.where.dir].Detail)
+	}
+	return linked, err
+}
