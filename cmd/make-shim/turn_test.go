@@ -95,19 +95,19 @@ func (x *editedTree) checkWithPlainMake() {
 	}
 }
 
-type output struct {
+type builtFile struct {
 	text string
 	time time.Time
 }
 
-func (x *editedTree) outputs() map[string]output {
-	outputs := map[string]output{}
+func (x *editedTree) outputs() map[string]builtFile {
+	outputs := map[string]builtFile{}
 	for _, u := range x.units {
 		info, err := os.Stat(x.path(u.output))
 		must(x, err)
 		text, err := os.ReadFile(x.path(u.output))
 		must(x, err)
-		outputs[u.output] = output{strings.TrimSpace(string(text)), info.ModTime()}
+		outputs[u.output] = builtFile{strings.TrimSpace(string(text)), info.ModTime()}
 	}
 	return outputs
 }
