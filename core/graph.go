@@ -35,7 +35,12 @@ func (t *tools) linkRequest(args arguments, where location) linker.Request {
 			Exports:   true,
 			Needed:    true,
 		},
-		Caller:       linker.Caller{Exists: args.called, InProgress: submake.InProgress(args.env), Running: submake.Running(args.env)},
+		Caller: linker.Caller{
+			Exists:     args.called,
+			LinksAgain: args.isSubMake,
+			InProgress: submake.InProgress(args.env),
+			Running:    submake.Running(args.env),
+		},
 		OwnIncludes:  t.remakesIncludes(),
 		Generate:     t.generateNested,
 		ExtraPrereqs: t.examiner.ExtraPrereqs,

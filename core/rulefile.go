@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/link/exports"
@@ -21,9 +22,9 @@ import (
 )
 
 // longestJob returns the most bytes that a recipe spells out. A longer job
-// goes through a file, which the build then cannot do without.
-func longestJob(p *planner.Plan) int {
-	if p.DryRun || runtime.GOOS == "windows" { // readable, and within what cmd.exe accepts
+// goes through a file.
+func longestJob(isPrinted bool) int {
+	if isPrinted || runtime.GOOS == "windows" { // readable, and within what cmd.exe accepts
 		return 4000
 	}
 	return 100_000 // Linux takes 128 KiB in one argument, as for "sh -c"
@@ -58,7 +59,8 @@ func (t *tools) write(p *planner.Plan, settings *exports.Resolver, args argument
 	added = slices.Concat(added, []string{"-f", rules}, p.Flags)
 	planned.args = slices.Insert(slices.Clone(args.args), args.command.OptionsEnd, added...)
 	planned.args = append(planned.args, p.MoreGoals...)
-	if len(p.Pins.First) == 0 || isForCompletion || args.isSubMake {
+	hasFirstPins := len(p.Pins.First) > 0 || len(p.Pins.Ahead) > 0
+	if !hasFirstPins || isForCompletion || args.isSubMake {
 		return planned, nil
 	}
 	pins, err := t.cache.Publish(cache.RuleFile, func(path string) (string, error) { return render.FirstPins(p.Pins, path) })
@@ -81,7 +83,7 @@ func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args a
 		if s.Job == nil {
 			continue
 		}
-		commands.Jobs[i], err = t.spellJob(s.Job, longestJob(p))
+		commands.Jobs[i], err = t.spellJob(s.Job, p.DryRun)
 		if err != nil {
 			return "", nil, refuseOrLeave(err)
 		}
@@ -91,12 +93,18 @@ func (t *tools) publishRules(p *planner.Plan, settings *exports.Resolver, args a
 }
 
 // spellJob returns the helper's arguments for a job.
-func (t *tools) spellJob(job *callback.Job, longest int) (string, error) {
+func (t *tools) spellJob(job *callback.Job, isPrinted bool) (string, error) {
 	// A name that make cannot express must stop the build before it starts.
 	_, err := render.Goals(job, render.Mode{Quiet: true}, "/")
 	text := job.String()
-	if err != nil || len(text) <= longest {
+	if err != nil || len(text) <= longestJob(isPrinted) {
 		return text, err
+	}
+	// An open file outlives a cache that is deleted in mid-build.
+	if !isPrinted {
+		if descriptor, ok := realmake.PassOn(text); ok {
+			return submake.FromDescriptor + " " + strconv.Itoa(descriptor), nil
+		}
 	}
 	path, err := t.cache.PublishText(cache.DataFile, text)
 	return submake.FromFile + " " + maketext.Word(path), err

@@ -96,7 +96,7 @@ func (t *tools) remake(plan *planner.Plan, settings *exports.Resolver, args argu
 		return err
 	}
 	if status != 0 {
-		return makeFailed(status)
+		return makeEnded(status)
 	}
 	t.reader.Forget()
 	if t.stdin != nil {

@@ -11,9 +11,13 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 
 	"golang.org/x/term"
 
+	"autorecurse/core/internal/run/submake"
+	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/realmake"
@@ -84,6 +88,12 @@ func (c call) run(real realmake.Make) (status int, err error) {
 // prepare returns the call that builds the whole graph. Whenever the shim
 // cannot do its part, that is the user's own call.
 func prepare(real realmake.Make, typed call) (call, error) {
+	if at := slices.IndexFunc(typed.args, cache.GoalsFile.Is); at >= 0 {
+		submake.RestoreGoalsFile(typed.env, typed.args[at])
+	}
+	if slices.ContainsFunc(typed.args, isLostUpdateFile) {
+		return typed, makeEnded(0)
+	}
 	args, err := parseArguments(typed)
 	if err != nil {
 		return orPlain(args, err)
@@ -132,6 +142,9 @@ func prepare(real realmake.Make, typed call) (call, error) {
 	return planned, nil
 }
 
+// isLostUpdateFile recognises the restart of a make that has remade makefiles while the cache was deleted. Its work is done.
+func isLostUpdateFile(arg string) bool { return cache.UpdateFile.Is(arg) && !observe.Exists(arg) }
+
 // leaveOptionToMake says that nothing nested is built, unless make refuses the option too.
 func leaveOptionToMake(real realmake.Make, args arguments) error {
 	ctx, cancel := context.WithTimeout(context.Background(), defaultTimeout)
@@ -167,15 +180,15 @@ func (e leaveToMake) Unwrap() error { return e.reason }
 
 func plainBecause(format string, args ...any) error { return leaveToMake{fmt.Errorf(format, args...)} }
 
-// makeFailed is the status of a make that has shown its own error.
-type makeFailed int
+// makeEnded is the status of a make that has said all there is to say.
+type makeEnded int
 
-func (e makeFailed) Error() string { return fmt.Sprintf("make ended with status %d", int(e)) }
+func (e makeEnded) Error() string { return fmt.Sprintf("make ended with status %d", int(e)) }
 
 func conclude(err error) int {
-	var failed makeFailed
-	if errors.As(err, &failed) {
-		return realmake.Die(int(failed))
+	var ended makeEnded
+	if errors.As(err, &ended) {
+		return realmake.Die(int(ended))
 	}
 	return complain(err, statusError)
 }

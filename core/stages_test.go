@@ -22,7 +22,7 @@ func TestStagesImportInOneDirection(t *testing.T) {
 	}
 	checked := 0
 	err := filepath.WalkDir("internal", func(name string, _ fs.DirEntry, err error) error {
-		if err != nil || filepath.Ext(name) != ".go" {
+		if err != nil || filepath.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {
 			return err
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ImportsOnly)

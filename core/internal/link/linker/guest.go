@@ -3,6 +3,7 @@ package linker
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/sys/fspath"
@@ -16,6 +17,8 @@ type calls struct {
 	// steps holds, by folder, its own recipes with a call that are not for one file.
 	steps   map[*folder][]*rules.Recipe
 	reached map[reachKey]*reached
+	// ofCaller returns the calls that the make above this one has made in the top.
+	ofCaller func() []rules.Call
 	// left lists the folders that are left to a call, because it passes settings.
 	left []string
 }
@@ -26,12 +29,14 @@ type reachKey struct {
 }
 
 func newCalls(fs *folders) *calls {
-	return &calls{
+	c := &calls{
 		folders: fs,
 		counted: map[*folder][]rules.Call{},
 		steps:   map[*folder][]*rules.Recipe{},
 		reached: map[reachKey]*reached{},
 	}
+	c.ofCaller = sync.OnceValue(func() []rules.Call { return c.reach(fs.top, c.callersGoals()).calls })
+	return c
 }
 
 func (c *calls) reach(f *folder, goals []string) *reached {
@@ -154,15 +159,33 @@ func (c *calls) leadingTo(calls []rules.Call, dir string) (leading []rules.Call)
 	return leading
 }
 
-// done returns the top's calls that have built in f by now. In a guest's project, a make that
-// another has started takes it that the one above has made the calls of the default goal.
+// done returns the top's calls that have built in f by now. In a guest's project, those of the make above count too.
 func (c *calls) done(w walk, f *folder) []rules.Call {
 	fs := c.folders
 	calls := w.ran.calls
 	if fs.request.Caller.Exists && fs.chooser.IsGuest() {
-		calls = slices.Concat(calls, c.reach(fs.top, nil).calls)
+		calls = slices.Concat(calls, c.ofCaller())
 	}
 	return c.leadingTo(calls, f.Dir)
+}
+
+// callersGoals returns what the make above this one is taken to work on: the targets whose
+// recipes call the top for these goals. Where the default goal may be it, there are none.
+func (c *calls) callersGoals() (targets []string) {
+	top := c.folders.top
+	goals := c.folders.request.Top.Goals
+	startsThisMake := func(call rules.Call) bool {
+		return slices.Contains(call.Dirs, top.Dir) && slices.Equal(call.Goals, goals)
+	}
+	if slices.ContainsFunc(c.reach(top, nil).calls, startsThisMake) {
+		return nil
+	}
+	for i := range top.read.Rules {
+		if slices.ContainsFunc(top.read.Rules[i].Recipe.Calls, startsThisMake) {
+			targets = append(targets, top.read.Rules[i].Name)
+		}
+	}
+	return targets
 }
 
 // vouchFor reports whether a call that has run has reached a name of f.

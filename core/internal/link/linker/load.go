@@ -3,6 +3,7 @@ package linker
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/sys/crash"
@@ -14,6 +15,8 @@ type loader struct {
 	running *sync.WaitGroup
 	// first holds the first reading of each makefile text.
 	first map[string]*reading
+	// stopped says that linking has failed, so that the readings which still wait are not needed.
+	stopped *atomic.Bool
 }
 
 type reading struct {
@@ -25,7 +28,7 @@ type reading struct {
 
 // Two makes a processor keep it busy while one of them starts or ends.
 func newLoader() loader {
-	return loader{make(chan struct{}, 2*runtime.GOMAXPROCS(0)), &sync.WaitGroup{}, map[string]*reading{}}
+	return loader{make(chan struct{}, 2*runtime.GOMAXPROCS(0)), &sync.WaitGroup{}, map[string]*reading{}, &atomic.Bool{}}
 }
 
 func (ld loader) wait() { ld.running.Wait() }
@@ -74,8 +77,10 @@ func (fs *folders) start(w walk, f *folder, searching bool) *reading {
 			earlier.result()
 		}
 		fs.loader.slots <- struct{}{}
-		r.read = fs.reader.Read(q)
-		r.frontDoor = isFrontDoor(f.Dir, r.read, fs.top.Dir, fs.top.read)
+		if !fs.loader.stopped.Load() {
+			r.read = fs.reader.Read(q)
+			r.frontDoor = isFrontDoor(f.Dir, r.read, fs.top.Dir, fs.top.read)
+		}
 		<-fs.loader.slots
 	})
 	return r

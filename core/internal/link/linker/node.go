@@ -1,6 +1,7 @@
 package linker
 
 import (
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -48,7 +49,13 @@ func (l *linker) node(w walk, f *folder, name, path string) graph.NodeID {
 	return id
 }
 
+// manyNodes is where saving memory starts to matter more than saving time.
+const manyNodes = 500_000
+
 func (l *linker) withinBounds(w walk, name string) bool {
+	if len(l.draft.Nodes) == manyNodes {
+		debug.SetGCPercent(50) // the shim otherwise lets garbage grow to several times what it keeps
+	}
 	switch {
 	case len(l.draft.Nodes) > mostNodes:
 		l.found.tooLarge("the graph has over %d files", mostNodes)
@@ -56,6 +63,9 @@ func (l *linker) withinBounds(w walk, name string) bool {
 		l.found.tooLarge("a chain of prerequisites is over %d long", deepest)
 	case len(name) > implicit.LongestName:
 		l.found.tooLarge("a rule makes a name of over %d bytes", implicit.LongestName)
+	}
+	if l.found.err != nil {
+		l.folders.loader.stopped.Store(true)
 	}
 	return l.found.err == nil
 }
@@ -65,6 +75,9 @@ func (l *linker) linkPrereqs(w walk, f *folder, prereqs []rules.Prereq, id graph
 		l.prefetch(w, f, prereq.Name)
 	}
 	for _, prereq := range prereqs {
+		if l.found.err != nil {
+			return
+		}
 		e := l.resolve(w, f, prereq.Name, needed)
 		if prereq.OrderOnly {
 			e.Kind |= graph.OrderOnly
@@ -72,7 +85,7 @@ func (l *linker) linkPrereqs(w walk, f *folder, prereqs []rules.Prereq, id graph
 		if prereq.Wait {
 			e.Kind |= graph.Wait
 		}
-		if l.isPinned(f, id, e) {
+		if l.isPinned(f, id, e, prereq) {
 			e.Kind |= graph.Pinned
 		}
 		l.draft.addEdge(id, e)
@@ -87,20 +100,20 @@ func (l *linker) linkPrereqs(w walk, f *folder, prereqs []rules.Prereq, id graph
 // isPinned recognises "out: FORCE" and "all: clean out" in a makefile whose reading changes files. Such a makefile may
 // compare the flags with a file, add that prerequisite if they differ, and rewrite the file. The next
 // reading then finds no difference, so it must be given the prerequisite.
-func (l *linker) isPinned(f *folder, id graph.NodeID, e graph.Edge) bool {
+func (l *linker) isPinned(f *folder, id graph.NodeID, e graph.Edge, prereq rules.Prereq) bool {
 	from := &l.draft.Nodes[id]
 	to := &l.draft.Nodes[e.To]
 	if !f.read.Acts() || e.Kind != 0 || from.Is(graph.DoubleColon) || to.Is(graph.DoubleColon) {
 		return false
 	}
-	hasCommands := to.Is(graph.Recipe) && !to.Is(graph.Idle)
-	if !from.Is(graph.Recipe) {
-		// A pinned step goes ahead of the makefile's own prerequisites, so it must stand first.
-		standsFirst := !slices.ContainsFunc(from.Edges, func(earlier graph.Edge) bool { return !earlier.Is(graph.Pinned) })
-		return hasCommands && standsFirst && (to.Is(graph.Phony) || !f.Exists(to.Name))
+	alwaysRuns := to.Is(graph.Phony) || to.Is(graph.Declared) && !f.Exists(to.Name)
+	isStep := to.Is(graph.Recipe) && !to.Is(graph.Idle)
+	if !isStep {
+		return alwaysRuns && len(to.Edges) == 0 && from.Is(graph.Recipe) && !from.Is(graph.Phony)
 	}
-	isEmptyRule := to.Is(graph.Declared) && !hasCommands && len(to.Edges) == 0
-	return isEmptyRule && !from.Is(graph.Phony) && (to.Is(graph.Phony) || !f.Exists(to.Name))
+	// A pinned step goes ahead of the makefile's own prerequisites, so it must stand first.
+	standsFirst := !slices.ContainsFunc(from.Edges, func(earlier graph.Edge) bool { return !earlier.Is(graph.Pinned) })
+	return alwaysRuns && standsFirst && (!from.Is(graph.Recipe) || prereq.UsedUp)
 }
 
 // linkLibrary leads -lNAME to a library that another folder builds on the search path.

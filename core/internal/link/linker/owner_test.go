@@ -26,6 +26,12 @@ func TestWhoBuildsAName(t *testing.T) {
 			want:  "Makefile builds lib/x.a, as the top has a hand-written call for it",
 		},
 		{files: files{"Makefile": asks, "lib/Makefile": builds}, want: "lib/Makefile builds lib/x.a, as the nearest makefile on its path has a rule: a written rule"},
+		{files: files{"Makefile": asks + "\n%.a: ;", "lib/Makefile": builds}, want: "lib/Makefile builds lib/x.a, as the nearest"},
+		{files: files{"Makefile": asks, "lib/Makefile": "x.a: ; $(MAKE) -f real.mk", "lib/x.a": ""}, want: "lib/Makefile builds lib/x.a, as the nearest makefile on"},
+		{
+			files: files{"Makefile": "all: bin/tool", "src/Makefile": "../bin/tool: ; touch $@", "bin/tool.o": ""},
+			want:  "src/Makefile builds bin/tool, as another makefile builds it from outside",
+		},
 		{files: files{"Makefile": asks, "src/Makefile": "../lib/x.a: ; touch $@"}, want: "src/Makefile builds lib/x.a, as another makefile builds it from outside"},
 		{files: files{"Makefile": "all: lib/all", "lib/Makefile": "all: x.a\n" + builds}, want: "lib/Makefile builds lib/all, as the makefile of its folder names it as a target"},
 		{

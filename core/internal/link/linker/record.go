@@ -92,8 +92,9 @@ func (l *linker) recordInputs(used []usedReading) {
 func (l *linker) recordCommands(used []usedReading) {
 	g := l.draft.Graph
 	// "Nothing nested" is trusted whatever a command says later, as the result is
-	// plain make's; but not if that result is an error, or the project is marked.
-	if g.Plain() && !l.found.hasMissing && !l.request.Marked {
+	// plain make's; but not if that result is an error, or the project is written for the shim.
+	isForShim := l.request.Marked || l.request.Caller.LinksAgain
+	if g.Plain() && !l.found.hasMissing && !isForShim {
 		return
 	}
 	for _, u := range used {

@@ -64,6 +64,8 @@ const (
 type Caller struct {
 	// Exists says that another make has started this one.
 	Exists bool
+	// LinksAgain says that it is the shim's helper, which doubts the reading that the plan was made with.
+	LinksAgain bool
 	// InProgress holds the paths that sub-makes above this one are building.
 	InProgress []digest.Sum
 	// Running holds the targets whose recipes have led to this make.
@@ -94,7 +96,7 @@ type Result struct {
 
 // The bounds of a graph, far above real use.
 const (
-	mostNodes = 5_000_000
+	mostNodes = 2_000_000
 	deepest   = 20_000
 )
 

@@ -36,7 +36,10 @@ func (l *linker) resolveAnew(w walk, asker *folder, name string, use use) graph.
 	path := q.path
 	if place, found := l.searchVPath(q); found {
 		if l.takesRuleAt(q, place) {
-			return l.resolve(w, asker, place, use)
+			e := l.resolve(w, asker, place, use)
+			asker.resolved[name] = e
+			l.extend(w, asker, name, e.To)
+			return e
 		}
 		path = asker.path(place)
 	} else if place, found := asker.findLibrary(q.own); found {
@@ -168,7 +171,7 @@ func (l *linker) takesRuleAt(q question, place string) bool {
 		return true
 	}
 	hasOwnRecipe := q.own.Recipe.Origin == rules.Written && !isEmptyPattern(q.own)
-	if hasOwnRecipe || q.asker.finder.Explicit(q.own.Name) != nil && len(q.asker.finder.Explicit(q.own.Name).Prereqs) > 0 {
+	if hasOwnRecipe {
 		return false
 	}
 	there := question{q.walk, q.asker, q.asker.find(q.walk, place), q.asker.path(place), q.use}

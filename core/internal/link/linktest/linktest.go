@@ -2,6 +2,7 @@
 package linktest
 
 import (
+	"errors"
 	"os"
 	"path"
 	"strings"
@@ -24,6 +25,28 @@ import (
 // Files holds a project's texts by name.
 type Files map[string]string
 
+// Write puts the files below a folder. A ">" at the start of a line stands for a tab. All get the
+// same time in the past, but a name that ends in "+" gets a later one, without that sign.
+func (files Files) Write(t *testing.T, top string) {
+	t.Helper()
+	for name, text := range files {
+		name, isNewer := strings.CutSuffix(name, "+")
+		file := path.Join(top, name)
+		at := time.Unix(1e9, 0)
+		if isNewer {
+			at = at.Add(time.Hour)
+		}
+		err := errors.Join(
+			os.MkdirAll(path.Dir(file), 0o777),
+			os.WriteFile(file, []byte(strings.ReplaceAll(text, "\n>", "\n\t")+"\n"), 0o777),
+			os.Chtimes(file, at, at),
+		)
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 // Project writes the files, and returns a reader and the request for the default goal of the top.
 func Project(t *testing.T, files Files) (*reader.Reader, linker.Request) {
 	t.Helper()
@@ -35,10 +58,7 @@ func Project(t *testing.T, files Files) (*reader.Reader, linker.Request) {
 	}
 	top, err := observe.PhysicalDir(t.TempDir())
 	check(err)
-	for name, text := range files {
-		check(os.MkdirAll(path.Dir(path.Join(top, name)), 0o777))
-		check(os.WriteFile(path.Join(top, name), []byte(strings.ReplaceAll(text, "\n>", "\n\t")+"\n"), 0o666))
-	}
+	files.Write(t, top)
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
 	xdg.Reload()
 	store, err := cache.Open()
@@ -65,4 +85,33 @@ func Link(t *testing.T, files Files) linker.Result {
 		t.Fatal(err)
 	}
 	return result
+}
+
+// Goal links the top's default goal.
+func Goal(t *testing.T, files Files) *graph.Graph {
+	t.Helper()
+	result, err := linker.Link(Project(t, files))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result.Graph
+}
+
+// Node returns the node that has a rule for a name from the top, or else the first with that name.
+func Node(t *testing.T, g *graph.Graph, name string) graph.NodeID {
+	t.Helper()
+	var found []graph.NodeID
+	for i := range g.Nodes {
+		id := graph.NodeID(i)
+		if g.Literal(id) == name && g.Nodes[id].Is(graph.Recipe) {
+			return id
+		}
+		if g.Literal(id) == name {
+			found = append(found, id)
+		}
+	}
+	if len(found) == 0 {
+		t.Fatalf("the graph lacks %s", name)
+	}
+	return found[0]
 }

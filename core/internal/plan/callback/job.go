@@ -48,6 +48,8 @@ type Pins struct {
 	Forcing []Edge
 	// First are the steps that stood first among the prerequisites of a target without a recipe.
 	First []Edge
+	// Ahead are such steps of a target with a recipe, whose own prerequisites make would take first. They run before all else.
+	Ahead []string
 	// Phony are the targets that were phony.
 	Phony []string
 	// AlwaysMake says that the makefile gave -B.

@@ -35,6 +35,7 @@ func (j *Job) flags() []flag {
 		{"--awaited-targets", (*names)(&what.AwaitedTargets)},
 		{"--pinned", (*edges)(&what.Pins.Forcing)},
 		{"--pinned-first", (*edges)(&what.Pins.First)},
+		{"--pinned-ahead", (*names)(&what.Pins.Ahead)},
 		{"--pinned-phony", (*names)(&what.Pins.Phony)},
 		{"--pinned-always", (*toggle)(&what.Pins.AlwaysMake)},
 

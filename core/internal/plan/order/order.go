@@ -30,6 +30,8 @@ type Turn struct {
 	Through Recipes
 	// Waits says that a prerequisite or a .WAIT, and not just its place, puts it behind another make's recipe.
 	Waits bool
+	// AfterSure says that one of the recipes ahead is sure to run, and is not just a make that is asked.
+	AfterSure bool
 	// AfterStep says that a step is among the recipes ahead.
 	AfterStep bool
 	// Wait is the last .WAIT that make must pass before it comes to the node, or nil.

@@ -124,6 +124,7 @@ func (w *walk) visit(id graph.NodeID) {
 		turn.Ahead = w.earlier.recipes
 	}
 	turn.Waits = elsewhere.isSure
+	turn.AfterSure = earlier.isSure || elsewhere.isSure
 	turn.AfterStep = earlier.hasStep || elsewhere.hasStep
 	turn.Last = w.places
 	turn.stretch = w.stretch

@@ -3,7 +3,6 @@ package planner
 import (
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/callback"
-	"autorecurse/core/internal/plan/order"
 	"autorecurse/core/internal/store/observe"
 )
 
@@ -11,11 +10,11 @@ import (
 
 // addChecks gives each job that is behind a recipe its watch. Fresh ones with the same recipes ahead share a check.
 func (p *planner) addChecks() (checks []*Check) {
+	moments := p.findMoments()
 	byMoment := map[moment]*Check{}
-	byAhead := map[order.Recipes][]*Check{}
 	listed := make([]int, len(p.Files))
 	for i, g := range p.groups {
-		if g.Job == nil || g.moment.ahead == 0 {
+		if g.Job == nil || g.ahead == 0 {
 			continue
 		}
 		g.Watch = p.watchReading(g)
@@ -23,16 +22,22 @@ func (p *planner) addChecks() (checks []*Check) {
 			continue
 		}
 		p.watchFiles(g, lister{p, g.Watch, listed, i + 1})
-		if byMoment[g.moment] == nil {
-			check := &Check{Number: len(checks) + 1}
-			checks = append(checks, check)
-			byMoment[g.moment] = check
-			byAhead[g.moment.ahead] = append(byAhead[g.moment.ahead], check)
+		at := moments.ofGroup[g]
+		if byMoment[at] == nil {
+			byMoment[at] = &Check{Number: len(checks) + 1}
+			checks = append(checks, byMoment[at])
 		}
-		g.Check = byMoment[g.moment]
+		g.Check = byMoment[at]
 		g.Check.SubMakes = append(g.Check.SubMakes, g.SubMake)
 	}
-	p.watchTop(byAhead, listed)
+	// Each check also sees whether the top make will find one of its own targets stale after all.
+	for _, fresh := range moments.ofTop {
+		if check := byMoment[fresh.at]; check != nil {
+			list := lister{p, &check.Top, listed, -check.Number}
+			list.node(fresh.id)
+			list.prerequisites(fresh.id)
+		}
+	}
 	return checks
 }
 
@@ -67,21 +72,6 @@ func (p *planner) watchFiles(g *group, list lister) {
 	}
 	if !folder.CallInCharge {
 		g.Watch.Searched = p.inputsAt(folder.Listings)
-	}
-}
-
-// watchTop has each check see whether the top make will find one of its own targets stale after all.
-func (p *planner) watchTop(checks map[order.Recipes][]*Check, listed []int) {
-	for _, id := range p.Reached {
-		node := &p.Nodes[id]
-		if node.Folder != graph.Top || !node.Is(graph.Recipe) || p.States[id].Runs {
-			continue
-		}
-		for _, check := range checks[p.Turns[id].Ahead] {
-			list := lister{p, &check.Top, listed, -check.Number}
-			list.node(id)
-			list.prerequisites(id)
-		}
 	}
 }
 

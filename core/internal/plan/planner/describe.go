@@ -177,7 +177,7 @@ func (d *description) tellOfEdge(from *graph.Node, e graph.Edge, name string) {
 	what := &d.job.What
 	edge := callback.Edge{Target: from.Name, Prereq: name}
 	if e.Is(graph.Pinned) {
-		addPin(&what.Pins, from, edge)
+		addPin(d.Verdict, &what.Pins, from, e)
 	}
 	switch {
 	case !e.Is(graph.Added) || name == "" || from.Is(graph.DoubleColon):
@@ -188,11 +188,16 @@ func (d *description) tellOfEdge(from *graph.Node, e graph.Edge, name string) {
 	}
 }
 
-func addPin(pins *callback.Pins, from *graph.Node, edge callback.Edge) {
-	if from.Is(graph.Recipe) {
-		pins.Forcing = append(pins.Forcing, edge)
-	} else {
+func addPin(v *stale.Verdict, pins *callback.Pins, from *graph.Node, e graph.Edge) {
+	to := &v.Nodes[e.To]
+	edge := callback.Edge{Target: from.Name, Prereq: to.Name}
+	if !from.Is(graph.Recipe) {
 		pins.First = append(pins.First, edge)
+		return
+	}
+	pins.Forcing = append(pins.Forcing, edge)
+	if to.Is(graph.Recipe) && !to.Is(graph.Idle) && v.RunsRecipes() {
+		pins.Ahead = append(pins.Ahead, to.Name)
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/order"
 	"autorecurse/core/internal/sys/digest"
-	"autorecurse/core/internal/sys/fspath"
 )
 
 // group is a sub-make while it is planned.
@@ -22,16 +21,12 @@ type group struct {
 	awaitedBy digest.Sum
 	// prerequisites holds those that other makes build.
 	prerequisites map[graph.NodeID]bool
-	moment        moment
+	// needed lists the nodes behind its needs, in their order.
+	needed []graph.NodeID
+	// ahead holds the recipes that are ahead of its last target.
+	ahead order.Recipes
 	// takesTurns says that it must not run beside another sub-make of its folder.
 	takesTurns bool
-}
-
-// moment is equal for sub-makes that have the same recipes ahead.
-type moment struct {
-	ahead order.Recipes
-	// subMakes counts those with work so far, in a serial build. One starts only after all that it needs from others.
-	subMakes int
 }
 
 // grouping gives each asked node its sub-make, in the order of a serial build.
@@ -42,7 +37,6 @@ type grouping struct {
 	latest map[graph.FolderID]map[exports.ID]*group
 	// inherits holds the nodes that have variables for their prerequisites, or get some from a dependent.
 	inherits map[graph.NodeID]bool
-	working  int
 }
 
 // separations are the reasons why a target does not join the latest sub-make of its folder.
@@ -148,15 +142,12 @@ func (gr *grouping) sharesVariables(g *group, id graph.NodeID) bool {
 func (gr *grouping) join(g *group, id graph.NodeID) {
 	facts := &gr.facts[id]
 	works := gr.States[id].Work
-	if works && !g.works && !gr.Parallel {
-		gr.working++
-	}
 	facts.group = g
 	g.Targets = append(g.Targets, id)
 	g.last = id
 	g.works = g.works || works
 	g.hasStep = g.hasStep || facts.hasStep
-	g.moment = gr.momentOf(id)
+	g.ahead = gr.Turns[id].Ahead
 	if facts.awaitedBy != g.awaitedBy {
 		g.awaitedBy += facts.awaitedBy
 	}
@@ -164,8 +155,6 @@ func (gr *grouping) join(g *group, id graph.NodeID) {
 		g.prerequisites[needed] = true
 	}
 }
-
-func (gr *grouping) momentOf(id graph.NodeID) moment { return moment{gr.Turns[id].Ahead, gr.working} }
 
 func (gr *grouping) standsAlone(g *group, id graph.NodeID) bool {
 	const alone = graph.Makefiles | graph.NameInExports
@@ -183,7 +172,7 @@ func (gr *grouping) isSeparated(g *group, id graph.NodeID) bool { return gr.Sepa
 func (gr *grouping) isOutOfTurn(g *group, id graph.NodeID) bool {
 	works := gr.States[id].Work
 	if !works && !g.works { // they would share one check
-		return gr.momentOf(id) != g.moment
+		return gr.Turns[id].Ahead != g.ahead
 	}
 	if gr.Parallel {
 		return false
@@ -212,7 +201,14 @@ func (gr *grouping) isOutOfTurn(g *group, id graph.NodeID) bool {
 			passed[node.Folder] = true
 		}
 	}
-	return gr.hasSourceIn(id, passed)
+	if gr.hasSourceIn(id, passed) {
+		return true
+	}
+	// What it needs from others would pass the group's own recipes.
+	own := map[graph.FolderID]bool{g.Folder: true}
+	return g.works && slices.ContainsFunc(gr.search.fromOtherMakes(id), func(needed graph.NodeID) bool {
+		return gr.Turns[needed].Last > gr.Turns[g.last].Last && gr.hasSourceIn(needed, own)
+	})
 }
 
 // hasSourceIn reports whether make comes to a file without a rule in one of the folders on its way to a target.
@@ -227,7 +223,7 @@ func (gr *grouping) hasSourceIn(id graph.NodeID, folders map[graph.FolderID]bool
 	return len(dirs) > 0 && slices.ContainsFunc(gr.Reached[turn.First:turn.Last], func(needed graph.NodeID) bool {
 		node := &gr.Nodes[needed]
 		dir := gr.Files[node.File].Dir
-		return dirs[dir] && !fspath.Within(own, dir) && !node.Is(graph.Recipe|graph.Phony)
+		return dirs[dir] && dir != own && !node.Is(graph.Recipe|graph.Phony)
 	})
 }
 

@@ -13,7 +13,7 @@ func (p *planner) complete(g *group, described contents, lastSure []int32) {
 	g.contents = described
 	p.addNeeds(g)
 	runs := slices.ContainsFunc(g.own, func(id graph.NodeID) bool { return p.States[id].Runs })
-	if !runs && g.moment.ahead == 0 {
+	if !runs && g.ahead == 0 {
 		return
 	}
 	job := described.job
@@ -33,13 +33,14 @@ func (p *planner) addNeeds(g *group) {
 	isNeeded := map[Need]bool{}
 	for _, id := range slices.Concat(graph.Ends(g.leaving), p.waitsOf(g.Targets[0])) {
 		isOwn := p.facts[id].group == g
-		if !isOwn && (p.Parallel || g.moment.ahead == 0) {
-			g.moment.ahead = g.moment.ahead.With(p.Turns[id].Through)
+		if !isOwn {
+			g.ahead = g.ahead.With(p.Turns[id].Through)
 		}
 		need, ok := p.needFor(id)
 		if ok && !isOwn && !isNeeded[need] {
 			isNeeded[need] = true
 			g.Needs = append(g.Needs, need)
+			g.needed = append(g.needed, id)
 		}
 	}
 }
@@ -50,8 +51,8 @@ func (p *planner) linksAgain(g *group) bool {
 	if folder.CallInCharge || len(g.job.What.Targets) == 0 {
 		return false
 	}
-	waits := slices.ContainsFunc(g.Targets, func(id graph.NodeID) bool { return p.Turns[id].Waits })
-	return p.options.LateMakefiles[g.Folder] || folder.UnknownInputs && waits
+	isAfterRecipe := p.Turns[g.Targets[0]].AfterSure || slices.ContainsFunc(g.Targets, func(id graph.NodeID) bool { return p.Turns[id].Waits })
+	return p.options.LateMakefiles[g.Folder] || folder.UnknownInputs && isAfterRecipe
 }
 
 func (p *planner) isCertain(id graph.NodeID) bool {

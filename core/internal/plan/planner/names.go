@@ -101,7 +101,7 @@ func (n naming) addLink(id graph.NodeID) {
 	}
 	for _, e := range node.Edges {
 		if e.Is(graph.Pinned) {
-			addPin(&n.result.Pins, node, callback.Edge{Target: node.Name, Prereq: n.Nodes[e.To].Name})
+			addPin(n.Verdict, &n.result.Pins, node, e)
 		}
 		if !e.Is(graph.Added) {
 			n.addStub(e)

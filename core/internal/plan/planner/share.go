@@ -84,7 +84,7 @@ func (p *planner) mayTurnStale(g *group, id graph.NodeID, u usage) bool {
 		return true
 	}
 	looksFresh := !p.States[id].Runs || p.States[id].Asked
-	mayChange := g.moment.ahead != 0 || u.isUnsure[g.Job.What.Dir]
+	mayChange := g.ahead != 0 || u.isUnsure[g.Job.What.Dir]
 	return p.isCommon(id, u) && looksFresh && mayChange
 }
 

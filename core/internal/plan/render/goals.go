@@ -65,7 +65,7 @@ func Goals(j *callback.Job, mode Mode, path string) (string, error) {
 		if j.How.HasWaits {
 			declareWait(&f)
 		}
-		pinEach(&f, what.Pins.First)
+		pinFirst(&f, what.Pins, path)
 		tellBuilt(&f, &j.Others)
 		tellAdded(&f, what, mode)
 		for _, name := range mode.Muted { // its prerequisites inherit this, and are done too

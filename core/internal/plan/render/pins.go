@@ -12,7 +12,7 @@ import (
 // FirstPins returns the file that the top make reads ahead of its makefiles, so that the pinned steps come first.
 func FirstPins(pins callback.Pins, path string) (string, error) {
 	var f maketext.File
-	f.Hidden(path, func() { pinEach(&f, pins.First) })
+	f.Hidden(path, func() { pinFirst(&f, pins, path) })
 	return f.String(), f.Err
 }
 
@@ -21,6 +21,14 @@ func LastPins(pins callback.Pins, path string) (string, error) {
 	var f maketext.File
 	f.Hidden(path, func() { pinLast(&f, pins) })
 	return f.String(), f.Err
+}
+
+// pinFirst writes into the file at path. Make builds that file's prerequisites along with the makefiles.
+func pinFirst(f *maketext.File, pins callback.Pins, path string) {
+	pinEach(f, pins.First)
+	for _, step := range pins.Ahead {
+		pinEach(f, []callback.Edge{{Target: path, Prereq: step}})
+	}
 }
 
 func pinLast(f *maketext.File, pins callback.Pins) {

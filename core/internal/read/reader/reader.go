@@ -158,6 +158,7 @@ func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
 func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folder {
 	r.Report("read "+q.name()+": "+why, true)
 	read := r.probe(q, scopes, old)
+	r.markUsedUp(q, scopes, read)
 	r.afreshByKey.Store(r.runKey(q, read.RulesSeeGoals || read.SeesFlags), read)
 	if read.Problem != NoProblem {
 		r.Report("cannot read "+q.name()+": "+read.Detail, false)

@@ -52,6 +52,7 @@ type Prereq struct {
 	Name      string
 	OrderOnly bool
 	Wait      bool // follows .WAIT
+	UsedUp    bool // the reading has changed a file, and the next one lacks it
 	Listed    bool // its whole name stands in the answer of a wildcard or of a command such as find
 }
 

@@ -7,6 +7,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -26,8 +27,11 @@ import (
 	"autorecurse/core/internal/sys/realmake"
 )
 
-// FromFile precedes the path of a job that is too long for a command line.
-const FromFile = "--from"
+// These precede the path, or the number of the open file, that has a job which is too long for a command line.
+const (
+	FromFile       = "--from"
+	FromDescriptor = "--from-descriptor"
+)
 
 type subMake struct {
 	*callback.Job
@@ -128,6 +132,10 @@ func prepare(args []string, env environ.List) (s *subMake, err error) {
 		}
 		args = strings.Fields(string(text))
 	}
+	if len(args) == 2 && args[0] == FromDescriptor {
+		descriptor, _ := strconv.Atoi(args[1])
+		args = strings.Fields(realmake.TakeOver(descriptor))
+	}
 	s = &subMake{env: env.WithTrueLevel(), flags: argparse.ParseFlags(env.Get("MAKEFLAGS"))}
 	s.dryRun = s.flags.Has(argparse.JustPrint, argparse.Question)
 	if s.Job, err = callback.Parse(args); err != nil {
@@ -184,6 +192,10 @@ func (s *subMake) runMake() (status int, err error) {
 		Env:       withInProgress(s.environment(), active),
 		Announces: s.leavesLinesToMake(),
 	}.Command()
+	remakesMakefiles := s.linksAgain || len(s.What.Targets) == 0
+	if remakesMakefiles {
+		env = keepGoalsFile(env, files[0])
+	}
 	if s.linksAgain {
 		return s.runAnnounced(realmake.Shim(s.run.Make.Name), args, env)
 	}
@@ -234,7 +246,7 @@ func (s *subMake) makefiles() ([]string, error) {
 
 // environment returns the variables for a make in the job's folder.
 func (s *subMake) environment() environ.List {
-	env := takeExports(s.env, s.How.Exports)
+	env := takeExports(s.env, s.How.Exports).Without(private.GoalsFile)
 	env = env.With("PWD", filepath.FromSlash(s.dir))
 	env = env.With(private.Progress, s.progress)
 	if s.run.Root != "" {

@@ -27,6 +27,8 @@ const (
 	Recipe = Prefix + "RECIPE"
 	// Progress names the file in which a sub-make notes how far it has come.
 	Progress = Prefix + "PROGRESS"
+	// GoalsFile numbers an open file with the text of a sub-make's first makefile, for its restart after the cache is deleted.
+	GoalsFile = Prefix + "GOALS_FILE"
 	// Typed holds the flags and variables that the user gave, as in MAKEFLAGS.
 	Typed = Prefix + "TYPED"
 	// Export starts the variables that carry other makefiles' exports to a sub-make.
