@@ -117,7 +117,7 @@ func (x *editedTree) compareWithCleanBuild() {
 	for name, text := range x.files {
 		clean.write(name, text)
 	}
-	stdout, stderr, err := clean.shim(".", nil, "all")
+	stdout, stderr, err := clean.shim(".", []string{"AUTORECURSE_DEBUG=1"}, "all")
 	x.Logf("from clean:\n%s%s", stdout, stderr)
 	must(x, err)
 	want, got := clean.outputs(), x.outputs()

@@ -3,6 +3,7 @@
 package graph
 
 import (
+	"path"
 	"slices"
 
 	"autorecurse/core/internal/link/exports"
@@ -157,6 +158,9 @@ type Peer struct {
 
 // Is reports whether the node has any of the traits.
 func (n *Node) Is(traits Trait) bool { return n.Traits&traits != 0 }
+
+// MayBeTask reports whether a node is phony, or named like a task that nobody has declared so.
+func (n *Node) MayBeTask() bool { return n.Is(Phony) || path.Ext(n.Name) == "" }
 
 // Peers returns the other files that the node's recipe makes.
 func (n *Node) Peers() []Peer {

@@ -17,7 +17,7 @@ func (l *linker) extend(w walk, by *folder, name string, id graph.NodeID) {
 	}
 	by.extended[name] = true
 	owner := l.draft.folderOf(id)
-	isOwnTask := owner == l.folders.top && l.draft.Nodes[id].Is(graph.Phony) && l.folders.isBelow(by, owner)
+	isOwnTask := owner == l.folders.top && l.draft.Nodes[id].MayBeTask() && l.folders.isBelow(by, owner)
 	for _, prereq := range rule.Prereqs {
 		// "app/clean: | lib/clean" orders the tasks of the makefile above, and is no reason to clean lib from app.
 		if prereq.OrderOnly && isOwnTask {

@@ -56,7 +56,7 @@ func (p *planner) splitAtSteps() {
 			}
 			later, hasLater := latest[id]
 			comesFirst := hasLater && p.MustPrecede(e.To, later) || listsFolderLater && p.States[e.To].OwnWork
-			canStandAlone := !p.Nodes[e.To].Is(graph.Intermediate|graph.Makefiles) && !inherits[id]
+			canStandAlone := !p.Nodes[e.To].Is(graph.Intermediate|graph.Makefiles) && !inherits[e.To]
 			if comesFirst && canStandAlone && p.States[e.To].Work {
 				p.splitOff(e.To, "its makefile puts it ahead of another folder's target")
 			}

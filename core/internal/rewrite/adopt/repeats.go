@@ -43,7 +43,7 @@ func (a *adoption) takeBackRepeats(after linker.Result) (found bool) {
 	}
 	for i := range after.Nodes {
 		node := &after.Nodes[i]
-		if !mayBeTask(node) || !a.sources[after.Folders[node.Folder].Dir].moves() {
+		if !node.MayBeTask() || !a.sources[after.Folders[node.Folder].Dir].moves() {
 			continue
 		}
 		if r := p.firstRepeat(p.events(graph.NodeID(i), map[graph.NodeID]bool{})); r != nil {
@@ -53,8 +53,6 @@ func (a *adoption) takeBackRepeats(after linker.Result) (found bool) {
 	}
 	return found
 }
-
-func mayBeTask(node *graph.Node) bool { return node.Is(graph.Phony) || path.Ext(node.Name) == "" }
 
 func (p repeats) isFile(id graph.NodeID) bool {
 	return p.after.Nodes[id].Is(graph.Recipe) && !p.after.Nodes[id].Is(graph.Phony)
@@ -105,7 +103,7 @@ func (p repeats) firstRepeat(events []event) *rule {
 // deletedBy returns the built files that a task gives to rm.
 func (p repeats) deletedBy(id graph.NodeID) []graph.NodeID {
 	node := &p.after.Nodes[id]
-	if _, known := p.deleted[id]; known || !node.Is(graph.Recipe) || !mayBeTask(node) {
+	if _, known := p.deleted[id]; known || !node.Is(graph.Recipe) || !node.MayBeTask() {
 		return p.deleted[id]
 	}
 	dir, files := p.after.Folders[node.Folder].Dir, []graph.NodeID{}
