@@ -82,8 +82,10 @@ func drawTree(r *rapid.T) *tree {
 
 // addCalls puts hand-written calls beside the named targets. None of them builds a unit.
 func (t *tree) addCalls(r *rapid.T) {
-	folder := pick(r, "called", t.units).folder
-	if chance(r, "a call for another goal", 4) {
+	called := pick(r, "called", t.units)
+	folder := called.folder
+	// A call ahead of the generator would make the depfile too early, also under plain make.
+	if chance(r, "a call for another goal", 4) && called.shape != hasDepfileRule {
 		t.add(".", "first: ; @$(MAKE) -C %s other", folder)
 		t.listed = slices.Insert(t.listed, 0, "first")
 	}
