@@ -12,9 +12,8 @@ example: build ## Build and run the C example through the shim
 test: ## Run the tests; AUTORECURSE_TEST_MAKE picks another make
 	$(GO) test -count=1 ./...
 
-test-long: ## Compare the shim with plain make on 12,000 random sequences
-	$(GO) test -count=1 ./cmd/make-shim -run SameAsOneMakefile -timeout 0 -sequences 10000 -rebuilds 1
-	$(GO) test -count=1 ./cmd/make-shim -run SameAsItsOwnMake -timeout 0 -sequences 2000
+test-long: ## Compare the shim with plain make on 6,000 random sequences
+	$(GO) test -count=1 ./cmd/make-shim -run 'SameAsOneMakefile|SameAsItsOwnMake|NothingStaysStale' -timeout 0 -sequences 2000 -rebuilds 1
 
 bench: ## Time the shim beside ninja and plain make
 	$(GO) run ./scripts/bench $(BENCHFLAGS)

@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	sequences = flag.Int("sequences", 60, "how many sequences TestSameAsOneMakefile runs")
+	sequences = flag.Int("sequences", 60, "how many sequences the properties run")
 	rebuilds  = flag.Int("rebuilds", 3, "how many times a sequence changes the project and builds again")
 )
 
