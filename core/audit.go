@@ -12,6 +12,7 @@ import (
 	"autorecurse/core/internal/record/recording"
 	"autorecurse/core/internal/rewrite/mend"
 	"autorecurse/core/internal/rewrite/patch"
+	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -48,14 +49,14 @@ func (q Query) Audit(ignored []string, stdout *os.File) (*Audit, error) {
 // Mend adds the missing edges to the makefiles, or prints that change as a patch. Notes gets what it has to leave.
 func (a *Audit) Mend(write bool, diff, notes io.Writer) error {
 	root := project.Root(a.built.Here)
-	link := func(edit linker.Edit) (linker.Result, error) {
+	link := func(view portable.View) (linker.Result, error) {
 		command, _ := argparse.Parse(a.query.Args)
 		variables := argparse.Command{Assignments: command.Assignments}.Args()[1:]
 		o, err := Query{Args: append([]string{"-C", root}, variables...)}.open()
 		if err != nil {
 			return linker.Result{}, err
 		}
-		return o.linkFor(linker.Everything, edit)
+		return o.linkFor(linker.Everything, view)
 	}
 	changes := mend.Makefiles(a.edges, a.version >= realmake.V403)
 	return changes.Apply(a.built.Root, root, link, patch.Output{Write: write, Diff: diff, Notes: notes})

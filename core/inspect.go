@@ -15,6 +15,7 @@ import (
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/record/recording"
 	"autorecurse/core/internal/record/trace"
+	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
@@ -69,19 +70,20 @@ func open(typed call, asBuilt bool) (o opened, err error) {
 }
 
 // linkFor links a graph that no build will use.
-func (o opened) linkFor(purpose linker.Purpose, edit linker.Edit) (linker.Result, error) {
+func (o opened) linkFor(purpose linker.Purpose, view portable.View) (linker.Result, error) {
 	request := o.linkRequest(o.args, o.where)
 	request.Purpose = purpose
 	request.OwnIncludes = false
-	request.Edit = edit
+	request.Edit = view.Edit
+	request.TasksAreGoals = view.TasksAreGoals
 	if purpose == linker.Everything {
 		request.Top.Goals = nil
 	}
 	return o.link(request)
 }
 
-func (o opened) inspect(purpose linker.Purpose, edit linker.Edit) (*inspection.Inspection, error) {
-	linked, err := o.linkFor(purpose, edit)
+func (o opened) inspect(purpose linker.Purpose, view portable.View) (*inspection.Inspection, error) {
+	linked, err := o.linkFor(purpose, view)
 	if err != nil {
 		return nil, err
 	}
@@ -102,9 +104,9 @@ func (q Query) inspect(goals ...string) (*inspection.Inspection, error) {
 		return nil, err
 	}
 	if len(goals) == 0 {
-		return o.inspect(linker.Everything, nil)
+		return o.inspect(linker.Everything, portable.View{})
 	}
-	return o.inspect(linker.Goals, nil)
+	return o.inspect(linker.Goals, portable.View{})
 }
 
 // inspectTop is inspect for answers that need the top makefile.
@@ -166,7 +168,7 @@ func linkAsRun(m trace.Make) (linker.Result, error) {
 	}
 	defer o.release()
 	o.reader.KeepsVariables = true
-	linked, err := o.linkFor(purpose, nil)
+	linked, err := o.linkFor(purpose, portable.View{})
 	if err == nil && linked.TopIsBroken {
 		err = errors.New(linked.Readings[o.where.dir].Detail)
 	}

@@ -11,6 +11,7 @@ import (
 	"autorecurse/core/internal/explain/doctor"
 	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/link/linker"
+	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/run/watch"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/git"
@@ -127,7 +128,7 @@ func (q Query) lookForWatch() (watch.Project, error) {
 		return watch.Project{}, err
 	}
 	defer o.release()
-	in, err := o.inspect(linker.Goals, nil)
+	in, err := o.inspect(linker.Goals, portable.View{})
 	if err != nil {
 		return watch.Project{}, err
 	}

@@ -3,6 +3,7 @@ package core
 import (
 	"fmt"
 	"io"
+	"sync"
 
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/plan/render"
@@ -42,11 +43,23 @@ func (q Query) WriteNestedRules(output string) error {
 // WritePortableRules writes ordinary recursion, with which plain make builds the project from its top.
 // With check, it writes nothing, and fails if the file is out of date.
 func (q Query) WritePortableRules(output string, check bool) error {
-	in, err := q.inspectSound()
+	o, err := q.open()
 	if err != nil {
 		return err
 	}
-	return portable.Write(in.Linked, output, check)
+	var warnOnce sync.Once
+	link := func(view portable.View) (linker.Result, error) {
+		in, err := o.inspect(linker.Everything, view)
+		if err != nil {
+			return linker.Result{}, err
+		}
+		if err := in.TopProblem(); err != nil {
+			return linker.Result{}, err
+		}
+		warnOnce.Do(func() { warn(in.Unreadable()) })
+		return in.Linked, nil
+	}
+	return portable.Write(link, output, check)
 }
 
 // Adopt replaces the hand-written calls that say no more than prerequisites would. It writes the
@@ -71,8 +84,8 @@ func (q Query) AdoptUnordered(goals []string, write bool, diff, notes io.Writer)
 	return result.Apply(o.where.dir, patch.Output{Write: write, Diff: diff, Notes: notes})
 }
 
-func (o opened) linkEverything(edit linker.Edit) (linker.Result, error) {
-	in, err := o.inspect(linker.Everything, edit)
+func (o opened) linkEverything(view portable.View) (linker.Result, error) {
+	in, err := o.inspect(linker.Everything, view)
 	if err != nil {
 		return linker.Result{}, err
 	}

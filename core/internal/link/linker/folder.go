@@ -58,6 +58,8 @@ type progress struct {
 	extended map[string]bool
 	// extras holds, by goal, the prerequisites that only a witness has shown.
 	extras map[string][]string
+	// askedWithoutGoal says that another folder asks for its default goal as such.
+	askedWithoutGoal bool
 	// asked lists the names that other folders ask for.
 	asked    []string
 	wasAsked map[string]bool

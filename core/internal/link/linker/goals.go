@@ -3,6 +3,7 @@ package linker
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/rules"
@@ -26,8 +27,11 @@ func (fs *folders) goalsFor(f *folder, path string) []string {
 
 // goalsNeeded returns the goals that a reading of f must have for a path. If it can be any, ok is false.
 func (fs *folders) goalsNeeded(w walk, f *folder, path string, use use) (goals []string, ok bool) {
-	if !f.read.SeesGoals || fs.request.Purpose == Everything {
+	if !f.read.SeesGoals {
 		return nil, false
+	}
+	if fs.request.Purpose == Everything {
+		return fs.taskAsGoal(w, f, path)
 	}
 	if goals, isPlanned := fs.goals[path]; isPlanned {
 		return goals, true
@@ -40,6 +44,17 @@ func (fs *folders) goalsNeeded(w walk, f *folder, path string, use use) (goals [
 		return nil, false
 	}
 	return []string{name}, !fs.project.Exists(path) || fs.outlineOf(f).HasBase(name)
+}
+
+// taskAsGoal has a task read as the goal, if the request wants that. "clean" may then do without an include.
+func (fs *folders) taskAsGoal(w walk, f *folder, path string) (goals []string, ok bool) {
+	name := fspath.Rel(f.Dir, path)
+	if !fs.request.TasksAreGoals || !f.read.RulesSeeGoals || name == f.read.DefaultGoal {
+		return nil, false
+	}
+	found := f.find(w, name)
+	isTask := found.Phony || found.Declared && !strings.ContainsAny(name, "./")
+	return []string{name}, isTask
 }
 
 // update works out the plan from what has been linked, and reports whether a reading had other goals.
@@ -81,13 +96,20 @@ func phonyGoalsByPath(variants []*folder, g *graph.Graph) map[string]string {
 	for _, v := range variants {
 		for _, name := range v.asked {
 			id, isLinked := v.nodes[name]
-			if !isLinked || g.Nodes[id].Is(graph.Recipe) && !g.Nodes[id].Is(graph.Phony) {
+			if !isLinked {
+				continue
+			}
+			goal := name
+			isFile := g.Nodes[id].Is(graph.Recipe) && !g.Nodes[id].Is(graph.Phony)
+			if v.askedWithoutGoal && name == v.read.DefaultGoal {
+				goal = rules.DefaultGoalName
+			} else if isFile {
 				continue
 			}
 			for reached := range g.Reach(id) {
-				goalOf[g.Path(reached)] = cmp.Or(goalOf[g.Path(reached)], name)
+				goalOf[g.Path(reached)] = cmp.Or(goalOf[g.Path(reached)], goal)
 			}
-			goalOf[v.path(name)] = name
+			goalOf[v.path(name)] = goal
 		}
 	}
 	return goalOf

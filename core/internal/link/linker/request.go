@@ -32,6 +32,8 @@ type Request struct {
 	Caller Caller
 	// OwnIncludes says that the shim, not make, must remake the top's includes.
 	OwnIncludes bool
+	// TasksAreGoals, with the purpose Everything, reads a makefile that looks at MAKECMDGOALS anew for each task that another folder names.
+	TasksAreGoals bool
 	// Unwatchable, if found, keeps every witness from holding.
 	Unwatchable makefile.Construct
 

@@ -30,6 +30,9 @@ func (l *linker) resolveAnew(w walk, asker *folder, name string, use use) graph.
 		return l.linkEverywhere(w, asker, everywhere)
 	}
 	q := question{w, asker, asker.find(w, name), asker.path(name), use}
+	if e, isDefaultGoal := l.linkDefaultGoal(q); isDefaultGoal {
+		return e
+	}
 	if e, delegated := l.askOthers(q); delegated {
 		return e
 	}

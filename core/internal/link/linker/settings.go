@@ -133,6 +133,9 @@ func (fs *folders) variantFor(w walk, f *folder, path string, use use) *folder {
 	}
 	variant := fs.add(f.Place)
 	variant.how.Goals = fs.goalsFor(f, path)
+	if needsGoals {
+		variant.how.Goals = goals
+	}
 	variant.needed = f.needed
 	if !fs.load(w, variant) {
 		return f

@@ -1,6 +1,8 @@
 package order
 
 import (
+	"slices"
+
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/sys/digest"
@@ -30,6 +32,8 @@ type walk struct {
 	earlier finished
 	// calls holds the top's calls so far, by each folder that they enter. They take turns with its sub-makes.
 	calls []finished
+	// listsFolder remembers the answers of leadsToFolder.
+	listsFolder map[graph.NodeID]bool
 
 	wait                         *Wait
 	goal, places, stretch, stage int32
@@ -43,11 +47,12 @@ func Of(v *stale.Verdict, parallel bool) *Order {
 		Turns:    make([]Turn, len(v.Nodes)),
 	}
 	w := &walk{
-		Order:     o,
-		visited:   make([]bool, len(v.Nodes)),
-		through:   make([]finished, len(v.Nodes)),
-		elsewhere: make([]finished, len(v.Nodes)),
-		calls:     make([]finished, len(v.Folders)),
+		Order:       o,
+		visited:     make([]bool, len(v.Nodes)),
+		through:     make([]finished, len(v.Nodes)),
+		elsewhere:   make([]finished, len(v.Nodes)),
+		calls:       make([]finished, len(v.Folders)),
+		listsFolder: map[graph.NodeID]bool{},
 	}
 	passed := 0
 	for i, root := range v.Roots {
@@ -144,7 +149,19 @@ func (w *walk) waitsAt(node *graph.Node, e graph.Edge, soFar finished) bool {
 	}
 	// A nested makefile with .NOTPARALLEL takes the folders that it lists in turn, as it would at the top.
 	listsFoldersInTurn := w.Parallel && w.Folders[node.Folder].Serial && node.Is(graph.Phony)
-	return listsFoldersInTurn && e.Is(graph.Crossing) && !e.Is(graph.Added) && soFar.recipes != 0
+	return listsFoldersInTurn && soFar.recipes != 0 && w.leadsToFolder(e)
+}
+
+// leadsToFolder reports whether an edge leads to another folder's target, also by way of phony names such as "lib: lib/all".
+func (w *walk) leadsToFolder(e graph.Edge) bool {
+	if e.Is(graph.Crossing | graph.Dropped) {
+		return !e.Is(graph.Added | graph.Dropped)
+	}
+	to := &w.Nodes[e.To]
+	if _, isKnown := w.listsFolder[e.To]; !isKnown && to.Is(graph.Phony) {
+		w.listsFolder[e.To] = slices.ContainsFunc(to.Edges, w.leadsToFolder)
+	}
+	return w.listsFolder[e.To]
 }
 
 // run notes what a node's recipe means for all that comes after it. It returns the recipe if that may write.

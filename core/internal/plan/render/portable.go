@@ -19,160 +19,163 @@ import (
 // portableForce makes every rule ask its folder's make.
 const portableForce = ".nested-force"
 
-// Portable returns ordinary recursion in the graph's order, for the top makefile to include as the file
-// at path. It names only edges between folders, so that it changes only with them. A nested
-// makefile that includes it too gets a part of its own, and builds what lies below it. TextOf gives a folder's makefile.
-func Portable(linked linker.Result, path string, textOf func(dir string) string) (string, error) {
-	g, parts := linked.Graph, map[string]bool{}
-	for dir, read := range linked.Readings {
-		if slices.ContainsFunc(read.Makefiles, func(m rules.Makefile) bool { return filepath.ToSlash(filepath.Clean(fspath.Join(dir, m.Name))) == path }) {
-			parts[dir] = dir != g.Folders[graph.Top].Dir
+// PartHeader starts a file that lies in a nested folder, and that is written along with the top's.
+const PartHeader = makefile.PortableHeader + "\n# It is written along with the file at the top of the project."
+
+// portableVersion numbers the ways in which releases have written the file. All must pass --check.
+type portableVersion uint8
+
+const (
+	firstVersion portableVersion = iota + 1
+	secondVersion
+	thirdVersion
+)
+
+// Portable returns ordinary recursion in the graph's order, by path. It names only edges between folders, so that it
+// changes only with them. The top makefile includes file. A nested makefile that includes it too, or a file of the same
+// name in its own folder, gets a part of its own, and builds what lies below it.
+// TextOf gives a folder's makefile, and mayWrite says whether a folder's file is ours.
+func Portable(linked linker.Result, file string, textOf func(dir string) string, mayWrite func(dir string) bool) (map[string]string, error) {
+	p := newPortableFile(linked, file, textOf, thirdVersion)
+	sharing := slices.Sorted(maps.Keys(p.parts))
+	var apart []string
+	for _, dir := range slices.Sorted(maps.Keys(linked.Readings)) {
+		isBelowTop := dir != p.top() && fspath.Within(p.top(), dir)
+		if isBelowTop && !p.parts[dir] && p.includes(dir, fspath.Child(dir, path.Base(file))) && mayWrite(dir) {
+			p.parts[dir] = true
+			apart = append(apart, dir)
 		}
 	}
-	maps.DeleteFunc(parts, func(_ string, isNested bool) bool { return !isNested })
-	return portable(&portableFile{Result: linked, parts: parts, dir: fspath.Parent(path), textOf: textOf})
+	p.index()
+	p.findComputed()
+	for _, dir := range slices.Sorted(maps.Keys(p.computed)) {
+		if p.isGivenFile(dir) {
+			sharing = append(sharing, dir)
+		}
+	}
+	texts := map[string]string{file: p.text(makefile.PortableHeader, append([]string{p.top()}, sharing...))}
+	for _, dir := range apart {
+		texts[fspath.Child(dir, path.Base(file))] = p.text(PartHeader, []string{dir})
+	}
+	return texts, p.f.Err
 }
 
-// FirstPortable returns what the first release with nested.mk wrote for the graph.
-func FirstPortable(linked linker.Result) string {
-	text, _ := portable(&portableFile{Result: linked, isFirstVersion: true})
-	return text
+// EarlierPortables returns what earlier releases wrote for the graph.
+func EarlierPortables(linked linker.Result, file string, textOf func(dir string) string) (texts []string) {
+	for _, version := range []portableVersion{firstVersion, secondVersion} {
+		p := newPortableFile(linked, file, textOf, version)
+		p.index()
+		texts = append(texts, p.text(makefile.PortableHeader, append([]string{p.top()}, slices.Sorted(maps.Keys(p.parts))...)))
+	}
+	return texts
 }
 
 type portableFile struct {
 	linker.Result
-	f      maketext.File
-	dir    string
+	f       maketext.File
+	version portableVersion
+	// file is the path of the top's file.
+	file   string
 	textOf func(dir string) string
-	// parts holds the nested folders whose makefiles include the file.
+	// parts holds the nested folders whose makefiles include a file.
 	parts map[string]bool
 	// nodesBelow and readingsBelow hold, for each of the parts and for the top, what lies in and below its folder. The top has all.
-	nodesBelow     map[string][]graph.NodeID
-	readingsBelow  map[string][]string
-	isFirstVersion bool
+	nodesBelow    map[string][]graph.NodeID
+	readingsBelow map[string][]string
+	// computed holds, by folder, the makefile's computed names with their values.
+	computed   map[string]map[computedName][]string
+	isComputed map[askedName]bool
 }
 
-func portable(p *portableFile) (string, error) {
-	f, top := &p.f, p.Folders[graph.Top].Dir
-	p.index()
-	f.Line("%s", makefile.PortableHeader)
+func newPortableFile(linked linker.Result, file string, textOf func(dir string) string, version portableVersion) *portableFile {
+	p := &portableFile{Result: linked, version: version, file: file, textOf: textOf, parts: map[string]bool{}}
+	for dir := range linked.Readings {
+		if version > firstVersion && dir != p.top() && p.includes(dir, file) {
+			p.parts[dir] = true
+		}
+	}
+	return p
+}
+
+func (p *portableFile) top() string { return p.Folders[graph.Top].Dir }
+
+func (p *portableFile) includes(dir, file string) bool {
+	return slices.ContainsFunc(p.Readings[dir].Makefiles, func(m rules.Makefile) bool {
+		return filepath.ToSlash(filepath.Clean(fspath.Join(dir, m.Name))) == file
+	})
+}
+
+// isGivenFile reports whether a makefile includes no file, and needs the top's on its command line.
+func (p *portableFile) isGivenFile(dir string) bool {
+	return dir != p.top() && !p.parts[dir] && len(p.computed[dir]) > 0
+}
+
+// here is make's text for the folder in which it works. A makefile may assign CURDIR.
+func (p *portableFile) here() string {
+	if p.version < thirdVersion {
+		return "$(CURDIR)"
+	}
+	return "$(realpath .)"
+}
+
+// text returns one file, with a section for each of the folders.
+func (p *portableFile) text(header string, dirs []string) string {
+	p.f = maketext.File{Err: p.f.Err}
+	f := &p.f
+	isShared := len(dirs) > 1
+	f.Line("%s", header)
 	f.Line("# It lets plain make build the targets that the makefiles name in other folders.")
-	if len(p.parts) > 0 {
+	if isShared {
 		f.Line("nested.dir := $(dir $(lastword $(MAKEFILE_LIST)))")
 	}
 	f.Line("MAKEFILE_LIST := $(filter-out $(lastword $(MAKEFILE_LIST)),$(MAKEFILE_LIST))\n")
-	if !p.isFirstVersion && p.HasWaits() {
+	if p.version == thirdVersion || p.version == secondVersion && p.HasWaits() {
 		declareWait(f)
 	}
 	f.Line("# Under autorecurse it does nothing.")
 	f.Line("nested.shim := $(%s)$(if $(filter 0 false no off,$(AUTORECURSE)),,$(filter $(MAKELEVEL)/%% $(if $(filter 0,$(MAKELEVEL)),/%%),$(%s)))", private.Reading, private.Trail)
 	f.Line("ifeq ($(nested.shim),)\nnested.goal := $(.DEFAULT_GOAL)\n.PHONY: %s", portableForce)
-	for _, dir := range append([]string{top}, slices.Sorted(maps.Keys(p.parts))...) {
-		if len(p.parts) > 0 {
-			f.Line("\nifeq ($(CURDIR),$(realpath $(nested.dir)%s))", maketext.Value(fspath.Rel(p.dir, dir)))
+	for _, dir := range dirs {
+		if isShared {
+			f.Line("\nifeq (%s,$(realpath $(nested.dir)%s))", p.here(), maketext.Value(fspath.Rel(fspath.Parent(p.file), dir)))
 		}
-		if p.newPart(dir).write(); len(p.parts) > 0 {
+		if p.isGivenFile(dir) {
+			p.writeComputed(dir, func(string) bool { return false })
+		} else {
+			p.newPart(dir).write()
+		}
+		if isShared {
 			f.Line("endif")
 		}
 	}
 	f.Line("\n.DEFAULT_GOAL := $(nested.goal)\nendif")
-	return f.String(), f.Err
+	return f.String()
+}
+
+// makeIn returns the start of a command that runs make in another folder.
+func (p *portableFile) makeIn(from, dir string) string {
+	if p.version < thirdVersion {
+		return "$(MAKE) -C " + recipeWord(fspath.Rel(from, dir))
+	}
+	// Unlike -C, cd sets PWD. Without the dots it would search CDPATH.
+	folder := fspath.Rel(from, dir)
+	command := "cd " + recipeWord("./"+folder) + " && $(MAKE)"
+	if strings.HasPrefix(folder+"/", "../") {
+		command = "cd -P " + recipeWord(folder) + " && $(MAKE)"
+	}
+	if p.isGivenFile(dir) {
+		command += " -f " + recipeWord(p.makefileIn(dir)) + " -f " + recipeWord(fspath.Rel(dir, p.file))
+	}
+	return command
+}
+
+func (p *portableFile) makefileIn(dir string) string {
+	at := slices.IndexFunc(p.Folders, func(f graph.Folder) bool { return f.Dir == dir })
+	return p.Folders[at].Makefile
 }
 
 // declareWait gives .WAIT a rule, which make needs before 4.4.
 func declareWait(f *maketext.File) { f.Line(".WAIT:\n.PHONY: .WAIT") }
-
-func (p *part) write() {
-	f, read, said := &p.f, p.Readings[p.dir], map[[2]string]bool{}
-	waits, hasRecipe := false, map[string]bool{}
-	for _, rule := range read.Rules {
-		hasRecipe[rule.Name] = rule.Recipe.Origin == rules.Written
-		for i, prereq := range rule.Prereqs {
-			said[[2]string{rule.Name, prereq.Name}], waits = true, waits || prereq.Wait && i > 0
-		}
-	}
-	if a, b, ok := p.race(); ok {
-		f.Line("\n# One folder at a time, since %s and %s would run two makes in one.\n.NOTPARALLEL:", maketext.Word(a), maketext.Word(b))
-	} else if waits && !p.isFirstVersion {
-		f.Line("\n# One folder at a time where make does not know .WAIT.\nifeq ($(filter notintermediate,$(.FEATURES)),)\n.NOTPARALLEL:\nendif")
-	}
-	f.ExpandsTwice = read.ExpandsTwice
-	ids := slices.SortedFunc(maps.Keys(p.entries), func(a, b graph.NodeID) int { return strings.Compare(p.spell(a), p.spell(b)) })
-	forwarded := map[string][]string{}
-	for _, id := range ids {
-		if hasRecipe[p.spell(id)] && !p.isFirstVersion { // as for a makefile that the top generates, and that also remakes itself
-			continue
-		}
-		// What the makefile says itself may depend on its variables, so it is not repeated.
-		en := p.entries[id]
-		en.needs = slices.DeleteFunc(en.needs, func(need graph.NodeID) bool { return said[[2]string{p.spell(id), p.spell(need)}] })
-		if p.writeEntry(id, en); read.RulesSeeGoals && !p.isFirstVersion && !p.Nodes[id].Is(graph.Virtual) {
-			folder := fspath.Rel(p.dir, p.dirOf(id))
-			forwarded[folder] = append(forwarded[folder], p.spell(id))
-		}
-	}
-	for _, folder := range slices.Sorted(maps.Keys(forwarded)) { // the makefile may pass any goal on
-		if maketext.Word(folder+strings.Join(forwarded[folder], "")) == folder+strings.Join(forwarded[folder], "") {
-			f.Line("\n$(filter-out %s,$(addprefix %s/,$(MAKECMDGOALS))): %s\n\t@$(MAKE) -C %[2]s $(@:%[2]s/%%=%%)", strings.Join(forwarded[folder], " "), folder, portableForce)
-		}
-	}
-	if !p.isFirstVersion {
-		p.writeOtherConfigurations()
-	}
-}
-
-func (p *part) writeEntry(id graph.NodeID, en *entry) {
-	f, node, name := &p.f, &p.Nodes[id], p.spell(id)
-	var needs []string
-	for _, need := range en.needs {
-		needs = append(needs, " "+spellForTop(f.Prereq, p.portableName(p.spell(need))))
-	}
-	if !node.Is(graph.Virtual) { // its members stand in the order of their needs
-		slices.Sort(needs)
-	}
-	if f.Line(""); node.Is(graph.Phony) {
-		f.Phony(name)
-	} else {
-		needs = append(needs, " "+portableForce)
-	}
-	if f.Line("%s:%s", f.Target(name), strings.Join(slices.Compact(needs), "")); node.Is(graph.Virtual) {
-		return
-	}
-	inFolder := func(name string) string {
-		if fspath.IsAbs(name) {
-			return `"$(CURDIR)"/` + recipeWord(fspath.Rel(p.dir, name))
-		}
-		return recipeWord(name)
-	}
-	command, goal := "$(MAKE) -C "+recipeWord(fspath.Rel(p.dir, p.dirOf(id))), inFolder(node.Name)
-	for _, done := range slices.Compact(slices.Sorted(slices.Values(en.done))) {
-		command += " -o " + inFolder(done)
-	}
-	for _, fresh := range slices.Compact(slices.Sorted(slices.Values(en.fresh))) {
-		command += " -W " + inFolder(fresh)
-	}
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(en.unclear))) {
-		if maketext.Word(name) == name {
-			command += " $$(test -e " + recipeWord(fspath.Rel(p.dir, path.Join(p.dirOf(id), name))) + " || echo -o " + name + " -W " + name + ")"
-		}
-	}
-	if strings.Contains(node.Name, "=") && !p.isFirstVersion { // on the command line it would set a variable
-		command = "printf '%s\\n' " + recipeWord(".nested-goal: "+f.Prereq(node.Name)) + " | " + command + " -f " + recipeWord(p.Folders[node.Folder].Makefile)
-		goal = "-f - .nested-goal"
-	}
-	f.Line("\t@%s %s", command, goal)
-	for _, spelling := range slices.Compact(slices.Sorted(slices.Values(en.spellings))) {
-		f.Line("%s: %s ;", spellForTop(f.Target, spelling), f.Prereq(name))
-	}
-}
-
-// spellForTop writes a result of portableName.
-func spellForTop(escape func(string) string, name string) string {
-	if strings.HasPrefix(name, "/") {
-		return "$(CURDIR)" + escape(name)
-	}
-	return escape(name)
-}
 
 func recipeWord(text string) string {
 	if strings.HasPrefix(text, "-") {

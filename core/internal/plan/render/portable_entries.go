@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/sys/fspath"
 )
@@ -29,6 +30,10 @@ type entry struct {
 	done, fresh []string
 	// unclear holds the prerequisites that count as done and fresh unless they turn out to be files.
 	unclear []string
+	// enters holds the folders in which its make builds computed names.
+	enters []string
+	// isDefault says that it is asked for as its folder's default goal, which another configuration may change.
+	isDefault bool
 }
 
 func (p *portableFile) dirOf(id graph.NodeID) string { return p.Folders[p.Nodes[id].Folder].Dir }
@@ -46,16 +51,22 @@ func (file *portableFile) newPart(dir string) *part {
 			p.entries[i] = &entry{}
 		}
 		for _, e := range from.Edges {
-			isTarget := isBuilt(&p.Nodes[e.To]) || !p.isFirstVersion && p.Nodes[e.To].Is(graph.Declared) && !strings.Contains(path.Base(e.Name), ".") // as a bare "all:"
+			isTarget := isBuilt(&p.Nodes[e.To]) || asksForDefault(e) || p.version > firstVersion && p.Nodes[e.To].Is(graph.Declared) && !strings.Contains(path.Base(e.Name), ".") // as a bare "all:"
 			// A task asks for itself, as its call did, so that it also works when make is typed in its folder.
 			isAskedByOwnTask := p.parts[dir] && fromDir == dir && from.Is(graph.Phony) && !e.Is(graph.Added)
 			if !e.Is(graph.Crossing) || e.Is(graph.Watching) || p.dirOf(e.To) == dir || !isTarget || !isAskedByOwnTask && !p.isInCharge(fromDir, e.To) {
+				continue
+			}
+			if fromDir != dir && p.isComputed[askedName{fromDir, e.Name}] {
 				continue
 			}
 			if cache.FragmentFile.Is(p.Folders[p.Nodes[e.To].Folder].Makefile) {
 				p.f.Err = fmt.Errorf("%s is built from fragments, which plain make cannot read; give its folder a makefile", p.Literal(e.To))
 			}
 			id := p.entryFor(e.To)
+			if asksForDefault(e) && path.Dir(fspath.Join(fromDir, e.Name)) == p.dirOf(id) {
+				p.entries[id].isDefault = true
+			}
 			if name := p.portableName(e.Name); fromDir == dir && name != "" && name != p.spell(id) {
 				p.entries[id].spellings = append(p.entries[id].spellings, name)
 			}
@@ -83,6 +94,8 @@ func (p *part) entryFor(id graph.NodeID) graph.NodeID {
 	}
 	return id
 }
+
+func asksForDefault(e graph.Edge) bool { return path.Base(e.Name) == rules.DefaultGoalName }
 
 func isBuilt(n *graph.Node) bool {
 	return n.Is(graph.Recipe|graph.Phony|graph.Unsure) || len(n.Edges) > 0
@@ -114,15 +127,19 @@ func (p *part) collect(root graph.NodeID) (added []graph.NodeID) {
 	walk = func(id graph.NodeID) {
 		for _, e := range p.Nodes[id].Edges {
 			to, isOwn := &p.Nodes[e.To], p.dirOf(e.To) == p.dir
-			if e.Is(graph.Dropped|graph.Watching) || !isBuilt(to) {
+			if e.Is(graph.Dropped|graph.Watching) || !isBuilt(to) && !asksForDefault(e) {
 				continue
 			}
 			// A makefile that passes variables to prerequisites, or orders them, must reach them itself.
-			reachesItself := p.Folders[to.Folder].Scoped && !to.Is(graph.Virtual) || !p.isFirstVersion && p.parts[p.dirOf(id)]
+			reachesItself := p.Folders[to.Folder].Scoped && !to.Is(graph.Virtual) || p.version > firstVersion && p.parts[p.dirOf(id)]
 			isBelow := e.Is(graph.Crossing) && !e.Is(graph.Added) && p.buildsItself(p.dirOf(id), e.To)
+			if e.Is(graph.Crossing) && p.isComputed[askedName{p.dirOf(id), e.Name}] {
+				isBelow = true
+				en.enters = append(en.enters, p.dirOf(e.To))
+			}
 			hasOwnRule := p.entries[e.To] != nil && (e.Is(graph.Crossing) || !reachesItself)
 			if !isBelow && p.dirOf(id) == p.dirOf(root) {
-				en.tell(&p.Nodes[id], e, to, hasOwnRule, p.isFirstVersion)
+				en.tell(&p.Nodes[id], e, to, hasOwnRule, p.version == firstVersion)
 			}
 			if visited[e.To] {
 				continue
@@ -150,6 +167,8 @@ func (en *entry) tell(from *graph.Node, e graph.Edge, to *graph.Node, isEntry, i
 	isFile := to.Is(graph.Recipe) && !to.Is(graph.Phony) && (isFirstVersion || len(to.Edges) > 0 || strings.ContainsAny(to.Name, "./"))
 	mayBeTask := isFile && !isFirstVersion && !e.Is(graph.Added) && !strings.ContainsAny(to.Name, "./")
 	switch {
+	case asksForDefault(e) && !e.Is(graph.Added):
+		en.fresh = append(en.fresh, e.Name)
 	case mayBeTask && e.Is(graph.Crossing) && e.Name != "" && !fspath.IsAbs(e.Name):
 		en.unclear = append(en.unclear, e.Name)
 	case mayBeTask && !e.Is(graph.Crossing) && isEntry:
@@ -162,62 +181,4 @@ func (en *entry) tell(from *graph.Node, e graph.Edge, to *graph.Node, isEntry, i
 	case e.Is(graph.Crossing) && e.Name != "" && !e.Is(graph.Added) && (to.Is(graph.Phony) || !to.Is(graph.Recipe)):
 		en.fresh = append(en.fresh, e.Name)
 	}
-}
-
-// race finds two entries of one folder that one target needs, and that -j would start together.
-func (p *part) race() (a, b string, found bool) {
-	closures := map[graph.NodeID]map[graph.NodeID]bool{}
-	var below func(id graph.NodeID) map[graph.NodeID]bool
-	below = func(id graph.NodeID) map[graph.NodeID]bool {
-		if closures[id] == nil {
-			closures[id] = map[graph.NodeID]bool{}
-			for _, need := range p.needsOf(id) {
-				if maps.Copy(closures[id], below(need)); p.entries[need] != nil {
-					closures[id][need] = true
-				}
-			}
-		}
-		return closures[id]
-	}
-	for _, i := range p.nodesBelow[p.dir] {
-		if p.dirOf(i) != p.dir || len(p.Nodes[i].Edges) == 0 {
-			continue
-		}
-		byFolder := map[string][]graph.NodeID{}
-		for id := range below(i) {
-			byFolder[p.dirOf(id)] = append(byFolder[p.dirOf(id)], id)
-		}
-		delete(byFolder, p.dir)
-		for _, ids := range byFolder {
-			if pair := p.firstUnordered(ids, below); pair != nil && (!found || slices.Compare(pair, []string{a, b}) < 0) {
-				a, b, found = pair[0], pair[1], true
-			}
-		}
-	}
-	return a, b, found
-}
-
-func (p *part) firstUnordered(ids []graph.NodeID, below func(graph.NodeID) map[graph.NodeID]bool) []string {
-	slices.SortFunc(ids, func(x, y graph.NodeID) int { return strings.Compare(p.Path(x), p.Path(y)) })
-	for i, id := range ids {
-		for _, other := range ids[i+1:] {
-			if !below(id)[other] && !below(other)[id] {
-				return []string{p.spell(id), p.spell(other)}
-			}
-		}
-	}
-	return nil
-}
-
-// needsOf returns a target's prerequisites as the part's make sees them.
-func (p *part) needsOf(id graph.NodeID) (needs []graph.NodeID) {
-	if en := p.entries[id]; en != nil {
-		return en.needs
-	}
-	for _, e := range p.Nodes[id].Edges {
-		if !e.Is(graph.Dropped | graph.Watching) {
-			needs = append(needs, e.To)
-		}
-	}
-	return needs
 }

@@ -18,12 +18,19 @@ func (p *part) writeOtherConfigurations() {
 		if i == 0 {
 			p.f.Line("\n# For the folders that another configuration turns on.")
 		}
-		p.f.Line("%%/%s: %%/Makefile %s ; @$(MAKE) -C $* %[1]s", goal, portableForce)
+		if p.version < thirdVersion {
+			p.f.Line("%%/%s: %%/Makefile %s ; @$(MAKE) -C $* %[1]s", goal, portableForce)
+			continue
+		}
+		command := strings.TrimSpace("cd -P $(if $(filter /%,$*),,./)$* && $(MAKE) " + strings.Join(rules.TypedGoals([]string{goal}), ""))
+		for _, name := range []string{"GNUmakefile", "makefile", "Makefile"} {
+			p.f.Line("%%/%s: %%/%s %s ; @%s", goal, name, portableForce, command)
+		}
 	}
 }
 
 // nestedGoal matches the end of a name such as "doc/html", "$d/all" or "lib/%".
-var nestedGoal = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`/(%|\w[\w.+-]*)([\s,)]|$)`) })
+var nestedGoal = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`/(%|\w[\w.+-]*|\.DEFAULT_GOAL)([\s,)]|$)`) })
 
 // optionalGoals returns the goals that a phony target passes to folders which a variable or a conditional chooses.
 func (p *part) optionalGoals() (goals []string) {
@@ -40,6 +47,9 @@ func (p *part) optionalGoals() (goals []string) {
 		if isPhony, known := phony[targets[0]]; known && !isPhony || strings.Contains(targets[0], "%") && !strings.Contains(targets[0], "$") {
 			continue
 		}
+		if strings.Contains(line.Prereqs, ","+rules.DefaultGoalName+")") { // $(or $(MAKECMDGOALS),.DEFAULT_GOAL)
+			goals = append(goals, rules.DefaultGoalName)
+		}
 		for _, match := range nestedGoal().FindAllStringSubmatch(line.Prereqs, -1) {
 			if match[1] == "%" {
 				goals = append(goals, targets...)
@@ -54,6 +64,9 @@ func (p *part) optionalGoals() (goals []string) {
 
 // isGoalBelow reports whether a makefile below the part's has a name as a task or as its default goal.
 func (p *part) isGoalBelow(name string) bool {
+	if name == rules.DefaultGoalName {
+		return true
+	}
 	for _, dir := range p.readingsBelow[p.dir] {
 		read := p.Readings[dir]
 		isTask := func(rule rules.Rule) bool {

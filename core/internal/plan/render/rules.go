@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/plan/planner"
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
@@ -218,6 +219,7 @@ func Update(p *planner.Plan, goals []string, path string) (string, error) {
 }
 
 func setGoals(f *maketext.File, goals []string) {
+	goals = rules.TypedGoals(goals)
 	f.Line("unexport MAKECMDGOALS")
 	f.Line("MAKECMDGOALS := %s", maketext.Value(strings.ReplaceAll(strings.Join(goals, " "), "\n", " ")))
 }

@@ -70,3 +70,54 @@ func (f *Folder) addDepfile(text string, byName map[string]int) (ok bool) {
 	}
 	return ok
 }
+
+// WithoutDepfiles returns the reading that a fresh checkout would give.
+func (f *Folder) WithoutDepfiles(dir string) *Folder {
+	// Make lists a prerequisite once for each line that gives it, so one that a makefile gives too remains.
+	listed := map[string][]string{}
+	for _, m := range f.Makefiles {
+		if m.Missing || !makefile.NamesDepfile(m.Name) {
+			continue
+		}
+		text, _ := observe.Text(fspath.Join(dir, m.Name))
+		for line := range makefile.Lines(text) {
+			for target := range strings.FieldsSeq(line.Targets) {
+				name := fspath.TrimDot(target)
+				listed[name] = append(listed[name], strings.Fields(line.Prereqs)...)
+			}
+		}
+	}
+	if len(listed) == 0 {
+		return f
+	}
+	fresh := *f
+	fresh.Rules = slices.Clone(f.Rules)
+	for i := range fresh.Rules {
+		rule := &fresh.Rules[i]
+		names, isListed := listed[rule.Name]
+		if !isListed {
+			continue
+		}
+		rule.Prereqs = withoutOnce(rule.Prereqs, names)
+		rule.Declared = len(rule.Prereqs) > 0 || rule.Recipe.Origin == rules.Written || rule.Phony
+	}
+	return &fresh
+}
+
+// withoutOnce removes the last prerequisite of each name, as often as the name is given.
+func withoutOnce(prereqs []rules.Prereq, names []string) []rules.Prereq {
+	counts := map[string]int{}
+	for _, name := range names {
+		counts[fspath.TrimDot(name)]++
+	}
+	var kept []rules.Prereq
+	for _, prereq := range slices.Backward(prereqs) {
+		if counts[prereq.Name] > 0 && !prereq.OrderOnly {
+			counts[prereq.Name]--
+		} else {
+			kept = append(kept, prereq)
+		}
+	}
+	slices.Reverse(kept)
+	return kept
+}

@@ -9,6 +9,7 @@ import (
 
 	"autorecurse/argparse"
 	"autorecurse/core/internal/read/invocation"
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/realmake"
 )
@@ -29,7 +30,7 @@ func (r *Reader) Capture(q Request, look Look) (realmake.Output, error) {
 	if slices.Contains(look.Options, "-pq") { // -n and -t would change what -q finds
 		command.Options = slices.DeleteFunc(slices.Clone(command.Options), func(o argparse.Option) bool { return o.Name == argparse.JustPrint || o.Name == argparse.Touch })
 	}
-	command.Goals = slices.DeleteFunc(slices.Clone(q.Goals), func(goal string) bool { return strings.Contains(goal, "=") })
+	command.Goals = slices.DeleteFunc(rules.TypedGoals(q.Goals), func(goal string) bool { return strings.Contains(goal, "=") })
 	if look.RunsCommands {
 		r.CommandSlots <- struct{}{}
 		defer func() { <-r.CommandSlots }()

@@ -3,6 +3,7 @@
 package rules
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -10,6 +11,14 @@ import (
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/sys/fspath"
 )
+
+// DefaultGoalName stands for a folder's default goal, as in "lib/.DEFAULT_GOAL". Make gets no goal for it.
+const DefaultGoalName = ".DEFAULT_GOAL"
+
+// TypedGoals returns goals as make gets them.
+func TypedGoals(goals []string) []string {
+	return slices.DeleteFunc(slices.Clone(goals), func(goal string) bool { return goal == DefaultGoalName })
+}
 
 // Set is everything that decides what a make in one folder would build.
 type Set struct {
@@ -170,4 +179,31 @@ func ExpandPrereqs(text string, scope expand.Scope) (prereqs []Prereq) {
 func (s *Set) CallsMake() bool {
 	return s.Default.CallsMake() || slices.ContainsFunc(s.Rules, func(r Rule) bool { return r.Recipe.CallsMake() }) ||
 		slices.ContainsFunc(s.Patterns, func(p Pattern) bool { return p.Recipe.CallsMake() })
+}
+
+// Dependents holds, by name, the targets that list it as a prerequisite.
+type Dependents map[string][]string
+
+// Dependents indexes the explicit rules.
+func (s *Set) Dependents() Dependents {
+	d := Dependents{}
+	for _, rule := range s.Rules {
+		for _, prereq := range rule.Prereqs {
+			d[prereq.Name] = append(d[prereq.Name], rule.Name)
+		}
+	}
+	return d
+}
+
+// Of returns some names and all that needs them, sorted.
+func (d Dependents) Of(names []string) []string {
+	found := map[string]bool{}
+	for queue := slices.Clone(names); len(queue) > 0; queue = queue[1:] {
+		name := fspath.TrimDot(queue[0])
+		if !found[name] {
+			found[name] = true
+			queue = append(queue, d[name]...)
+		}
+	}
+	return slices.Sorted(maps.Keys(found))
 }

@@ -1,22 +1,21 @@
 // Package adopt replaces hand-written make calls with prerequisites.
 //
-// It runs no recipe and writes no file. It proposes a move for each rule from the parsed calls, applies
-// the moves to the readings in memory, and keeps those for which the graph then is what the calls said.
+// It runs no recipe and writes no file. It proposes a move for each rule whose calls have a shape that is
+// safe for every goal and every value. It then applies the moves to the readings in memory, and keeps those for which the graph then is what the calls said.
 package adopt
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"maps"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/rewrite/patch"
@@ -33,7 +32,7 @@ type Project struct {
 	// Unordered holds the goals whose calls need not keep their order.
 	Unordered []string
 	// Link returns the graph of every target, as if the project were marked and its readings edited.
-	Link func(edit linker.Edit) (linker.Result, error)
+	Link portable.Link
 }
 
 // Call is a recipe line that calls make and stays.
@@ -49,6 +48,8 @@ type Result struct {
 	Left     []Call
 	// Notes say what else keeps the move from paying off.
 	Notes []string
+	// IsRefused says that the project was not read, so that Left has only the top's calls.
+	IsRefused bool
 }
 
 type adoption struct {
@@ -56,53 +57,73 @@ type adoption struct {
 	before  linker.Result
 	nodes   map[string]graph.NodeID // of before, by path
 	sources map[string]*source      // by folder
-	// foldersBelow holds, by folder, those with a makefile in and below it.
-	foldersBelow map[string][]string
+	// sourcesBelow holds, by folder, the makefiles in and below it.
+	sourcesBelow map[string][]*source
+	texts        map[string]string // by path
+	guards       guards
 }
 
 // Adopt works out the changes.
-func (p Project) Adopt() (result Result, err error) {
-	a := &adoption{Project: p, sources: map[string]*source{}, foldersBelow: map[string][]string{}}
-	if text, exists := observe.Text(path.Join(p.Top, portable.Name)); exists && !strings.HasPrefix(text, makefile.PortableHeader) {
-		return result, fmt.Errorf("%s exists, and autorecurse did not write it; rename it", portable.Name)
+func (p Project) Adopt() (Result, error) {
+	a := &adoption{Project: p, sources: map[string]*source{}, sourcesBelow: map[string][]*source{}, texts: map[string]string{}}
+	a.guards = guards{a, map[graph.NodeID]bool{}}
+	existing, exists := observe.Text(path.Join(p.Top, portable.Name))
+	if exists && !strings.HasPrefix(existing, makefile.PortableHeader) {
+		return Result{}, fmt.Errorf("%s exists, and autorecurse did not write it; rename it", portable.Name)
 	}
-	if a.before, err = p.Link(nil); err != nil {
-		return result, err
+	name := project.Makefile(p.Top)
+	if name == "" {
+		return Result{}, fmt.Errorf("%s has no makefile of its own; run this at the top of a project with makefiles", p.Top)
 	}
-	a.nodes = nodesByPath(a.before.Graph)
-	for dir, read := range a.before.Readings {
-		if name := project.Makefile(dir); name != "" && fspath.Within(p.Top, dir) {
-			a.sources[dir] = a.newSource(dir, name, read)
-		}
-		for above := range a.foldersUpFrom(dir) {
-			a.foldersBelow[above] = append(a.foldersBelow[above], dir)
-		}
+	file := path.Join(p.Top, name)
+	if reason := patch.Refusal(file, a.textOf(file)); reason != nil && !exists {
+		return refuseGenerated(p.Top, name, reason), nil
 	}
-	if a.sources[p.Top] == nil {
-		return result, fmt.Errorf("%s has no makefile of its own; run this at the top of a project with makefiles", p.Top)
-	}
-	for _, goal := range p.Unordered {
-		if err := a.unorder(goal); err != nil {
-			return result, err
-		}
+	if err := a.read(); err != nil {
+		return Result{}, err
 	}
 	for _, s := range a.sources {
 		for _, r := range s.rules {
 			r.move, r.stays = a.propose(r)
 		}
 	}
-	after, err := a.settle()
-	for _, dir := range slices.Sorted(maps.Keys(a.sources)) {
-		result.add(a.sources[dir])
+	if err := a.settle(); err != nil {
+		return Result{}, err
 	}
-	if err != nil || result.Replaced == 0 && len(result.Left) > 0 {
-		return result, err
+	result := a.count()
+	if result.Replaced == 0 && len(result.Left) > 0 {
+		return result, nil
 	}
-	result.Files, err = a.files(after)
+	files, err := a.files()
+	result.Files = files
 	result.Notes = a.serialNote()
 	return result, err
 }
 
+// read links the project as it is, and parses its makefiles.
+func (a *adoption) read() (err error) {
+	a.before, err = a.Link(portable.View{})
+	if err != nil {
+		return err
+	}
+	a.nodes = nodesByPath(a.before.Graph)
+	for dir, read := range a.before.Readings {
+		name := project.Makefile(dir)
+		if name == "" || !fspath.Within(a.Top, dir) {
+			continue
+		}
+		a.sources[dir] = a.newSource(dir, name, read)
+		for above := range a.foldersUpFrom(dir) {
+			a.sourcesBelow[above] = append(a.sourcesBelow[above], a.sources[dir])
+		}
+	}
+	for _, goal := range a.Unordered {
+		if err := a.unorder(goal); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 func nodesByPath(g *graph.Graph) map[string]graph.NodeID {
 	nodes := map[string]graph.NodeID{}
 	for i := range slices.Backward(g.Nodes) {
@@ -113,12 +134,12 @@ func nodesByPath(g *graph.Graph) map[string]graph.NodeID {
 	return nodes
 }
 
-// settle takes back the moves that the graph does not bear out, and returns the graph with the others.
-func (a *adoption) settle() (linker.Result, error) {
+// settle takes back the moves that the graph does not bear out.
+func (a *adoption) settle() error {
 	for {
-		after, err := a.Link(a.edit)
+		after, err := a.Link(portable.View{Edit: a.edit})
 		if err != nil {
-			return after, err
+			return err
 		}
 		holds, underVariables := true, after.UnderVariables()
 		for i := range after.Nodes {
@@ -130,7 +151,7 @@ func (a *adoption) settle() (linker.Result, error) {
 			}
 		}
 		if holds && !a.takeBackRepeats(after) {
-			return after, nil
+			return nil
 		}
 	}
 }
@@ -152,52 +173,52 @@ func (a *adoption) edit(dir string, read *reader.Folder) *reader.Folder {
 	return &edited
 }
 
+// portableFrom names the rules for plain make that a makefile includes. With a file of its own, the folder still builds if it is copied elsewhere.
 func (a *adoption) portableFrom(dir string) string {
-	return fspath.Rel(dir, path.Join(a.Top, portable.Name))
-}
-
-func (result *Result) add(s *source) {
-	for _, r := range s.rules {
-		for _, c := range r.commands {
-			if r.move != nil && c.canMove() {
-				result.Replaced++
-			} else if c.calls() {
-				at := makefile.Position{File: s.name, Line: s.lines[c.line].Number}
-				result.Left = append(result.Left, Call{at, cmp.Or(c.refusal, r.stays).Error()})
-			}
-		}
+	tops := fspath.Rel(dir, path.Join(a.Top, portable.Name))
+	if a.sources[dir].hasInclude(tops) {
+		return tops
 	}
+	return portable.Name
 }
 
-func (a *adoption) files(after linker.Result) (files []patch.File, err error) {
+func (a *adoption) files() ([]patch.File, error) {
 	var makefiles []patch.File
 	texts := map[string]string{}
 	for _, dir := range slices.Sorted(maps.Keys(a.sources)) {
 		s := a.sources[dir]
-		if texts[dir] = s.text; s.moves() || dir == a.Top {
-			texts[dir] = s.rewritten(a.portableFrom(dir))
+		if !s.moves() && dir != a.Top {
+			continue
 		}
-		if texts[dir] != s.text {
-			makefiles, err = append(makefiles, patch.File{Name: s.name, Before: s.text, After: texts[dir]}), cmp.Or(err, s.refusal)
+		text := s.rewritten(a.portableFrom(dir))
+		if text == s.text {
+			continue
 		}
+		if s.refusal != nil {
+			return nil, s.refusal
+		}
+		texts[path.Join(a.Top, s.name)] = text
+		makefiles = append(makefiles, patch.File{Name: s.name, Before: s.text, After: text})
 	}
-	add := func(name, text string) {
-		if before, exists := observe.Text(path.Join(a.Top, name)); !exists || before != text {
-			files = append(files, patch.File{Name: name, Before: before, After: text, New: !exists})
-		}
-	}
+	var files []patch.File
 	if !observe.Exists(path.Join(a.Top, marker.Project)) {
-		add(marker.Project, "# This project is written for autorecurse. Plain make builds it through "+portable.Name+".\n")
+		text := "# This project is written for autorecurse. Plain make builds it through " + portable.Name + ".\n"
+		files = append(files, patch.File{Name: marker.Project, After: text, New: true})
 	}
-	rules, portableErr := render.Portable(after, path.Join(a.Top, portable.Name), func(dir string) string { return texts[dir] })
-	add(portable.Name, rules)
-	return append(files, makefiles...), cmp.Or(portableErr, err)
+	rules, err := portable.Changes(path.Join(a.Top, portable.Name), a.Link, a.edit, texts)
+	for _, file := range rules {
+		file.Name = fspath.Rel(a.Top, file.Name)
+		files = append(files, file)
+	}
+	return append(files, makefiles...), err
 }
 
 // check makes sure that each new prerequisite leads to the makefile that was called, closes no cycle, and keeps its place in the order.
 func (r *rule) check(g *graph.Graph, node *graph.Node, isUnderVariables bool) error {
 	for _, goal := range r.move.goalsFor(node.Name) {
-		at := slices.IndexFunc(node.Edges, func(e graph.Edge) bool { return g.Path(e.To) == r.path(goal.name) })
+		at := slices.IndexFunc(node.Edges, func(e graph.Edge) bool {
+			return g.Path(e.To) == r.path(goal.name) || goal.isDefault && r.path(e.Name) == r.path(goal.asDefault())
+		})
 		if at < 0 { // it stands in a conditional that is off
 			continue
 		}
@@ -209,6 +230,8 @@ func (r *rule) check(g *graph.Graph, node *graph.Node, isUnderVariables bool) er
 			return fmt.Errorf("as a prerequisite, %s would close a cycle", goal.name)
 		case g.Folders[to.Folder].Dir != r.path(goal.dir) && to.Is(graph.Recipe|graph.Phony):
 			return fmt.Errorf("as a prerequisite, %s would be built by another makefile", goal.name)
+		case !to.Is(graph.Recipe|graph.Phony|graph.Declared) || to.Is(graph.Implicit) && !to.Is(graph.Declared) && to.MayBeTask():
+			return fmt.Errorf("the makefile in %s has no rule of its own for %s", goal.dir, path.Base(goal.name))
 		case followsOwnWork && isUnderVariables && node.Folder != graph.Top:
 			return fmt.Errorf("the work before it needs a target's own variables, so %s would run first", goal.name)
 		}
@@ -236,6 +259,10 @@ func (r Result) Apply(top string, out patch.Output) error {
 	for _, note := range r.Notes {
 		fmt.Fprintln(out.Notes, note)
 	}
-	fmt.Fprintf(out.Notes, "Lines that call make: %d replaced, %d left.\n", r.Replaced, len(r.Left))
+	left := strconv.Itoa(len(r.Left))
+	if r.IsRefused {
+		left = "all"
+	}
+	fmt.Fprintf(out.Notes, "Lines that call make: %d replaced, %s left.\n", r.Replaced, left)
 	return nil
 }

@@ -1,7 +1,6 @@
 package adopt
 
 import (
-	"os"
 	"path"
 	"slices"
 	"strings"
@@ -22,12 +21,42 @@ func (r *rule) isForce(p rules.Prereq) bool {
 	return doesNothing && (force.Phony || force.Declared && !observe.Exists(r.path(p.Name)))
 }
 
-func (r *rule) mayBeFile(target string) bool {
-	info, err := os.Stat(r.path(target))
-	if taken := r.taken(target); taken.Phony || taken.Always || err == nil && info.IsDir() && slices.ContainsFunc(taken.Prereqs, r.isForce) {
+// mayBeFile reports whether a target is, or in another configuration can be, a file. Such a target must not become phony.
+func (a *adoption) mayBeFile(r *rule, m *move, target string) bool {
+	taken := r.taken(target)
+	isCalledFolder := slices.ContainsFunc(m.goalsFor(target), func(g goal) bool { return r.path(g.dir) == r.path(target) })
+	isInCalledFolder := slices.ContainsFunc(m.goalsFor(target), func(g goal) bool { return fspath.Within(r.path(g.dir), fspath.Parent(r.path(target))) })
+	if isInCalledFolder { // as a phony target it would need itself
+		return true
+	}
+	if taken.Phony || taken.Always {
 		return false
 	}
-	return err == nil || strings.ContainsAny(target, "./") || slices.ContainsFunc(r.commands, func(c command) bool { return r.mayWrite(c, target) })
+	namesItsCall := r.usesAutomatic("@*", m.commands(replaced)...)
+	if r.computesTargets() && !namesItsCall {
+		return true
+	}
+	if isCalledFolder && slices.ContainsFunc(taken.Prereqs, r.isForce) {
+		return false
+	}
+	if observe.Exists(r.path(target)) || strings.ContainsAny(target, "./") || a.isBuiltByOthers(r, m, target) {
+		return true
+	}
+	return slices.ContainsFunc(r.commands, func(c command) bool { return r.mayWrite(c, target) })
+}
+
+// isBuiltByOthers reports whether a called makefile may write the target: it has a rule for it, or its recipes name it.
+func (a *adoption) isBuiltByOthers(r *rule, m *move, target string) bool {
+	for _, g := range m.goalsFor(target) {
+		for _, called := range a.sourcesBelow[r.path(g.dir)] {
+			name := fspath.Rel(called.dir, r.path(target))
+			namesIt := func(line makefile.Line) bool { return slices.Contains(strings.Fields(line.Command), name) }
+			if called.byName[name] != nil || called.byName[r.path(target)] != nil || slices.ContainsFunc(called.allLines, namesIt) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // mayWrite reports whether a command other than a call names the target, as in "touch $@". The program install does not count.
@@ -55,13 +84,13 @@ func (a *adoption) dropRule(r *rule, m *move) error {
 		if len(goals) != 1 || r.taken(target).Phony {
 			return makesAFile
 		}
-		dir := r.path(goals[0].dir)
-		called := a.before.Readings[dir]
-		builds := func(own rules.Rule) bool {
-			return path.Join(dir, own.Name) == file && own.Recipe.Origin == rules.Written
-		}
-		if asked := r.path(goals[0].name); !slices.ContainsFunc(called.Rules, builds) || asked != file && asked != path.Join(dir, called.DefaultGoal) {
+		called := a.sources[r.path(goals[0].dir)]
+		builds := func(own rules.Rule) bool { return called.path(own.Name) == file && own.Recipe.Origin == rules.Written }
+		if called == nil || !slices.ContainsFunc(called.read.Rules, builds) {
 			return makesAFile
+		}
+		if !r.buildsOnly(file, goals[0], called) {
+			return refusal("its call may build more than its target")
 		}
 	}
 	waits := slices.DeleteFunc(makefile.Words(strings.ReplaceAll(r.prereqs(), "|", " ")), func(name string) bool { return r.isForce(rules.Prereq{Name: name}) })
@@ -69,4 +98,17 @@ func (a *adoption) dropRule(r *rule, m *move) error {
 		m.header = []string{r.line().Targets + ": | " + strings.Join(waits, " ")}
 	}
 	return nil
+}
+
+// buildsOnly reports whether a call's goal is its target in every configuration.
+func (r *rule) buildsOnly(file string, g goal, called *source) bool {
+	switch {
+	case r.path(g.name) != file:
+		return false
+	case g.isDefault:
+		return !r.computesTargets() && called.hasLiteralDefault()
+	case r.computesTargets():
+		return r.usesAutomatic("@", r.commands...)
+	}
+	return true
 }

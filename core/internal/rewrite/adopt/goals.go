@@ -2,15 +2,23 @@ package adopt
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
 )
 
 // goal is a goal of a call, named from the calling folder.
-type goal struct{ dir, name string }
+type goal struct {
+	dir, name string
+	// isDefault says that the call names no goal. Name is then today's default goal.
+	isDefault bool
+}
+
+func (g goal) asDefault() string { return path.Join(g.dir, rules.DefaultGoalName) }
 
 // nameGoals lists what the calls build, for each target of the rule.
 func (a *adoption) nameGoals(r *rule, m *move) error {
@@ -50,21 +58,41 @@ func (a *adoption) nameGoals(r *rule, m *move) error {
 }
 
 func (a *adoption) goalsOf(r *rule, call recipe.Call) (goals []goal, err error) {
-	names, dir := call.Goals, fspath.Rel(r.dir, r.path(call.Dir))
-	if len(names) == 0 {
-		names = []string{a.defaultGoal(r, call)}
+	dir := fspath.Rel(r.dir, r.path(call.Dir))
+	called := a.before.Readings[r.path(call.Dir)]
+	isPlain := func(name string) bool {
+		return !strings.ContainsAny(name, " \t#$%:;=*?[\\|()") && name != "" && !fspath.IsAbs(name)
 	}
-	for _, name := range names {
-		if strings.ContainsAny(dir+name, " \t#$%:;=*?[\\|()") || name == "" || fspath.IsAbs(name) {
-			return nil, refusal("its goal in " + dir + " has no plain name")
-		}
-		goals = append(goals, goal{dir, path.Join(dir, name)})
+	switch {
+	case !isPlain(dir), slices.ContainsFunc(call.Goals, func(name string) bool { return !isPlain(name) }):
+		return nil, refusal("its goal in " + dir + " has no plain name")
+	case len(call.Goals) > 1 && called.SeesGoals:
+		return nil, refusal("the makefile in " + dir + " looks at MAKECMDGOALS, and would get the goals one by one")
+	case len(call.Goals) == 0 && called.DefaultGoal == "":
+		return nil, refusal("the makefile in " + dir + " has no default goal")
+	case len(call.Goals) == 0:
+		return []goal{{dir, fspath.Join(dir, called.DefaultGoal), true}}, nil
+	}
+	for _, name := range call.Goals {
+		goals = append(goals, goal{dir: dir, name: path.Join(dir, name)})
 	}
 	return goals, nil
 }
 
-func (a *adoption) defaultGoal(r *rule, call recipe.Call) string {
-	return a.before.Readings[r.path(call.Dir)].DefaultGoal
+// spellDefault returns the name for the default goal of a command's folders. It is "all" only if that can never be wrong.
+func (a *adoption) spellDefault(r *rule, folder string) string {
+	mayBeAnyFolder := strings.Contains(folder, "$") || r.computesTargets() && strings.Contains(folder, stemMark)
+	if mayBeAnyFolder {
+		return rules.DefaultGoalName
+	}
+	for _, target := range r.targets {
+		dir := strings.ReplaceAll(folder, stemMark, r.stemOf(target))
+		called := a.sources[r.path(dir)]
+		if called == nil || called.read.DefaultGoal != "all" || called.read.SeesGoals || !called.hasLiteralDefault() {
+			return rules.DefaultGoalName
+		}
+	}
+	return "all"
 }
 
 // mayRepeat reports whether a later call may run a recipe that an earlier one has run:

@@ -3,6 +3,7 @@ package adopt
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/expand"
@@ -47,6 +48,12 @@ func (m *move) commands(fate fate) (commands []command) {
 // isPlain reports whether the move needs neither a step nor a line within a conditional.
 func (m *move) isPlain() bool {
 	return len(m.commands(step)) == 0 && m.parts[len(m.parts)-1].stretch == 0
+}
+
+// waits reports whether a new line has a .WAIT.
+func (m *move) waits() bool {
+	hasWait := func(line string) bool { return strings.Contains(line, wait) }
+	return slices.ContainsFunc(m.header, hasWait) || slices.ContainsFunc(slices.Concat(slices.Collect(maps.Values(m.lines))...), hasWait)
 }
 
 // place decides where the new lines go, and whether the other commands can bear that.

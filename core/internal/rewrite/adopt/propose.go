@@ -18,7 +18,7 @@ func (r refusal) Error() string { return string(r) }
 
 const (
 	passesVariables refusal = "it passes variables or options"
-	ignoresErrors   refusal = "it ignores errors"
+	ignoresErrors   refusal = "it ignores errors, or goes on after one"
 	doesMore        refusal = "the line does more than call make"
 	amidCommands    refusal = "a command before it cannot have a rule of its own, as it uses an automatic variable or stands on the rule's line"
 	makesAFile      refusal = "its target is a file, which a prerequisite would rebuild at other times"
@@ -34,18 +34,23 @@ func (a *adoption) propose(r *rule) (*move, error) {
 	case strings.Contains(strings.Join(r.targets, ""), "%") || r.targets[0] == ".DEFAULT":
 		return nil, refusal("it stands in a pattern rule")
 	}
-	if a.judgeCommands(r); !slices.ContainsFunc(r.commands, command.canMove) {
+	a.judgeCommands(r)
+	if !slices.ContainsFunc(r.commands, command.canMove) {
 		return nil, nil
 	}
-	m := &move{}
-	var err error
-	if m.parts, err = r.divide(); err != nil {
+	parts, err := r.divide()
+	if err != nil {
 		return nil, err
 	}
-	if err = a.nameGoals(r, m); err == nil && slices.ContainsFunc(r.targets, r.mayBeFile) {
+	m := &move{parts: parts}
+	if err := a.nameGoals(r, m); err != nil {
+		return nil, err
+	}
+	isFile := func(target string) bool { return a.mayBeFile(r, m, target) }
+	if slices.ContainsFunc(r.targets, isFile) {
 		err = a.dropRule(r, m)
-	} else if err == nil {
-		err = cmp.Or(m.place(r), a.spell(r, m))
+	} else {
+		err = a.addPrereqs(r, m)
 	}
 	if err != nil {
 		return nil, err
@@ -53,14 +58,32 @@ func (a *adoption) propose(r *rule) (*move, error) {
 	return m, nil
 }
 
+// addPrereqs completes the move of a task.
+func (a *adoption) addPrereqs(r *rule, m *move) error {
+	if err := m.place(r); err != nil {
+		return err
+	}
+	if err := a.spell(r, m); err != nil {
+		return err
+	}
+	if m.waits() && a.buildsSideBySide(r) {
+		return wouldBeSerial
+	}
+	return nil
+}
+
 // judgeCommands gives a refusal to each command that is more than plain calls or a message.
 func (a *adoption) judgeCommands(r *rule) {
 	var blocker error
+	if a.guards.inPrereqs(r) {
+		blocker = guarded
+	}
 	entered := map[string]bool{} // by calls that stay
 	for i := range r.commands {
 		c := &r.commands[i]
-		if c.refusal = cmp.Or(a.judge(r, c.line, r.targets[0], c.script), r.judgeText(*c)); c.canMove() {
-			c.refusal = blocker
+		c.refusal = cmp.Or(a.judge(r, c.line, r.targets[0], c.script), r.judgeText(*c))
+		if c.canMove() {
+			c.refusal = cmp.Or(r.judgeVariables(*c), r.judgeWords(*c), blocker)
 		}
 		for _, call := range c.script.Calls {
 			if c.refusal == nil && entered[r.path(call.Dir)] {
@@ -70,6 +93,12 @@ func (a *adoption) judgeCommands(r *rule) {
 		}
 		if c.refusal != nil && !r.fitsInStep(*c) {
 			blocker = amidCommands
+		}
+		refuses := func(target string) bool {
+			return a.guards.inCommand(r.source, r.lines[c.line].Command, r.analyse(c.line, target))
+		}
+		if i < len(r.commands)-1 && slices.ContainsFunc(r.targets, refuses) {
+			blocker = guarded
 		}
 	}
 }
@@ -100,21 +129,24 @@ func (a *adoption) judge(r *rule, line int, target string, script recipe.Script)
 			return passesVariables
 		case !fspath.Within(a.Top, dir):
 			return refusal(call.Dir + " lies outside this project; run adopt in a folder above both")
-		case r.dir != a.Top && r.read.MayExportOutput():
-			return refusal("its makefile exports what a command prints, and the shim would run that command before other folders are built")
 		case called == nil:
 			return refusal(fspath.Rel(r.dir, dir) + " has no makefile, or is ignored")
 		case called.Problem != reader.NoProblem:
 			return refusal("the makefile in " + fspath.Rel(r.dir, dir) + " cannot be read: " + called.Detail)
 		}
+		if err := a.judgeEnvironment(r, target, script, call); err != nil {
+			return err
+		}
 	}
 	switch {
 	case len(script.Work) > 0:
 		return doesMore
-	case script.IgnoresErrors:
-		return ignoresErrors
-	case script.Branches:
+	case script.Branches, script.Tests && !script.IgnoresErrors && len(script.Calls) > 0:
 		return refusal("the shell decides whether it runs")
+	case script.IgnoresErrors, len(script.Calls) > 0 && r.ignoresErrors(target):
+		return ignoresErrors
+	case a.guards.withinLine(r.source, script):
+		return guarded
 	}
 	return nil
 }

@@ -92,8 +92,12 @@ func (r *rule) isInForce() bool {
 	if taken == nil || r.line().Conditions == 0 {
 		return taken != nil
 	}
-	at := taken.Recipe.Position.Line
-	return r.line().Number <= at && at <= r.lines[r.commands[len(r.commands)-1].line].Number
+	return r.spans(taken.Recipe.Position.Line)
+}
+
+// spans reports whether the line with a number belongs to the rule.
+func (r *rule) spans(number int) bool {
+	return r.line().Number <= number && number <= r.lines[r.commands[len(r.commands)-1].line].Number
 }
 
 // runs reports whether make has taken a command, which a conditional within the recipe may skip.

@@ -10,6 +10,7 @@ import (
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/rewrite/patch"
+	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
@@ -28,12 +29,47 @@ type source struct {
 	refusal   error   // why it is not to be edited
 	// unordered holds the targets whose calls need not keep their order.
 	unordered map[string]bool
+	// dependents is worked out when it is first needed.
+	dependents rules.Dependents
+	definitions
 }
 
 func (a *adoption) newSource(dir, name string, read *reader.Folder) *source {
-	s := &source{dir: dir, name: path.Join(fspath.Rel(a.Top, dir), name), read: read, byName: map[string]*rules.Rule{}, unordered: map[string]bool{}}
-	s.text, _ = observe.Text(path.Join(dir, name))
-	s.lines, s.scope = slices.Collect(makefile.Lines(s.text)), reader.FileScope(observe.New(), dir)
+	file := path.Join(dir, name)
+	s := parseSource(dir, fspath.Rel(a.Top, file), a.textOf(file), read)
+	s.readDefinitions(a.textOf)
+	switch {
+	case read.Problem != reader.NoProblem:
+		s.refusal = errors.New("its makefile cannot be read: " + read.Detail)
+	case len(s.rules) == 0 && dir != a.Top:
+	case dir != a.Top && !portable.MayWriteBelow(dir):
+		s.refusal = errors.New("its folder has a " + portable.Name + " of its own")
+	default:
+		s.refusal = patch.Refusal(file, s.text)
+	}
+	return s
+}
+
+// textOf returns a file as it was when adopt first looked.
+func (a *adoption) textOf(file string) string {
+	if _, isKnown := a.texts[file]; !isKnown {
+		a.texts[file], _ = observe.Text(file)
+	}
+	return a.texts[file]
+}
+
+// parseSource finds the rules with calls in a text that the make in dir reads.
+func parseSource(dir, name, text string, read *reader.Folder) *source {
+	s := &source{
+		dir:       dir,
+		name:      name,
+		text:      text,
+		lines:     slices.Collect(makefile.Lines(text)),
+		read:      read,
+		scope:     reader.FileScope(observe.New(), dir),
+		byName:    map[string]*rules.Rule{},
+		unordered: map[string]bool{},
+	}
 	s.scope.Variables = read.Variables
 	for i := range read.Rules {
 		s.byName[read.Rules[i].Name] = &read.Rules[i]
@@ -44,17 +80,21 @@ func (a *adoption) newSource(dir, name string, read *reader.Folder) *source {
 			r = s.newRule(i)
 			s.rules = append(s.rules, r)
 		}
-		if line.HasCommand && strings.TrimSpace(line.Command) != "" {
-			r.commands = append(r.commands, command{line: i, script: r.analyse(i, append(r.targets, expand.Unknown)[0])})
+		if r != nil && line.HasCommand && strings.TrimSpace(line.Command) != "" {
+			firstTarget := append(r.targets, expand.Unknown)[0]
+			r.commands = append(r.commands, command{line: i, script: r.analyse(i, firstTarget)})
 		}
 	}
 	s.rules = slices.DeleteFunc(s.rules, func(r *rule) bool { return !slices.ContainsFunc(r.commands, command.calls) })
-	if read.Problem != reader.NoProblem {
-		s.refusal = errors.New("its makefile cannot be read: " + read.Detail)
-	} else if len(s.rules) > 0 || dir == a.Top {
-		s.refusal = patch.Refusal(path.Join(dir, name), s.text)
-	}
 	return s
+}
+
+// dependentsOf returns some targets, and all of the makefile's that need one of them.
+func (s *source) dependentsOf(targets ...string) []string {
+	if s.dependents == nil {
+		s.dependents = s.read.Dependents()
+	}
+	return s.dependents.Of(targets)
 }
 
 // path returns where a name in this makefile leads.
@@ -79,7 +119,7 @@ func (s *source) movedFor(target string) (moved []*rule) {
 }
 
 // rewritten returns the text with every move, and with an include of the rules for plain make.
-func (s *source) rewritten(portable string) string {
+func (s *source) rewritten(portableName string) string {
 	pieces, last := make([]string, len(s.lines)), []string{}
 	for i, line := range s.lines {
 		pieces[i] = s.written(line)
@@ -89,8 +129,8 @@ func (s *source) rewritten(portable string) string {
 			last = append(last, r.move.rewrite(r, pieces)...)
 		}
 	}
-	if !slices.ContainsFunc(s.lines, func(line makefile.Line) bool { return line.Kind == makefile.Include && line.Args == portable }) {
-		last = append(last, "-include "+portable)
+	if !s.hasInclude(portableName) {
+		last = append(last, "-include "+portableName)
 	}
 	text := strings.Join(pieces, "")
 	if strings.HasPrefix(s.text, makefile.ByteOrderMark) {
@@ -108,4 +148,8 @@ func (s *source) rewritten(portable string) string {
 // written returns a line as the file has it.
 func (s *source) written(line makefile.Line) string {
 	return strings.TrimPrefix(s.text[line.Offset:line.End], makefile.ByteOrderMark)
+}
+
+func (s *source) hasInclude(name string) bool {
+	return slices.ContainsFunc(s.lines, func(line makefile.Line) bool { return line.Kind == makefile.Include && line.Args == name })
 }

@@ -1,14 +1,9 @@
 package adopt
 
 import (
-	"fmt"
-	"maps"
-	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
@@ -66,24 +61,23 @@ func (t tokens) restore(text string) string {
 	return text
 }
 
-// emptyAmong returns a reference among a call's words that gives nothing in this configuration, but that may give an option in another.
-func (t tokens) emptyAmong(r *rule, words []string, command string) string {
-	for i, written := range t {
-		if value, _ := r.scope.Expand(written); strings.TrimSpace(value) != "" || !slices.Contains(words, token(i)) {
-			continue
-		}
-		used := r.referencesIn(written)
-		setsOption := func(l makefile.Line) bool { return used[l.Name] && optionLike().MatchString(l.Value) }
-		standsAmongOptions := strings.Contains(command, token(i)+" -")
-		if standsAmongOptions || optionLike().MatchString(written) || slices.ContainsFunc(r.lines, setsOption) {
-			return written
+// judgeWords refuses a call unless the makefile's own words can stand for its folders and goals.
+func (r *rule) judgeWords(c command) error {
+	var t tokens
+	hidden := t.hide(r, r.lines[c.line].Command)
+	for _, call := range recipe.Calls(recipe.Expand(hidden, r.scopeFor(r.targets[0]))) {
+		for i, written := range t {
+			isTypedGoals := makefile.ParseReference(written).Name == "MAKECMDGOALS"
+			if !isTypedGoals && strings.Contains(strings.Join(call.Goals, " "), token(i)) {
+				return refusal(written + " may hold any goal or option")
+			}
 		}
 	}
-	return ""
+	if name, found := r.frozenIn(hidden); found {
+		return refusal("a prerequisite would keep today's value of " + name)
+	}
+	return nil
 }
-
-// optionLike matches an option or a variable assignment among other text.
-var optionLike = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(^|[\s"',])(--?[A-Za-z]|\w+=)`) })
 
 func (r *rule) dependsOnTarget(text string) bool {
 	return recipe.Expand(text, r.scopeFor(r.targets[0])) != recipe.Expand(text, r.scopeFor(strings.Replace(r.pattern, "%", stemMark, 1)))
@@ -98,27 +92,16 @@ func (a *adoption) newWording(r *rule, m *move) wording {
 		ordered bool
 	}
 	spelled := map[key]string{}
-	return func(c command, target string) (text string, err error) {
+	return func(c command, target string) (string, error) {
 		name := fspath.TrimDot(target)
 		k, goals := key{c.line, !r.unordered[name]}, m.goals[name][c.line]
 		if _, known := spelled[k]; !known {
-			if spelled[k], err = a.spellCommand(r, c, k.ordered); err != nil {
-				return "", err
-			}
+			spelled[k] = a.spellCommand(r, c, k.ordered)
 		}
-		switch {
-		case r.expandsTo(spelled[k], target, goals):
-			return spelled[k], nil
-		case c.script.Loops || r.anyName() == target:
+		if !r.expandsTo(spelled[k], target, goals) {
 			return "", refusal("its variables do not spell its goals")
 		}
-		for _, g := range goals { // as for folders with different default goals
-			text += " " + g.name
-		}
-		if k.ordered {
-			text = wait + text
-		}
-		return strings.TrimSpace(text), nil
+		return spelled[k], nil
 	}
 }
 
@@ -128,69 +111,48 @@ func (r *rule) expandsTo(prereqs, target string, goals []goal) bool {
 	got := slices.DeleteFunc(strings.Fields(text), func(word string) bool { return word == wait })
 	return known && !strings.Contains(prereqs, r.dir+"/") && slices.EqualFunc(got, goals, func(word string, g goal) bool {
 		isPortable := !fspath.IsAbs(word) || strings.HasPrefix(word, r.dir+"/")
-		return isPortable && r.path(strings.Replace(word, stemMark, r.stemOf(target), 1)) == r.path(g.name)
+		named := r.path(strings.Replace(word, stemMark, r.stemOf(target), 1))
+		return isPortable && (named == r.path(g.name) || g.isDefault && named == r.path(g.asDefault()))
 	})
 }
 
-func (a *adoption) spellCommand(r *rule, c command, ordered bool) (string, error) {
+func (a *adoption) spellCommand(r *rule, c command, ordered bool) string {
 	var t tokens
 	var parts []string
 	hidden := t.hide(r, r.lines[c.line].Command)
 	for _, call := range recipe.Calls(recipe.Expand(hidden, r.scopeFor(r.anyName()))) {
-		folder, list := t.restore(call.Dir), ""
+		folder := t.restore(call.Dir)
+		list := ""
 		for i, written := range t {
-			if value, _ := r.scope.Expand(written); strings.Contains(call.Dir, token(i)) && (c.script.Loops || len(strings.Fields(value)) != 1) {
-				folder, list = t.restore(strings.ReplaceAll(call.Dir, token(i), "$d")), written
+			value, _ := r.scope.Expand(written)
+			isList := c.script.Loops || len(strings.Fields(value)) != 1
+			if isList && strings.Contains(call.Dir, token(i)) {
+				folder = t.restore(strings.ReplaceAll(call.Dir, token(i), "$d"))
+				list = written
 			}
 		}
-		goals := t.restore(strings.Join(call.Goals, " "))
-		if name := strings.ToUpper(goals); strings.Contains(name, "FLAGS") || strings.Contains(name, "OPTS") || strings.Contains(name, "ARGS") {
-			return "", passesVariables // it is empty here, but is meant for those
-		}
-		if written := t.emptyAmong(r, call.Goals, hidden); written != "" {
-			return "", refusal(written + " is empty here, and may hold options elsewhere")
-		}
-		text, exceptions := a.spellGoals(r, c, call, folder, goals)
+		text := a.spellGoals(r, folder, t.restore(strings.Join(call.Goals, " ")))
 		if ordered {
 			text = wait + " " + text
 		}
 		if list != "" {
 			text = "$(foreach d," + list + "," + text + ")"
-			for _, exception := range exceptions {
-				text = fmt.Sprintf("$(patsubst %s,%s)", exception, text)
-			}
 		}
 		parts = append(parts, text)
 	}
-	return strings.Join(parts, " "), nil
+	return strings.Join(parts, " ")
 }
 
-// spellGoals names a call's goals in a folder. For default goals it takes the commonest, and lists the exceptions as "from,to".
-func (a *adoption) spellGoals(r *rule, c command, call recipe.Call, folder, goals string) (text string, exceptions []string) {
-	if expanded, _ := r.scope.Expand(goals); strings.TrimSpace(expanded) != "" {
-		if !strings.ContainsAny(goals, " $") {
-			return folder + "/" + goals, nil
-		}
-		return "$(addprefix " + folder + "/," + goals + ")", nil
+// spellGoals names a call's goals in a folder.
+func (a *adoption) spellGoals(r *rule, folder, goals string) string {
+	typed, _ := r.scope.Expand(goals)
+	switch {
+	case goals == "":
+		return folder + "/" + a.spellDefault(r, folder)
+	case strings.TrimSpace(typed) == "": // $(MAKECMDGOALS)
+		return "$(foreach g,$(or " + goals + "," + a.spellDefault(r, folder) + ")," + wait + " " + folder + "/$g)"
+	case strings.ContainsAny(goals, " $"):
+		return "$(addprefix " + folder + "/," + goals + ")"
 	}
-	defaults, counts, usual := map[string]string{}, map[string]int{}, "all"
-	for _, name := range r.targets {
-		for _, made := range r.analyse(c.line, name).Calls {
-			if isThis := made.Dir == call.Dir || strings.ContainsAny(call.Dir, "\x03"+stemMark); isThis && len(made.Goals) == 0 {
-				defaults[made.Dir] = a.defaultGoal(r, made)
-				if counts[defaults[made.Dir]]++; counts[defaults[made.Dir]] > counts[usual] {
-					usual = defaults[made.Dir]
-				}
-			}
-		}
-	}
-	for _, dir := range slices.Sorted(maps.Keys(defaults)) {
-		if defaults[dir] != usual {
-			exceptions = append(exceptions, path.Join(dir, usual)+","+path.Join(dir, defaults[dir]))
-		}
-	}
-	if goals == "" {
-		return folder + "/" + usual, exceptions
-	}
-	return "$(foreach g,$(or " + goals + "," + usual + ")," + wait + " " + folder + "/$g)", exceptions
+	return folder + "/" + goals
 }

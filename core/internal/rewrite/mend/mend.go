@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/record/analysis"
@@ -97,14 +96,14 @@ func (c Changes) Edit(dir string, read *reader.Folder) *reader.Folder {
 }
 
 // Apply writes the changes, or prints them as a patch, along with those to the nested.mk in root. Notes gets what is left.
-// Link returns the graph of the whole project after an edit. The patch names its files from top.
-func (c Changes) Apply(top, root string, link func(linker.Edit) (linker.Result, error), out patch.Output) error {
+// The patch names its files from top.
+func (c Changes) Apply(top, root string, link portable.Link, out patch.Output) error {
 	for _, note := range c.Left {
 		fmt.Fprintln(out.Notes, "autorecurse:", note)
 	}
 	files := slices.Clone(c.Files)
 	if len(files) > 0 {
-		refreshed, err := portable.Refreshed(root, func() (linker.Result, error) { return link(c.Edit) })
+		refreshed, err := portable.Refreshed(root, link, c.Edit)
 		if err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"mvdan.cc/sh/v3/syntax"
@@ -21,6 +22,8 @@ type Script struct {
 	Written []string
 	// Branches says that a call may be skipped, and IgnoresErrors that its failure may go unnoticed.
 	Branches, IgnoresErrors bool
+	// Tests says that it has a command such as `test`, and Exits that it has `exit`.
+	Tests, Exits bool
 	// Loops says that it has a `for` over a list.
 	Loops bool
 	// Mentioned holds the words outside messages. A call whose folder is unknown may enter any of them.
@@ -58,12 +61,18 @@ type shell struct {
 	exported  []string
 	// captured says that output goes to a file or a program, and not to the user.
 	captured bool
+	// stopsAtErrors says that `set -e` is in force.
+	stopsAtErrors bool
 	// quoted says that this may be prose, where only a program's name counts.
 	quoted bool
 }
 
 func (s *shell) fork(captured bool) *shell {
-	return &shell{s.dir, maps.Clone(s.variables), slices.Clip(s.exported), s.captured || captured, s.quoted}
+	child := *s
+	child.variables = maps.Clone(s.variables)
+	child.exported = slices.Clip(s.exported)
+	child.captured = s.captured || captured
+	return &child
 }
 
 type walker struct {
@@ -88,13 +97,32 @@ func (w *walker) script(text string, s *shell) {
 
 func isSeparator(r rune) bool { return strings.ContainsRune(" \t;&|()'\"", r) }
 
-func (w *walker) statements(list []*syntax.Stmt, s *shell) {
+// failure is what becomes of the failure of a call within a statement. A greater one is less sure to fail the recipe.
+type failure uint8
+
+const (
+	noCall      failure = iota
+	endsShell           // as with "|| exit 1"
+	isStatus            // it is the statement's status
+	isLeftOfAnd         // the same, but `set -e` overlooks it
+)
+
+func (w *walker) statements(list []*syntax.Stmt, s *shell) (result failure) {
 	for _, statement := range list {
-		w.statement(statement, s)
+		w.goesOnAfter(result)
+		result = max(min(result, endsShell), w.statement(statement, s))
 	}
+	return result
 }
 
-func (w *walker) statement(statement *syntax.Stmt, s *shell) {
+// goesOnAfter notes that the shell runs another statement, whose status replaces that of the last.
+func (w *walker) goesOnAfter(last failure) {
+	if last > endsShell {
+		w.IgnoresErrors = true
+	}
+}
+func (w *walker) statement(statement *syntax.Stmt, s *shell) (result failure) {
+	calls := len(w.Calls)
 	if w.steps++; slices.ContainsFunc(statement.Redirs, writesFile) || statement.Background {
 		w.Work, s = append(w.Work, nil), s.fork(true)
 	}
@@ -103,6 +131,7 @@ func (w *walker) statement(statement *syntax.Stmt, s *shell) {
 			w.Written = append(w.Written, shelltext.Fields(s.variables, redirect.Word)...)
 		}
 	}
+	result = isStatus
 	switch command := statement.Cmd.(type) {
 	case nil:
 	case *syntax.CallExpr:
@@ -112,16 +141,29 @@ func (w *walker) statement(statement *syntax.Stmt, s *shell) {
 	case *syntax.Subshell:
 		w.statements(command.Stmts, s.fork(false))
 	case *syntax.Block:
-		w.statements(command.Stmts, s)
+		result = w.statements(command.Stmts, s)
 	case *syntax.TimeClause:
-		w.statements(slices.DeleteFunc([]*syntax.Stmt{command.Stmt}, func(timed *syntax.Stmt) bool { return timed == nil }), s)
+		if command.Stmt != nil {
+			result = w.statement(command.Stmt, s)
+		}
 	case *syntax.BinaryCmd:
-		w.pair(command, s)
+		result = w.pair(command, s)
 	case *syntax.ForClause:
-		w.loop(command, s)
+		result = w.loop(command, s)
+	case *syntax.TestClause:
+		w.Tests = true
 	default:
 		w.branches(command, s)
 	}
+	switch {
+	case len(w.Calls) == calls:
+		return noCall
+	case statement.Negated:
+		w.IgnoresErrors = true
+	case result == isStatus && s.stopsAtErrors:
+		return endsShell
+	}
+	return result
 }
 
 func writesFile(r *syntax.Redirect) bool {
@@ -144,22 +186,38 @@ func (w *walker) branches(node syntax.Node, s *shell) {
 	}
 }
 
-func (w *walker) pair(pair *syntax.BinaryCmd, s *shell) {
-	calls, tests := len(w.Calls), isTest(pair.X)
+func (w *walker) pair(pair *syntax.BinaryCmd, s *shell) failure {
+	calls := len(w.Calls)
 	switch pair.Op {
 	case syntax.AndStmt:
-		w.statements([]*syntax.Stmt{pair.X, pair.Y}, s)
-		w.Branches = w.Branches || tests && len(w.Calls) > calls
+		left := w.condition(pair.X, s)
+		right := w.statement(pair.Y, s)
+		w.Branches = w.Branches || isTest(pair.X) && len(w.Calls) > calls
+		if left > endsShell {
+			return isLeftOfAnd
+		}
+		return max(left, right)
 	case syntax.OrStmt:
-		w.statement(pair.X, s)
-		w.IgnoresErrors = w.IgnoresErrors || len(w.Calls) > calls && !fails(pair.Y)
+		left := w.condition(pair.X, s)
+		w.IgnoresErrors = w.IgnoresErrors || left != noCall && !fails(pair.Y)
 		w.branches(pair.Y, s)
+		return endsShell
 	default:
-		w.statement(pair.X, s.fork(true))
+		left := w.statement(pair.X, s.fork(true))
+		w.IgnoresErrors = w.IgnoresErrors || left != noCall
 		w.statement(pair.Y, s.fork(false))
+		return isStatus
 	}
 }
 
+// condition follows the left side of "&&" or "||", where `set -e` does not hold.
+func (w *walker) condition(statement *syntax.Stmt, s *shell) failure {
+	stopsAtErrors := s.stopsAtErrors
+	s.stopsAtErrors = false
+	result := w.statement(statement, s)
+	s.stopsAtErrors = s.stopsAtErrors || stopsAtErrors
+	return result
+}
 func wordsOf(statement *syntax.Stmt) []string {
 	if command, isSimple := statement.Cmd.(*syntax.CallExpr); isSimple && len(command.Args) > 0 {
 		return shelltext.Fields(nil, command.Args...)
@@ -177,17 +235,27 @@ func isTest(statement *syntax.Stmt) bool {
 // fails recognises the `exit 1` that follows "||".
 func fails(statement *syntax.Stmt) bool {
 	if block, isBlock := statement.Cmd.(*syntax.Block); isBlock {
-		return slices.ContainsFunc(block.Stmts, fails)
+		return slices.ContainsFunc(block.Stmts, exitsWithNumber)
 	}
 	words := wordsOf(statement)
 	return words[0] == "exit" && words[len(words)-1] != "0"
 }
 
-func (w *walker) loop(loop *syntax.ForClause, s *shell) {
+// exitsWithNumber is false for a bare `exit`, which would pass on the status of a message before it.
+func exitsWithNumber(statement *syntax.Stmt) bool {
+	words := wordsOf(statement)
+	if words[0] != "exit" {
+		return false
+	}
+	status, err := strconv.Atoi(words[len(words)-1])
+	return err == nil && status != 0
+}
+
+func (w *walker) loop(loop *syntax.ForClause, s *shell) failure {
 	over, isList := loop.Loop.(*syntax.WordIter)
 	if !isList {
 		w.branches(loop, s)
-		return
+		return isStatus
 	}
 	items := w.fields(over.Items, s)
 	w.Loops = true
@@ -196,8 +264,9 @@ func (w *walker) loop(loop *syntax.ForClause, s *shell) {
 	}
 	for _, item := range items {
 		s.variables[over.Name.Value] = item
-		w.statements(loop.Do, s)
+		w.goesOnAfter(w.statements(loop.Do, s)) // the list may grow, so no item is the last
 	}
+	return endsShell
 }
 
 // fields expands words, and follows the commands that they substitute.
@@ -230,7 +299,7 @@ func (w *walker) assign(assignments []*syntax.Assign, s *shell) (entries []strin
 }
 
 // chores are the commands around a call that build nothing themselves.
-var chores = []string{"echo", "printf", "set", "exit", "true", ":", "test", "["}
+var chores = []string{"echo", "printf", "exit", "true", ":", "test", "["}
 
 func (w *walker) simple(command *syntax.CallExpr, s *shell) {
 	words, own := w.fields(command.Args, s), s
@@ -248,7 +317,11 @@ func (w *walker) simple(command *syntax.CallExpr, s *shell) {
 	if w.mention(words); !isMake(words[at]) && !s.quoted && slices.Contains(words, makeWord) {
 		at = slices.Index(words, makeWord)
 	}
+	w.Tests = w.Tests || words[at] == "test" || words[at] == "["
+	w.Exits = w.Exits || words[at] == "exit"
 	switch program := words[at]; {
+	case program == "set":
+		s.noteOptions(words[at+1:])
 	case isMake(program):
 		assigned := slices.DeleteFunc(slices.Clone(words[:at]), func(word string) bool { return !strings.Contains(word, "=") })
 		w.Calls = append(w.Calls, newCall(s.dir, append(environment, assigned...), words[at+1:]))
@@ -263,6 +336,21 @@ func (w *walker) simple(command *syntax.CallExpr, s *shell) {
 			w.Work = append(w.Work, words)
 		}
 		w.innerScripts(slices.Concat(words, environment), s)
+	}
+}
+
+// noteOptions follows the command `set`.
+func (s *shell) noteOptions(options []string) {
+	for i, option := range options {
+		sign := option
+		if option == "errexit" && i > 0 {
+			sign = options[i-1]
+		} else if !strings.Contains(option, "e") {
+			continue
+		}
+		if strings.HasPrefix(sign, "-") || strings.HasPrefix(sign, "+") {
+			s.stopsAtErrors = sign[0] == '-'
+		}
 	}
 }
 
