@@ -27,6 +27,7 @@ func TestWhatIsBehindARecipe(t *testing.T) {
 		"a call into its folder":          {top: "all: call lib/a\n.PHONY: call\ncall: ; $(MAKE) -C lib", parallel: true, behind: true},
 		"a fresh target":                  {top: "all: gen/fresh lib/a"},
 		"a fixed message":                 {top: "all: gen/says lib/a"},
+		"a serial folder's phony name":    {top: "all: mid/named", parallel: true, behind: true},
 		"a dry run":                       {top: "all: gen/g lib/a", dryRun: true},
 		"an unknown command":              {top: "all: gen/g lib/a", lib: "X := $(shell sh -c :)", behind: true, unwatchable: true},
 		"a known command in its place":    {top: "all: gen/g lib/a", lib: "X := $(shell uname)", behind: true},
@@ -36,7 +37,7 @@ func TestWhatIsBehindARecipe(t *testing.T) {
 			g := linktest.Goal(t, linktest.Files{
 				"Makefile":     c.top,
 				"gen/Makefile": "g fresh: ; touch $@\nsays: ; @echo hello", "gen/fresh": "",
-				"mid/Makefile": ".NOTPARALLEL:\n.PHONY: all\nall: ../gen/g ../lib/a",
+				"mid/Makefile": ".NOTPARALLEL:\n.PHONY: all named lib\nall: ../gen/g ../lib/a\nnamed: ../gen/g lib\nlib: ../lib/a",
 				"lib/Makefile": "a: ; touch $@\n" + c.lib, "lib/a": "",
 			})
 			a := linktest.Node(t, g, "lib/a")

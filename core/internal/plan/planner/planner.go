@@ -45,21 +45,19 @@ func New(v *stale.Verdict, options Options) *Plan {
 	}
 	p.Order = order.Of(v, options.Parallel)
 	p.formSubMakes(nil)
-	if shared := p.sharedWithSteps(); len(shared) > 0 {
-		p.formSubMakes(shared)
-	}
+	p.splitSharedWork()
 	p.shareWork()
 	p.putStepsLast()
 	return p.plan(p.addChecks())
 }
 
 // formSubMakes groups the targets anew. The shared nodes get sub-makes of their own.
-func (p *planner) formSubMakes(shared []graph.NodeID) {
+func (p *planner) formSubMakes(shared []Split) {
 	p.facts = make([]facts, len(p.Nodes))
 	p.groups = nil
 	p.splits = nil
-	for _, id := range shared {
-		p.splitOff(id, "a step that may never end needs it, and so does another sub-make")
+	for _, split := range shared {
+		p.splitOff(split.Target, split.Why)
 	}
 	p.splitAtSteps()
 	p.splitAtAddedOrders()

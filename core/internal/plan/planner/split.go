@@ -36,7 +36,7 @@ func (p *planner) splitAtSteps() {
 			latest[id] = needed
 		}
 	}
-	inherits := p.UnderVariables()
+	inherits := p.heirs()
 	for _, id := range p.Reached {
 		node := &p.Nodes[id]
 		if node.Folder == graph.Top || node.Is(graph.Makefiles) {
@@ -65,6 +65,19 @@ func (p *planner) splitAtSteps() {
 			}
 		}
 	}
+}
+
+// heirs returns the nodes that inherit variables from a dependent. A target's own variables go with it into any make.
+func (p *planner) heirs() map[graph.NodeID]bool {
+	heirs := map[graph.NodeID]bool{}
+	for id := range p.UnderVariables() {
+		for _, e := range p.Nodes[id].Edges {
+			if !e.Is(graph.Crossing | graph.Watching) {
+				heirs[e.To] = true
+			}
+		}
+	}
+	return heirs
 }
 
 // splitAtAddedOrders keeps "lib/all: | lib/clean" from another makefile. One make
@@ -111,10 +124,22 @@ func (p *planner) splitForKeepGoing() {
 	}
 }
 
-// sharedWithSteps returns the work that a phony step's sub-make has in common with another. Built
-// first, it keeps the two from taking turns, which would be for ever if the step is a server.
-func (p *planner) sharedWithSteps() (shared []graph.NodeID) {
-	if !p.Parallel || len(p.groups) < 2 {
+// splitSharedWork gives a sub-make of its own to work that two others have in common, where taking turns is not enough.
+func (p *planner) splitSharedWork() {
+	const mostRounds = 8 // a split may part two more targets
+	var shared []Split
+	for range mostRounds {
+		more := p.sharedWork()
+		if len(more) == 0 {
+			return
+		}
+		shared = append(shared, more...)
+		p.formSubMakes(shared)
+	}
+}
+
+func (p *planner) sharedWork() (shared []Split) {
+	if len(p.groups) < 2 || !p.Parallel && !p.options.KeepGoing {
 		return nil
 	}
 	users := make([]int, len(p.Nodes))
@@ -127,12 +152,14 @@ func (p *planner) sharedWithSteps() (shared []graph.NodeID) {
 	}
 	for _, id := range p.Reached {
 		for _, e := range p.Nodes[id].Edges {
-			startsSharedPart := users[id] == 1 && users[e.To] > 1
-			if !startsSharedPart || !isForStep[e.To] || !p.MayRun(e.To) {
-				continue
-			}
-			if p.maySplit(id, e) && p.Builds(id, e) && !p.facts[e.To].splitOff && !e.Is(graph.ForMakefile) {
-				shared = append(shared, e.To)
+			gainsUsers := users[id] > 0 && users[e.To] > users[id]
+			canSplit := p.maySplit(id, e) && p.Builds(id, e) && !p.facts[e.To].splitOff && !e.Is(graph.ForMakefile)
+			switch {
+			case !gainsUsers || !canSplit || !p.MayRun(e.To):
+			case p.Parallel && users[id] == 1 && isForStep[e.To]:
+				shared = append(shared, Split{e.To, "a step that may never end needs it, and so does another sub-make"})
+			case p.options.KeepGoing && p.States[e.To].Work:
+				shared = append(shared, Split{e.To, "under -k, a second sub-make would try it again after a failure"})
 			}
 		}
 	}

@@ -107,12 +107,12 @@ func (a *adoption) read() (err error) {
 		return err
 	}
 	a.nodes = nodesByPath(a.before.Graph)
-	for dir, read := range a.before.Readings {
+	for _, dir := range slices.Sorted(maps.Keys(a.before.Readings)) {
 		name := project.Makefile(dir)
 		if name == "" || !fspath.Within(a.Top, dir) {
 			continue
 		}
-		a.sources[dir] = a.newSource(dir, name, read)
+		a.sources[dir] = a.newSource(dir, name, a.before.Readings[dir])
 		for above := range a.foldersUpFrom(dir) {
 			a.sourcesBelow[above] = append(a.sourcesBelow[above], a.sources[dir])
 		}

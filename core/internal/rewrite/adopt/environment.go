@@ -28,8 +28,10 @@ func (a *adoption) judgeEnvironment(r *rule, target string, script recipe.Script
 		}
 	}
 	keepsCallersPWD := !slices.Contains(script.Mentioned, "cd")
-	if keepsCallersPWD && slices.ContainsFunc(below, func(s *source) bool { return s.takesFromEnvironment("PWD") }) {
-		return refusal(call.Dir + " uses $(PWD), which -C leaves at the caller's folder")
+	for _, s := range below {
+		if keepsCallersPWD && s.takesFromEnvironment("PWD") {
+			return refusal(s.name + " uses $(PWD), which -C leaves at the caller's folder")
+		}
 	}
 	return r.judgeInherited(target, dir, call)
 }
