@@ -230,7 +230,7 @@ func (r *rule) check(g *graph.Graph, node *graph.Node, isUnderVariables bool) er
 			return fmt.Errorf("as a prerequisite, %s would close a cycle", goal.name)
 		case g.Folders[to.Folder].Dir != r.path(goal.dir) && to.Is(graph.Recipe|graph.Phony):
 			return fmt.Errorf("as a prerequisite, %s would be built by another makefile", goal.name)
-		case !to.Is(graph.Recipe|graph.Phony|graph.Declared) || to.Is(graph.Implicit) && !to.Is(graph.Declared) && to.MayBeTask():
+		case !to.Is(graph.Recipe | graph.Phony | graph.Declared):
 			return fmt.Errorf("the makefile in %s has no rule of its own for %s", goal.dir, path.Base(goal.name))
 		case followsOwnWork && isUnderVariables && node.Folder != graph.Top:
 			return fmt.Errorf("the work before it needs a target's own variables, so %s would run first", goal.name)

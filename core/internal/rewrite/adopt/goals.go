@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/fspath"
@@ -74,6 +75,9 @@ func (a *adoption) goalsOf(r *rule, call recipe.Call) (goals []goal, err error) 
 		return []goal{{dir, fspath.Join(dir, called.DefaultGoal), true}}, nil
 	}
 	for _, name := range call.Goals {
+		if isLeftToCatchAll(called, name) {
+			return nil, refusal("the makefile in " + dir + " has no rule of its own for " + name)
+		}
 		goals = append(goals, goal{dir: dir, name: path.Join(dir, name)})
 	}
 	return goals, nil
@@ -117,4 +121,14 @@ func (a *adoption) mayRepeat(r *rule, earlier, later []goal, commandBetween bool
 		}
 	}
 	return false
+}
+
+// isLeftToCatchAll reports whether "%:" or .DEFAULT may get a goal. As a prerequisite, they would get it only while no such file exists.
+func isLeftToCatchAll(read *reader.Folder, goal string) bool {
+	catchesAll := func(p rules.Pattern) bool { return p.Recipe.Origin == rules.Written && slices.Contains(p.Targets, "%") }
+	declares := func(rule rules.Rule) bool {
+		return rule.Name == goal && (rule.Phony || rule.Recipe.Origin == rules.Written)
+	}
+	hasCatchAll := read.Default.Origin == rules.Written || slices.ContainsFunc(read.Patterns, catchesAll)
+	return hasCatchAll && !slices.ContainsFunc(read.Rules, declares)
 }
