@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"autorecurse/core/internal/plan/callback"
+	"autorecurse/core/internal/read/commands"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/record/trace"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
+	"autorecurse/core/internal/sys/tracer"
 )
 
 // Dispatch runs the binary as make if it is named like one, and as a helper if
@@ -28,11 +30,12 @@ func Dispatch(argv []string) (status int, handled bool) {
 				fmt.Println(private.Unchanged)
 			}
 			return 0, true
-		case private.Tracer, private.Traced:
-			if err := trace.Serve(private.Task(argv[1]), argv[2:]); err != nil {
-				return complain(err, statusError), true
-			}
-			return 0, true
+		case private.Tracer:
+			return statusOf(0, trace.Serve(argv[2:])), true
+		case private.Traced:
+			return statusOf(0, tracer.ExecFiltered(argv[2:])), true
+		case private.Observe, private.Observer:
+			return statusOf(commands.Serve(private.Task(argv[1]), argv[2:])), true
 		case private.Environment:
 			reader.PrintEnvironment(os.Stdout)
 			return 0, true
@@ -47,7 +50,10 @@ func Dispatch(argv []string) (status int, handled bool) {
 func runSubMake(args []string) int {
 	env := environ.List(os.Environ())
 	limit, _ := timeout(env) // the shim has reported a bad value
-	status, err := submake.RunJob(args, env, limit)
+	return statusOf(submake.RunJob(args, env, limit))
+}
+
+func statusOf(status int, err error) int {
 	if err != nil {
 		return complain(err, statusError)
 	}

@@ -56,7 +56,7 @@ func open(typed call, asBuilt bool) (o opened, err error) {
 		return o, fmt.Errorf("%w; run this in a folder with a makefile, or name one with -C", err)
 	}
 	if err == nil {
-		o.tools, err = openTools(real, o.args)
+		o.tools, err = openTools(real, o.args, o.where)
 	}
 	if err != nil {
 		return o, err

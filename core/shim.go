@@ -111,7 +111,7 @@ func prepare(real realmake.Make, typed call) (call, error) {
 	if args.misspelled != nil {
 		return orPlain(args, leaveOptionToMake(real, args))
 	}
-	tools, err := openTools(real, args)
+	tools, err := openTools(real, args, where)
 	if tools == nil {
 		err = givenUp(err)
 	}

@@ -34,7 +34,7 @@ type tools struct {
 	stdin *os.File
 }
 
-func openTools(real realmake.Make, args arguments) (*tools, error) {
+func openTools(real realmake.Make, args arguments, where location) (*tools, error) {
 	env := args.env
 	// A warm run keeps all that it allocates, so collecting would be waste.
 	debug.SetGCPercent(400)
@@ -48,6 +48,9 @@ func openTools(real realmake.Make, args arguments) (*tools, error) {
 	}
 	t := &tools{real: real, cache: store, release: store.Use(), progress: &progress{env: env}}
 	t.reader = &reader.Reader{Make: real, Cache: store, Timeout: limit, Report: t.progress.report, CommandSlots: make(chan struct{}, args.jobs())}
+	if where.marked {
+		t.reader.MarkedRoot = where.root
+	}
 	t.examiner = &witness.Examiner{Reader: t.reader, Working: t.working}
 	t.inFront = realmake.IsShim(realmake.Resolve(real.Name, env))
 	return t, t.identifyMake(env)

@@ -27,7 +27,11 @@ func (in *Inspection) subject() watch.Subject {
 	s := watch.Subject{Sources: map[string]bool{}, Outputs: map[string]bool{}, Tasks: in.TaskFolders(goals), Searched: map[string]bool{}, Root: in.Root}
 	for dir, read := range in.Linked.Readings {
 		for _, input := range read.Inputs {
-			if file := input.Path.String(); input.Kind == observe.Entries {
+			file := input.Path.String()
+			if read.IsObserved && !fspath.Within(in.Root, file) { // the system's programs and libraries
+				continue
+			}
+			if input.Kind == observe.Entries {
 				s.Listings = append(s.Listings, input)
 			} else if makefile.NamesDepfile(file) {
 				s.Outputs[file] = true

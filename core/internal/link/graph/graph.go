@@ -79,6 +79,8 @@ type Folder struct {
 	NeedsOwnGoals bool
 	// RunsCommands says that reading the makefile runs commands that no file stands for.
 	RunsCommands bool
+	// HasQuietCommands says that it runs commands which have been observed. They may make and remove a scratch file.
+	HasQuietCommands bool
 	// Recordable says that the recorder may give those commands the answers that this run has.
 	Recordable bool
 	// AsksRepository says that the answer of one of them depends on the checkout.

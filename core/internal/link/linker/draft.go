@@ -51,19 +51,20 @@ func (d *draft) entryFor(f *folder) graph.Folder {
 		return e.Reruns && read.Seen.Covers(e.Name)
 	})
 	return graph.Folder{
-		Reading:        f.how,
-		Source:         f.Source,
-		Sum:            read.Sum(),
-		Searched:       read.Searched,
-		Scoped:         read.Scoped,
-		Serial:         read.Serial && f != top,
-		NeedsOwnGoals:  read.ScopedForAll || read.AllSecondary || read.SeesGoals,
-		RunsCommands:   len(read.Calls) > 0 || read.Acts(),
-		Recordable:     read.Recordable && len(read.Calls) > 0,
-		AsksRepository: slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build }),
-		UnknownInputs:  read.UnknownInput.Found() || seesChangingExport,
-		PlainDepfiles:  read.HasPlainDepfiles(),
-		PinnedAlways:   read.AlwaysMake && read.Acts(),
+		Reading:          f.how,
+		Source:           f.Source,
+		Sum:              read.Sum(),
+		Searched:         read.Searched,
+		Scoped:           read.Scoped,
+		Serial:           read.Serial && f != top,
+		NeedsOwnGoals:    read.ScopedForAll || read.AllSecondary || read.SeesGoals,
+		RunsCommands:     len(read.Calls) > 0 || read.Acts(),
+		HasQuietCommands: read.IsObserved,
+		Recordable:       read.Recordable && len(read.Calls) > 0,
+		AsksRepository:   slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build }),
+		UnknownInputs:    read.UnknownInput.Found() || seesChangingExport,
+		PlainDepfiles:    read.HasPlainDepfiles(),
+		PinnedAlways:     read.AlwaysMake && read.Acts(),
 	}
 }
 

@@ -72,15 +72,20 @@ func (l *linker) recordInputs(used []usedReading) {
 	g := l.draft.Graph
 	fs := l.folders
 	anyVariable := false
+	hasObserved := false
 	for _, u := range used {
 		fs.seen.Adopt(u.read.Inputs)
 		anyVariable = anyVariable || u.read.Seen.Any
+		hasObserved = hasObserved || u.read.IsObserved
 		for _, name := range u.read.Seen.Names {
 			fs.sensed[name] = true
 		}
 	}
 	g.Inputs = fs.seen.Inputs()
 	g.Seen = l.request.Top.Setting.See(fs.sensed, anyVariable)
+	if hasObserved {
+		g.Seen = l.request.Top.Setting.SeeForCommands(g.Seen)
+	}
 	for id := 1; id < len(g.Folders); id++ {
 		for _, in := range l.draft.enrolled[id].read.Inputs {
 			at, _ := slices.BinarySearchFunc(g.Inputs, in, observe.Compare)

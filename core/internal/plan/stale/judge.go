@@ -125,7 +125,7 @@ func (j judge) takeOverWork(id graph.NodeID, e graph.Edge) {
 func (j judge) compare(id graph.NodeID, e graph.Edge) {
 	node := &j.Nodes[id]
 	state := &j.States[id]
-	changes := j.States[e.To].Changes() || e.Is(graph.Forcing)
+	changes := j.States[e.To].Changes() && !j.keepsItsTime(e.To) || e.Is(graph.Forcing)
 	isCallForIt := e.Is(graph.Watching) && node.Is(graph.Calls)
 	if changes && isCallForIt && !j.waitsForSubMake(id, e.To) {
 		state.Forced = true
@@ -140,6 +140,12 @@ func (j judge) compare(id graph.NodeID, e graph.Edge) {
 		state.Reason = Newer
 		state.Cause = e.To
 	}
+}
+
+// keepsItsTime recognises "y.h: y.c ;" with an older y.h. No recipe runs that could write it.
+func (j judge) keepsItsTime(id graph.NodeID) bool {
+	state := &j.States[id]
+	return state.Reason == Newer && j.Nodes[id].Is(graph.Idle) && !state.Work && j.RunsRecipes()
 }
 
 // waitsForSubMake reports whether a sub-make builds a file ahead of the call for it, which then has nothing to add.

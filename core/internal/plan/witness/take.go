@@ -52,7 +52,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 	folder, k := &v.Folders[q.folder], q.known(v)
 	e.Reader.Report("witness in "+folder.Dir+": none holds for its files", true)
 	var expected []observe.Input
-	if folder.UnknownInputs { // reading may make and remove a scratch file
+	if folder.UnknownInputs || folder.HasQuietCommands { // reading may make and remove a scratch file
 		expected = []observe.Input{{Path: fspath.Of(folder.Dir), Kind: observe.Entries, Only: folder.Searched}}
 	}
 	seen, start := observe.New(), time.Now()
@@ -80,7 +80,7 @@ func (e *Examiner) take(v *stale.Verdict, q *question, job *callback.Job, reques
 }
 
 func (e *Examiner) inquire(job *callback.Job, idle []string, request reader.Request, folder *graph.Folder) (inquiry database.Inquiry, status int, err error) {
-	look := reader.Look{Options: []string{"-pq", "--debug=b,m"}, RunsCommands: folder.RunsCommands, Records: folder.RunsCommands && folder.Recordable}
+	look := reader.Look{Options: []string{"-pq", "--debug=b,m"}, RunsCommands: folder.RunsCommands || folder.HasQuietCommands, Records: folder.RunsCommands && folder.Recordable}
 	look.First, err = e.Reader.Publish(func(path string) (string, error) {
 		return render.Goals(job, render.Mode{Quiet: true, Records: look.Records}, path)
 	})

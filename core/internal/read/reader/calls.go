@@ -29,9 +29,12 @@ func (r *Reader) repository(dir string) string {
 	return root.(string)
 }
 
-// withRecorder has a make in the request's folder record its commands, and skip those that this run has answers for.
-func (r *Reader) withRecorder(q Request, env environ.List) environ.List {
-	known := r.answers.Known(q.Setting.environment(), r.repository(q.Dir))
+// withRecorder has a make in the request's folder record its commands. Unless they are traced, it skips those that this run has answers for.
+func (r *Reader) withRecorder(q Request, env environ.List, isTraced bool) environ.List {
+	var known []shellcall.Record
+	if !isTraced {
+		known = r.answers.Known(q.Setting.environment(), r.repository(q.Dir))
+	}
 	return env.With(private.Recorder, shellcall.Script(known))
 }
 
@@ -111,11 +114,23 @@ func steersKnownCommand(name string) bool {
 // Any other is an unknown input.
 func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
 	unknown := func(command string) {
-		read.UnknownInput = cmp.Or(read.UnknownInput, writtenAs(command, text.Commands))
+		if in.isStable(command) {
+			return
+		}
+		written := writtenAs(command, text.Commands)
+		read.UnknownInput = cmp.Or(read.UnknownInput, written)
+		if !slices.Contains(read.Costly, written.Position) {
+			read.Costly = append(read.Costly, written.Position)
+		}
 	}
 	read.Recordable = !text.OwnShellFlags && (len(text.Commands) == 0 || !in.steersCommands(text))
 	if in.missedCommand || len(text.Commands) > 0 && (!in.recorded || !read.Recordable) {
-		unknown("")
+		for _, command := range text.Commands {
+			unknown(command.What)
+		}
+		if in.missedCommand {
+			read.UnknownInput = cmp.Or(read.UnknownInput, writtenAs("", text.Commands))
+		}
 		return
 	}
 	first := map[string]shellcall.Record{}
@@ -143,6 +158,15 @@ func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
 		in.reader.answers.Ask(call, in.Setting.environment(), func() shellcall.Answer { return record.Answer })
 		read.Calls = append(read.Calls, call)
 	}
+}
+
+// isStable reports whether the marker vouches for a command.
+func (in *inspection) isStable(command string) bool {
+	if in.reader.MarkedRoot == "" {
+		return false
+	}
+	text, _ := in.seen.Read(fspath.Child(in.reader.MarkedRoot, marker.Project))
+	return marker.Parse(text).IsStable(command)
 }
 
 // mayHoldSecret reports whether a command has a part of another's output. A value of the environment can be masked, but that cannot.

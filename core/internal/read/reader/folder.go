@@ -2,6 +2,7 @@ package reader
 
 import (
 	"slices"
+	"time"
 
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/read/rules"
@@ -31,6 +32,13 @@ type Folder struct {
 	Detail string `cache:"-"`
 	// UnknownInput is the first construct whose inputs cannot be watched, such as an unknown command. Make then reads the makefile on every run.
 	UnknownInput makefile.Construct
+	// Costly holds the line of each unknown command.
+	Costly []makefile.Position
+	// IsObserved says that the inputs stand for its unknown commands, which have been traced.
+	IsObserved bool
+	Observing  Observing
+	// Took is how long make has taken to read it in this run, or zero.
+	Took time.Duration `cache:"-"`
 	// Unwatchable keeps a witness from holding, so that the folder's make is asked on every run.
 	Unwatchable makefile.Construct
 	// PassesMore may give sub-makes flags that their makefiles were not read with.
@@ -72,6 +80,7 @@ type Folder struct {
 func (f *Folder) Sum() digest.Sum {
 	meaning := *f
 	meaning.Seen, meaning.Inputs, meaning.Calls = Seen{}, nil, nil
+	meaning.Observing = Observing{}
 	sum := digest.OfBytes(codec.Encode(&meaning))
 	for name, value := range f.Variables {
 		if name != "MAKEFLAGS" && !transient(name) {

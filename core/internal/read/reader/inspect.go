@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"autorecurse/argparse"
+	"autorecurse/core/internal/read/commands"
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/read/shellcall"
@@ -33,6 +34,11 @@ type inspection struct {
 	records  []shellcall.Record
 	// recorded says that the recorder was on, and missedCommand that a command went past it.
 	recorded, missedCommand bool
+	// earlier is the reading that this one replaces, if only its commands keep that from holding.
+	earlier *Folder
+	// observation is set if the reading was traced. SeenByCommands then records what it names.
+	observation    *commands.Observation
+	seenByCommands *observe.Observer
 }
 
 func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
@@ -56,8 +62,12 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 	}
 	in.addScopes(read, text)
 	in.judgeWatchability(read, text)
+	in.addObservation(read, text.UnknownInput.Found())
 
 	read.Seen, read.Inputs = in.Setting.See(in.seenVariables(read, text), text.AnyVariable), in.seen.Inputs()
+	if read.dependsOnEnvironment() {
+		read.Seen = in.Setting.SeeForCommands(read.Seen)
+	}
 	for i := range read.Calls {
 		read.Calls[i].Text = in.Setting.mask(read.Calls[i].Text, read.Seen)
 	}
@@ -106,7 +116,7 @@ func (in *inspection) seenVariables(read *Folder, text *scan.Influences) map[str
 // harmlessFlags cannot make a fresh target stale unless the reading shows it.
 var harmlessFlags = slices.Concat(shapingFlags, visibleFlags, []argparse.Name{
 	argparse.Jobs, argparse.PrintDirectory, argparse.PrintDataBase, argparse.Debug, argparse.NoKeepGoing, argparse.AlwaysMake,
-	"no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "warn", "sync-mutex", "jobserver-style",
+	"no-silent", "load-average", "output-sync", "shuffle", "trace", "warn-undefined-variables", "warn", "sync-mutex", "jobserver-style", "jobserver-auth", "jobserver-fds",
 })
 
 // judgeWatchability goes by what is known to be safe.

@@ -20,6 +20,8 @@ type Look struct {
 	First, Last string
 	Options     []string
 	Env         environ.List
+	// Wrapper, if set, runs make under the tracer.
+	Wrapper []string
 	// Records has $(shell) go through the recorder. RunsCommands says that the makefile may have commands.
 	Records, RunsCommands bool
 }
@@ -36,7 +38,7 @@ func (r *Reader) Capture(q Request, look Look) (realmake.Output, error) {
 		defer func() { <-r.CommandSlots }()
 	}
 	if look.Records {
-		env = r.withRecorder(q, env)
+		env = r.withRecorder(q, env, look.Wrapper != nil)
 	}
 	words := command.Args()
 	end := len(words) - len(command.Assignments) - len(command.Goals)
@@ -50,7 +52,7 @@ func (r *Reader) Capture(q Request, look Look) (realmake.Output, error) {
 		ctx, cancel = context.WithTimeout(ctx, r.Timeout)
 		defer cancel()
 	}
-	out, err := r.Make.Capture(ctx, q.Dir, args, env, MaxDatabase)
+	out, err := r.Make.CaptureThrough(ctx, look.Wrapper, q.Dir, args, env, MaxDatabase)
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		err = fmt.Errorf("make took over %v to read it; raise AUTORECURSE_TIMEOUT", r.Timeout)

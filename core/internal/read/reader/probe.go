@@ -7,7 +7,9 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
+	"autorecurse/core/internal/read/commands"
 	"autorecurse/core/internal/read/database"
 	"autorecurse/core/internal/read/invocation"
 	"autorecurse/core/internal/read/shellcall"
@@ -119,18 +121,44 @@ func recordEnvironment(f *maketext.File, records bool) {
 	f.Line("%s: ; -@$(autorecurse.self) %s", recordTarget, private.Environment)
 }
 
-// probe has the real make read the makefiles. Old is an earlier reading, or nil.
-func (r *Reader) probe(q Request, scopes []string, old *Folder) *Folder {
-	read, spoilt := r.probeOnce(q, scopes, old, r.canRecord() && (old == nil || old.Recordable))
-	if spoilt {
-		read, _ = r.probeOnce(q, scopes, old, false)
+// attempt says how to have make read a makefile.
+type attempt struct {
+	scopes []string
+	// old is an earlier reading, or nil. StillHolds says that only its unknown commands keep it from holding.
+	old        *Folder
+	stillHolds bool
+	// records has $(shell) go through the recorder, and traces has it observed.
+	records, traces bool
+	// refusal is the observation that has spoilt an attempt before this one.
+	refusal *commands.Observation
+}
+
+// probe has the real make read the makefiles.
+func (r *Reader) probe(q Request, a attempt) *Folder {
+	start := time.Now()
+	a.records = r.canRecord() && (a.old == nil || a.old.Recordable)
+	a.traces = a.stillHolds && r.observes() && a.old.AwaitsTracer()
+	read, isSpoilt := r.probeOnce(q, &a)
+	if a.refusal != nil {
+		a.traces = false
+		read, isSpoilt = r.probeOnce(q, &a)
 	}
+	if isSpoilt {
+		a.records = false
+		a.traces = false
+		read, _ = r.probeOnce(q, &a)
+	}
+	read.Took = time.Since(start)
 	return read
 }
 
 // probeOnce says that the reading is spoilt if the recorder may have changed a command's answer, or a probe file was deleted.
-func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool) (read *Folder, spoilt bool) {
-	in := &inspection{Request: q, reader: r, values: q.Setting.values(), seen: observe.New(), texts: map[string]string{}}
+func (r *Reader) probeOnce(q Request, a *attempt) (read *Folder, spoilt bool) {
+	scopes, old, records := a.scopes, a.old, a.records
+	in := &inspection{Request: q, reader: r, values: q.Setting.values(), seen: observe.New(), texts: map[string]string{}, observation: a.refusal}
+	if a.stillHolds {
+		in.earlier = old
+	}
 	look := Look{Options: []string{"-p", "--debug=v"}}
 	for _, name := range q.Makefiles {
 		in.texts[name], _ = in.seen.Read(q.path(name))
@@ -138,13 +166,25 @@ func (r *Reader) probeOnce(q Request, scopes []string, old *Folder, records bool
 		records, look.RunsCommands = records && !outline.OwnShellFlags, look.RunsCommands || outline.MayRunCommands()
 	}
 	var expected []observe.Input
-	if old != nil && old.Acts() {
+	if old != nil && (old.Acts() || old.IsObserved) {
 		expected = old.Inputs
 	}
 	known := len(r.answers.Known(q.Setting.environment(), r.repository(q.Dir)))
 	in.seen.StandIn(expected)
 	look.Records, in.recorded = records, records
+	if a.traces {
+		in.startObserving(&look)
+	}
 	out, err := r.capture(q, scopes, &look)
+	if a.traces && err == nil {
+		observation, rest := commands.Cut(out.Stderr)
+		if observation.IsSpoilt {
+			a.refusal = &observation
+			return nil, false
+		}
+		in.observation = &observation
+		out.Stderr = rest
+	}
 	in.records, out.Stderr = shellcall.CutRecords(out.Stderr)
 	var parseErr error
 	in.database, parseErr = database.Parse(out.Stdout, r.Version, FileScope(in.seen, q.Dir))

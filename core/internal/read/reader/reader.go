@@ -28,6 +28,8 @@ type Reader struct {
 	Version realmake.Version
 	Cache   *cache.Cache
 	Timeout time.Duration
+	// MarkedRoot is the folder with the project's marker, or "". Only there are commands observed or vouched for.
+	MarkedRoot string
 	// KeepsVariables has make read each makefile afresh, and keeps its variables and more about its recipes with the reading.
 	KeepsVariables bool
 	// CommandSlots has room for as many makes as may run their makefiles' commands at once.
@@ -62,7 +64,7 @@ type Request struct {
 
 // key leaves out the goals and visible flags unless the text looks at them.
 func (r *Reader) key(q Request, exact bool) cache.Key {
-	parts := []string{q.Dir, strings.Join(q.Makefiles, "\n"), r.MakeSum.String(), q.Setting.flags.String(), fmt.Sprint(q.Setting.nested, q.Exports, q.Chain)}
+	parts := []string{q.Dir, strings.Join(q.Makefiles, "\n"), r.MakeSum.String(), r.MarkedRoot, q.Setting.flags.String(), fmt.Sprint(q.Setting.nested, q.Exports, q.Chain)}
 	if exact {
 		parts = append(parts, q.Setting.visible.Add(q.Goals...).String())
 	}
@@ -89,7 +91,7 @@ func (r *Reader) Read(q Request) *Folder {
 			return old
 		}
 	}
-	read := r.run(q, scopes, old, why)
+	read := r.run(q, attempt{scopes: scopes, old: old, stillHolds: strings.HasPrefix(why, usesUnknown)}, why)
 	if old == nil || !bytes.Equal(codec.Encode(old), codec.Encode(read)) {
 		r.store(q, read)
 	}
@@ -139,9 +141,15 @@ func (r *Reader) lock(q Request) (unlock func(), waited bool) {
 
 // store keeps no failure, whose cause may be one that nothing watches.
 func (r *Reader) store(q Request, read *Folder) {
-	if read.Variables == nil && read.Problem == NoProblem && r.Context.Err() == nil {
-		_ = cache.Store(r.Cache, cache.Folders, r.key(q, read.RulesSeeGoals || read.SeesFlags), read)
+	if read.Variables != nil || read.Problem != NoProblem || r.Context.Err() != nil {
+		return
 	}
+	isExact := read.RulesSeeGoals || read.SeesFlags
+	key := r.key(q, isExact)
+	if read.dependsOnEnvironment() {
+		key = r.environmentKey(q, isExact)
+	}
+	_ = cache.Store(r.Cache, cache.Folders, key, read)
 }
 
 // withValues returns a reading with the values that the cache does not hold.
@@ -152,13 +160,16 @@ func (r *Reader) withValues(q Request, cached *Folder, why string) *Folder {
 	scopes := r.restatedScopes(q)
 	unlock, _ := r.lock(q)
 	defer unlock()
-	return r.run(q, scopes, cached, why)
+	return r.run(q, attempt{scopes: scopes, old: cached}, why)
 }
 
-func (r *Reader) run(q Request, scopes []string, old *Folder, why string) *Folder {
+func (r *Reader) run(q Request, a attempt, why string) *Folder {
 	r.Report("read "+q.name()+": "+why, true)
-	read := r.probe(q, scopes, old)
-	r.markUsedUp(q, scopes, read)
+	read := r.probe(q, a)
+	r.markUsedUp(q, a.scopes, read)
+	if read.Observing.Why != "" {
+		r.Report("the commands of "+q.name()+" cannot be observed: "+read.Observing.Why, false)
+	}
 	r.afreshByKey.Store(r.runKey(q, read.RulesSeeGoals || read.SeesFlags), read)
 	if read.Problem != NoProblem {
 		r.Report("cannot read "+q.name()+": "+read.Detail, false)
@@ -180,9 +191,13 @@ func (r *Reader) cached(q Request) (read *Folder, why string) {
 	if r.KeepsVariables {
 		return nil, "its variables are needed"
 	}
-	for _, exact := range []bool{true, false} {
+	keys := []cache.Key{r.key(q, true), r.key(q, false)}
+	if r.observes() {
+		keys = append(keys, r.environmentKey(q, true), r.environmentKey(q, false))
+	}
+	for _, key := range keys {
 		entry := &Folder{}
-		if err := cache.Load(r.Cache, cache.Folders, r.key(q, exact), entry); err != nil {
+		if err := cache.Load(r.Cache, cache.Folders, key, entry); err != nil {
 			why = cmp.Or(why, err.Error())
 			continue
 		}
@@ -193,6 +208,8 @@ func (r *Reader) cached(q Request) (read *Folder, why string) {
 	}
 	return read, why
 }
+
+const usesUnknown = "it uses "
 
 // outdated says why a stored reading does not hold, cheapest reason first.
 func (r *Reader) outdated(q Request, read *Folder) (why string) {
@@ -209,7 +226,7 @@ func (r *Reader) outdated(q Request, read *Folder) (why string) {
 	case q.Searching:
 		return ""
 	case read.UnknownInput.Found():
-		return "it uses " + read.UnknownInput.String()
+		return usesUnknown + read.UnknownInput.String()
 	}
 	if call := r.ChangedCall(q, read.Calls); call != nil {
 		return "a command answers differently"

@@ -30,6 +30,8 @@ type Setting struct {
 	exported func() []string
 	// total is what environment returns, or zero until that is called.
 	total atomic.Uint64
+	// commandsTotal is the same for forCommands.
+	commandsTotal atomic.Uint64
 }
 
 // given holds the values of a setting.
@@ -185,12 +187,14 @@ type Seen struct {
 	// Names are as the text has them, and may have computed parts.
 	Names []string
 	Any   bool
-	Sum   digest.Sum
+	// ForCommands adds all but those that identify a terminal.
+	ForCommands bool
+	Sum         digest.Sum
 }
 
 // Covers reports whether a variable is among them.
 func (s *Seen) Covers(name string) bool {
-	return s.Any || slices.ContainsFunc(s.Names, func(spelled string) bool { return makefile.MayName(spelled, name) })
+	return s.Any || s.ForCommands && !identifiesTerminal(name) || slices.ContainsFunc(s.Names, func(spelled string) bool { return makefile.MayName(spelled, name) })
 }
 
 // See records the present values of some variables, or of all.
@@ -203,6 +207,13 @@ func (s *Setting) See(names map[string]bool, all bool) Seen {
 	return seen
 }
 
+// SeeForCommands adds the variables that an observed command may have used.
+func (s *Setting) SeeForCommands(seen Seen) Seen {
+	seen.ForCommands = true
+	seen.Sum = s.sumOf(seen)
+	return seen
+}
+
 // Matches reports whether the variables have the values that they had then.
 func (s *Setting) Matches(seen Seen) bool { return seen.Sum == s.sumOf(seen) }
 
@@ -211,6 +222,9 @@ func (s *Setting) sumOf(seen Seen) digest.Sum {
 		return s.environment()
 	}
 	sum := digest.Empty
+	if seen.ForCommands {
+		sum = s.forCommands()
+	}
 	for _, spelled := range seen.Names {
 		if !strings.Contains(spelled, "$") {
 			sum = sum.AddNumber(uint64(s.valueSum(spelled)))

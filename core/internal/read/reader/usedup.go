@@ -15,7 +15,7 @@ func (r *Reader) markUsedUp(q Request, scopes []string, read *Folder) {
 	if !read.Acts() || read.Problem != NoProblem || !slices.ContainsFunc(read.Inputs, hasChanged) {
 		return
 	}
-	again := r.probe(q, scopes, read)
+	again := r.probe(q, attempt{scopes: scopes, old: read})
 	if again.Problem != NoProblem {
 		return
 	}

@@ -62,7 +62,9 @@ func simpleCommands(text string) (commands [][]string, ok bool) {
 }
 
 func mayTouchFile(r *syntax.Redirect) bool {
-	return r.Op != syntax.DplOut && r.Word.Lit() != "/dev/null"
+	target := r.Word.Lit()
+	isDescriptor := r.Op == syntax.DplOut && (target == "1" || target == "2" || target == "-")
+	return !isDescriptor && target != "/dev/null"
 }
 
 func classifyOne(words []string) (Reach, watch) {
@@ -85,7 +87,7 @@ func classifyOne(words []string) (Reach, watch) {
 	return Unknown, nil
 }
 
-func isOption(arg string) bool { return strings.HasPrefix(arg, "-") }
+func isOption(arg string) bool { return strings.HasPrefix(arg, "-") && arg != "-" }
 
 func all(args []string, test func(string) bool) bool {
 	return !slices.ContainsFunc(args, func(arg string) bool { return !test(arg) })
@@ -97,14 +99,30 @@ func isProbe(program string, args []string) bool {
 	switch {
 	case program == "uname", program == "nproc", program == "arch", program == "whoami", program == "id":
 		return all(args, isOption)
-	case program == "which", program == "getconf", program == "pkgconf", strings.HasSuffix(program, "pkg-config"):
+	case program == "which", program == "getconf":
 		return namesNoFile
+	case program == "pkgconf", strings.HasSuffix(program, "pkg-config"):
+		return namesNoFile && all(args, isPackageQuery)
 	case program == "command":
 		return len(args) > 1 && args[0] == "-v" && namesNoFile
 	}
 	return isCompiler(program) && len(args) > 0 && namesNoFile && all(args, func(arg string) bool {
 		return slices.Contains([]string{"--version", "-v", "-dumpmachine", "-dumpversion", "-dumpfullversion"}, arg) || strings.HasPrefix(arg, "-print-")
 	})
+}
+
+// isPackageQuery accepts the name of a package, and the options of pkg-config that name no folder.
+func isPackageQuery(arg string) bool {
+	starts := []string{
+		"--cflags", "--libs", "--modversion", "--version", "--exists", "--static", "--variable", "--atleast-", "--exact-version", "--max-version",
+		"--print-", "--silence-errors", "--short-errors", "--errors-to-stdout",
+	}
+	return !isOption(arg) || slices.ContainsFunc(starts, func(start string) bool { return strings.HasPrefix(arg, start) })
+}
+
+// isCount recognises "-n 3". After any other option, a number is a file.
+func isCount(option, number string) bool {
+	return (option == "-n" || option == "-c") && strings.Trim(number, "+0123456789") == ""
 }
 
 // isCompiler also accepts names such as arm-none-eabi-gcc-12.
@@ -147,7 +165,7 @@ func isFilter(program string, args []string) bool {
 	case "sort", "uniq", "wc":
 		return len(operands) == 0 && optionsAmong("unrVlwc")
 	case "head", "tail":
-		return optionsAmong("nc0123456789") && all(operands, func(arg string) bool { return strings.Trim(arg, "+0123456789") == "" })
+		return optionsAmong("nc0123456789") && (len(operands) == 0 || len(args) == 2 && isCount(args[0], args[1]))
 	case "cut":
 		return len(operands) == 0
 	case "grep":

@@ -19,6 +19,12 @@ func TestHowFarAnAnswerHolds(t *testing.T) {
 		"echo $HOME":                  Unknown,
 		"echo a >file":                Unknown,
 		"find . -newer stamp":         Unknown,
+		"head -1 2024":                Unknown,
+		"echo a | head -n 1":          Files,
+		"grep - list":                 Unknown,
+		"echo x >&note":               Unknown,
+		"uname 2>&1":                  Build,
+		"pkg-config --with-path=pc z": Unknown,
 		"git status":                  Unknown,
 	} {
 		if got := Classify(text, t.TempDir(), observe.New()); got != want {

@@ -3,21 +3,18 @@
 package trace
 
 import (
-	"bytes"
-	"encoding/binary"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/tracer"
 )
 
 // call describes a system call that names a file, by the indexes of its arguments.
@@ -29,7 +26,7 @@ type call struct {
 	flags int
 }
 
-const none = -1
+const none = tracer.None
 
 var calls = append([]call{
 	{unix.SYS_OPENAT, 0, 1, Read, 2},
@@ -43,28 +40,6 @@ var calls = append([]call{
 	{unix.SYS_TRUNCATE, none, 0, Wrote, none},
 }, olderCalls[:]...)
 
-// stop is struct ptrace_syscall_info. At a call's entry, words holds its number and arguments; at its exit, its result.
-type stop struct {
-	_     [24]byte
-	words [8]uint64
-}
-
-func syscallInfo(pid int) (s stop, err error) {
-	if _, _, errno := unix.RawSyscall6(unix.SYS_PTRACE, unix.PTRACE_GET_SYSCALL_INFO, uintptr(pid), unsafe.Sizeof(s), uintptr(unsafe.Pointer(&s)), 0, 0); errno != 0 {
-		return s, errno
-	}
-	return s, nil
-}
-
-// peek reads a process's memory, up to the end of a page that is not mapped.
-func (t *tracer) peek(pid int, at uint64, size int) []byte {
-	const page = 4096
-	first := min(size, page-int(at%page))
-	local := []unix.Iovec{{Base: &t.buffer[0], Len: uint64(size)}}
-	n, _ := unix.ProcessVMReadv(pid, local, []unix.RemoteIovec{{Base: uintptr(at), Len: first}, {Base: uintptr(at) + uintptr(first), Len: size - first}}, 0)
-	return t.buffer[:max(n, 0)]
-}
-
 // access is a call that is under way.
 type access struct {
 	path string
@@ -74,20 +49,17 @@ type access struct {
 }
 
 // enter returns what a call is about to do to a file of the project, or nil.
-func (t *tracer) enter(pid int) *access {
-	s, err := syscallInfo(pid)
-	at := slices.IndexFunc(calls, func(c call) bool { return c.number == s.words[0] })
+func (t *recorder) enter(pid int) *access {
+	made, err := tracer.CallOf(pid)
+	at := slices.IndexFunc(calls, func(c call) bool { return c.number == made.Number })
 	if err != nil || at < 0 {
 		return nil
 	}
-	c, args := calls[at], s.words[1:]
-	name, _, _ := bytes.Cut(t.peek(pid, args[c.path], len(t.buffer)), []byte{0})
-	a := &access{path: string(name), how: c.how, opens: c.flags != none || c.number == unix.SYS_EXECVE}
+	c := calls[at]
+	name, _ := made.Name(c.path)
+	a := &access{how: c.how, opens: c.flags != none || c.number == unix.SYS_EXECVE}
 	if c.flags != none {
-		flags := args[c.flags]
-		if c.number == unix.SYS_OPENAT2 {
-			flags = binary.LittleEndian.Uint64(append(slices.Clone(t.peek(pid, flags, 8)), make([]byte, 8)...))
-		}
+		flags := made.OpenFlags(c.flags)
 		switch {
 		case flags&(unix.O_DIRECTORY|unix.O_PATH) != 0:
 			return nil
@@ -97,14 +69,7 @@ func (t *tracer) enter(pid int) *access {
 			a.how = Wrote
 		}
 	}
-	if !fspath.IsAbs(a.path) {
-		from := "cwd"
-		if c.dir != none && int32(args[c.dir]) != unix.AT_FDCWD {
-			from = "fd/" + strconv.Itoa(int(int32(args[c.dir])))
-		}
-		dir, _ := os.Readlink(procFile(pid, from))
-		a.path = fspath.Child(dir, a.path)
-	}
+	a.path = made.Path(c.dir, name)
 	file := fspath.Of(strings.TrimRight(a.path, "/"))
 	if a.path = path.Join(t.physical(file.Dir), file.Name); !fspath.Within(t.root, a.path) {
 		return nil
@@ -113,7 +78,7 @@ func (t *tracer) enter(pid int) *access {
 }
 
 // physical resolves the links in a folder's path. Those outside the project are taken to stay as they are.
-func (t *tracer) physical(dir string) string {
+func (t *recorder) physical(dir string) string {
 	if resolved, known := t.folders[dir]; known {
 		return resolved
 	}
@@ -125,7 +90,7 @@ func (t *tracer) physical(dir string) string {
 }
 
 // leave notes a call that has returned, or an exec that has succeeded.
-func (t *tracer) leave(p *process, result int64) {
+func (t *recorder) leave(p *process, result int64) {
 	a := p.pending
 	switch p.pending = nil; {
 	case a == nil:
@@ -145,5 +110,3 @@ func (t *tracer) leave(p *process, result int64) {
 		}
 	}
 }
-
-func procFile(pid int, name string) string { return "/proc/" + strconv.Itoa(pid) + "/" + name }

@@ -2,8 +2,6 @@ package trace
 
 import "golang.org/x/sys/unix"
 
-const architecture = unix.AUDIT_ARCH_X86_64
-
 var olderCalls = [...]call{
 	{unix.SYS_OPEN, none, 0, Read, 1},
 	{unix.SYS_CREAT, none, 0, Wrote, none},

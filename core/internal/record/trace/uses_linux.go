@@ -3,23 +3,23 @@
 package trace
 
 import (
-	"os"
 	"path"
 	"time"
 
 	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/tracer"
 )
 
 // This file puts what a process does with a file into the record.
 
-func (t *tracer) addRecipe(key recipeKey) int {
+func (t *recorder) addRecipe(key recipeKey) int {
 	now := time.Since(t.start)
 	t.Recipes = append(t.Recipes, Recipe{Span: Span{now, now}, Make: key.make, Dir: key.dir, Target: key.target})
 	return len(t.Recipes) - 1
 }
 
-func (t *tracer) note(p *process, file string, how How) {
+func (t *recorder) note(p *process, file string, how How) {
 	if _, known := t.files[file]; !known {
 		t.files[file], t.Files = int32(len(t.Files)), append(t.Files, file)
 	}
@@ -37,14 +37,14 @@ func (t *tracer) note(p *process, file string, how How) {
 	}
 }
 
-func (t *tracer) addUse(recipe int, use Use) {
+func (t *recorder) addUse(recipe int, use Use) {
 	if !t.noted[noted{recipe, use}] {
 		t.noted[noted{recipe, use}], t.Recipes[recipe].Uses = true, append(t.Recipes[recipe].Uses, use)
 	}
 }
 
 // noteConsulted keeps a read by a make or its $(shell) if the build has written the file, since that make must then start later.
-func (t *tracer) noteConsulted(p *process, file int32) {
+func (t *recorder) noteConsulted(p *process, file int32) {
 	switch writer, isBuilt := t.writers[file]; {
 	case !isBuilt:
 	case p.goal.target != "" && t.Recipes[writer].Dir != p.goal.dir:
@@ -63,6 +63,6 @@ func firstGoal(pid, owner int, args []string) recipeKey {
 	if err != nil || len(job.What.Targets) == 0 {
 		return recipeKey{}
 	}
-	top, _ := os.Readlink(procFile(pid, "cwd"))
+	top := tracer.Link(pid, "cwd")
 	return recipeKey{owner, path.Clean(fspath.Join(top, job.What.Dir)), job.What.Targets[0]}
 }

@@ -4,6 +4,7 @@ package observe
 
 import (
 	"os"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -21,6 +22,8 @@ const (
 	Markers              // a folder's subfolders, and the names that give it a role in a project
 	Presence             // whether it exists
 	Link                 // where a symbolic link points
+	Status               // a regular file's stamp, or that it is a folder, or its absence
+	Day                  // no file, but the date and the last boot
 )
 
 // Input is one thing that shaped a result. An equal Stamp proves it unchanged
@@ -47,10 +50,10 @@ func Check(inputs []Input) (changed *Input, restamped int) {
 			in := &inputs[i]
 			stat := s.stat(in.Path)
 			switch {
-			case in.Kind != Link && stat.Stamp == in.Stamp:
+			case in.hasStamp() && stat.Stamp == in.Stamp:
 			case in.Digest != in.measure(stat):
 				first.CompareAndSwap(nil, in)
-			case in.Kind != Link && in.Kind != Presence && stat.SettledBy(now):
+			case in.hasStamp() && in.Kind != Presence && in.Kind != Status && stat.SettledBy(now):
 				in.Stamp = stat.Stamp
 				count.Add(1)
 			}
@@ -58,6 +61,8 @@ func Check(inputs []Input) (changed *Input, restamped int) {
 	})
 	return first.Load(), int(count.Load())
 }
+
+func (in *Input) hasStamp() bool { return in.Kind != Link && in.Kind != Day }
 
 // WasAbsent reports whether the input is the content of a file that did not exist.
 func (in *Input) WasAbsent() bool { return in.Kind == Content && in.Digest == digest.Empty }
@@ -74,6 +79,13 @@ func (in *Input) measure(stat Stat) digest.Sum {
 	case Link:
 		target, _ := os.Readlink(path)
 		return digest.Of(target)
+	case Day:
+		return Today()
+	case Status:
+		if stat.IsFolder() { // its times change with each file in it
+			return digest.Of("a folder")
+		}
+		return stat.Stamp
 	default:
 		if stat.Modified == Missing {
 			return digest.Empty
@@ -97,3 +109,13 @@ func contentSum(text string, ok bool) digest.Sum {
 	}
 	return digest.Of(text)
 }
+
+const bootFile = "/proc/sys/kernel/random/boot_id"
+
+var boot = sync.OnceValue(func() string {
+	id, _ := os.ReadFile(bootFile)
+	return string(id)
+})
+
+// Today changes at midnight and with a reboot.
+func Today() digest.Sum { return digest.Of(time.Now().Format(time.DateOnly), boot()) }

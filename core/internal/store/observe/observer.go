@@ -116,6 +116,22 @@ func (o *Observer) Exists(file string) bool {
 	return stat.Modified != Missing
 }
 
+// Status records all that a look at a file can show, without reading it.
+func (o *Observer) Status(file string) {
+	stat := StatOf(file)
+	in := Input{Path: fspath.Of(file), Kind: Status}
+	in.Digest = in.measure(stat)
+	if stat.IsFolder() {
+		stat.changed = Missing
+	}
+	o.record(in, stat, time.Now())
+}
+
+// Today records that a result holds at most until midnight or a reboot.
+func (o *Observer) Today() {
+	o.record(Input{Path: fspath.Of(bootFile), Kind: Day, Digest: Today()}, absent, time.Now())
+}
+
 // Readlink returns where a symbolic link points. Other files are not recorded.
 func (o *Observer) Readlink(file string) (target string, ok bool) {
 	target, err := os.Readlink(file)

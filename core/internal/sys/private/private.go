@@ -54,6 +54,8 @@ const (
 	AsMake      Task = "--autorecurse-make"
 	Tracer      Task = "--autorecurse-tracer"
 	Traced      Task = "--autorecurse-traced"
+	Observe     Task = "--autorecurse-observe"
+	Observer    Task = "--autorecurse-observer"
 	Environment Task = "--autorecurse-environment"
 )
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"sync/atomic"
 	"time"
 	"unsafe"
@@ -27,11 +28,20 @@ var ErrTooLarge = errors.New("too much output")
 // output passes limit, make is stopped with all that it started. At ctx's deadline
 // only make is, so that no command is left half done. Its status is no error.
 func (m Make) Capture(ctx context.Context, dir string, args []string, env environ.List, limit int) (Output, error) {
+	return m.CaptureThrough(ctx, nil, dir, args, env, limit)
+}
+
+// CaptureThrough is Capture by way of a wrapper, which gets make's path and then its whole command line.
+func (m Make) CaptureThrough(ctx context.Context, wrapper []string, dir string, args []string, env environ.List, limit int) (Output, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	stdout, stderr := &sink{file: MemoryFile()}, &sink{file: MemoryFile()}
 	cmd := exec.CommandContext(ctx, m.Path)
 	cmd.Args, cmd.Dir, cmd.Env = m.argv(args), dir, m.withTrail(env, dir, args)
+	if len(wrapper) > 0 {
+		cmd.Args = slices.Concat(wrapper, []string{cmd.Path}, cmd.Args)
+		cmd.Path = wrapper[0]
+	}
 	cmd.Stdout, cmd.Stderr = stdout.writer(), stderr.writer()
 	cmd.WaitDelay = time.Second // a daemon that $(shell) has started may keep a pipe open
 	detach(cmd)

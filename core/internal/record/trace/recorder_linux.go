@@ -3,21 +3,18 @@
 package trace
 
 import (
-	"errors"
 	"os"
 	"path"
 	"slices"
 	"strings"
-	"sync/atomic"
-	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
+	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/syntax/recipe"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
+	"autorecurse/core/internal/sys/tracer"
 )
 
 // role is what a process is to the build.
@@ -56,92 +53,73 @@ type noted struct {
 	Use
 }
 
-type tracer struct {
+// recorder listens to the tracer, and writes the record.
+type recorder struct {
 	Record
 	root      string
 	start     time.Time
 	self      os.FileInfo
 	processes map[int]*process
-	early     map[int]bool // stopped before their parents told of them
 	files     map[string]int32
 	folders   map[string]string
 	recipes   map[recipeKey]int
 	noted     map[noted]bool
 	readings  map[recipeKey]int // the recipes that stand for reading a sub-make's makefile
 	writers   map[int32]int     // the last recipe that has written each file
-	buffer    [4096]byte
-	delivered atomic.Bool
 }
 
-func newTracer(root string) *tracer {
+func newRecorder(root string) *recorder {
 	self, _ := os.Stat(realmake.Self())
-	return &tracer{
-		root: root, start: time.Now(), self: self, processes: map[int]*process{}, early: map[int]bool{},
+	return &recorder{
+		root: root, start: time.Now(), self: self, processes: map[int]*process{},
 		files: map[string]int32{}, folders: map[string]string{}, recipes: map[recipeKey]int{}, noted: map[noted]bool{}, readings: map[recipeKey]int{}, writers: map[int32]int{},
 	}
 }
 
-// follow serves every stop until no process is left. It calls deliver when the first one ends.
-func (t *tracer) follow(first int, deliver func()) {
-	t.processes[first] = &process{role: command, make: None, recipe: None, owns: None, ends: None}
-	for {
-		var status unix.WaitStatus
-		pid, err := unix.Wait4(-1, &status, unix.WALL, nil)
-		switch p := t.processes[pid]; {
-		case errors.Is(err, unix.EINTR):
-		case err != nil:
-			return
-		case status.Stopped() && p == nil:
-			t.early[pid] = true
-		case status.Stopped():
-			t.serve(pid, p, status)
-		default:
-			if t.end(pid); pid == first && !t.delivered.Swap(true) {
-				t.Status = realmake.StatusOf(syscall.WaitStatus(status))
-				deliver()
-			}
-		}
+func (t *recorder) Calls() (numbers []uint64) {
+	for _, c := range calls {
+		numbers = append(numbers, c.number)
 	}
+	return numbers
 }
 
-func (t *tracer) serve(pid int, p *process, status unix.WaitStatus) {
-	resume, pass := unix.PTRACE_CONT, unix.Signal(0)
-	switch event := int(status >> 16); {
-	case event == unix.PTRACE_EVENT_SECCOMP:
-		if p.pending = nil; p.role != other && p.role != shim && !t.delivered.Load() {
-			p.pending = t.enter(pid)
-		}
-		if p.pending != nil {
-			resume = unix.PTRACE_SYSCALL
-		}
-	case status.StopSignal() == unix.SIGTRAP|0x80:
-		s, _ := syscallInfo(pid)
-		t.leave(p, int64(s.words[0]))
-	case event == unix.PTRACE_EVENT_EXEC:
-		if thread, _ := unix.PtraceGetEventMsg(pid); int(thread) != pid && t.processes[int(thread)] != nil { // it takes over the first thread
-			p.pending = t.processes[int(thread)].pending
-			delete(t.processes, int(thread))
-		}
-		t.exec(pid, p)
-		t.leave(p, 0)
-	case event == unix.PTRACE_EVENT_STOP:
-		if status.StopSignal() != unix.SIGTRAP {
-			resume = unix.PTRACE_LISTEN
-		}
-	case event != 0:
-		child, _ := unix.PtraceGetEventMsg(pid)
-		t.processes[int(child)] = &process{role: p.role, make: p.make, recipe: p.recipe, goal: p.goal, inherited: p.inherited, isChild: true, owns: None, ends: None}
-		if t.early[int(child)] {
-			delete(t.early, int(child))
-			_ = ptrace(unix.PTRACE_CONT, int(child), 0)
-		}
-	default:
-		pass = status.StopSignal()
-	}
-	_ = ptrace(resume, pid, uintptr(pass))
+func (t *recorder) Start(pid int) {
+	t.processes[pid] = &process{role: command, make: None, recipe: None, owns: None, ends: None}
 }
 
-func (t *tracer) end(pid int) {
+func (t *recorder) Fork(parent, child int) {
+	p := t.processes[parent]
+	t.processes[child] = &process{role: p.role, make: p.make, recipe: p.recipe, goal: p.goal, inherited: p.inherited, isChild: true, owns: None, ends: None}
+}
+
+func (t *recorder) Enter(pid int) (wantsResult bool) {
+	p := t.processes[pid]
+	p.pending = nil
+	if p.role != other && p.role != shim {
+		p.pending = t.enter(pid)
+	}
+	return p.pending != nil
+}
+
+func (t *recorder) Leave(pid int, result int64) { t.leave(t.processes[pid], result) }
+
+func (t *recorder) Exec(pid, thread int) {
+	p := t.processes[pid]
+	if thread != pid && t.processes[thread] != nil {
+		p.pending = t.processes[thread].pending
+		delete(t.processes, thread)
+	}
+	t.exec(pid, p)
+	t.leave(p, 0)
+}
+
+func (t *recorder) Report(status int, problem string) []byte {
+	t.Status = status
+	t.Problem = problem
+	return codec.Encode(&t.Record)
+}
+
+func (t *recorder) End(pid int) {
 	p, now := t.processes[pid], time.Since(t.start)
 	if delete(t.processes, pid); p == nil {
 		return
@@ -155,22 +133,18 @@ func (t *tracer) end(pid int) {
 }
 
 // exec gives a process the role of its new program.
-func (t *tracer) exec(pid int, p *process) {
-	if p.role == other || p.role == query || t.delivered.Load() {
+func (t *recorder) exec(pid int, p *process) {
+	if p.role == other || p.role == query {
 		return
 	}
-	list := func(name string) []string {
-		text, _ := os.ReadFile(procFile(pid, name))
-		return strings.Split(strings.TrimSuffix(string(text), "\x00"), "\x00")
-	}
-	program, _ := os.Readlink(procFile(pid, "exe"))
+	program := tracer.Link(pid, "exe")
 	info, _ := os.Stat(program)
 	isShim := os.SameFile(info, t.self)
 	isMake := !isShim && slices.Contains([]string{"make", "gmake"}, path.Base(program))
 	if p.role == command && !isMake && !isShim {
 		return
 	}
-	args, env := list("cmdline"), environ.List(list("environ"))
+	args, env := tracer.List(pid, "cmdline"), environ.List(tracer.List(pid, "environ"))
 	task := private.Task(append(args, "")[1])
 	startsShim := task == private.AsMake || slices.Contains([]string{"make", "gmake"}, path.Base(args[0]))
 	if isMake && realmake.IsShim(program) { // another copy
@@ -201,7 +175,7 @@ func (t *tracer) exec(pid int, p *process) {
 		if task == private.AsMake {
 			args = args[1:]
 		}
-		dir, _ := os.Readlink(procFile(pid, "cwd"))
+		dir := tracer.Link(pid, "cwd")
 		t.Makes = append(t.Makes, Make{Span: Span{Start: time.Since(t.start)}, Caller: p.recipe, Dir: dir, Args: args[1:], Env: env, ThroughShim: isShim})
 		p.role, p.make, p.owns, p.inherited = maker, len(t.Makes)-1, len(t.Makes)-1, env.Get(private.Recipe)
 		if p.goal = (recipeKey{}); isShim {
@@ -211,7 +185,7 @@ func (t *tracer) exec(pid int, p *process) {
 }
 
 // startCommand handles a program that a real make has started. Value is what the hook has told it.
-func (t *tracer) startCommand(p *process, args []string, value string) {
+func (t *recorder) startCommand(p *process, args []string, value string) {
 	parts := strings.SplitN(value, separator, 3)
 	if len(parts) < 3 || parts[2] == "" || value == p.inherited {
 		p.role = query

@@ -1,0 +1,3 @@
+package commands
+
+var olderCalls = map[uint64]call{}

@@ -1,0 +1,81 @@
+// Package commands observes what a makefile's $(shell) commands look at while make reads it.
+// Their answers hold for as long as that, and the environment, are unchanged.
+package commands
+
+import (
+	"encoding/hex"
+	"path"
+	"slices"
+	"strings"
+
+	"autorecurse/core/internal/store/codec"
+	"autorecurse/core/internal/store/observe"
+	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/private"
+	"autorecurse/core/internal/sys/realmake"
+)
+
+// Observation is what the commands of one reading have done.
+type Observation struct {
+	// Looked holds the paths that they have opened, run, stated or failed to find, and Listed the folders that they have listed.
+	Looked, Listed []string
+	// Touched holds the paths that they set out to change, but that need no command to run again while they keep their presence.
+	Touched []string
+	// Programs holds the base names of what they have run.
+	Programs []string
+	// Changed is a file of the project that they have left changed, or "".
+	Changed string
+	// Distrust is a reason that will hold next time too, or "".
+	Distrust string
+	// IsSpoilt says that the reading must be repeated without the tracer, as it has not run, or a command has lost its rights.
+	IsSpoilt bool
+	Status   int
+}
+
+// Wrapper returns the words that run a make, given by its path and then its arguments, under observation. Root is the project's.
+func Wrapper(root string) []string { return []string{realmake.Self(), string(private.Observe), root} }
+
+const mark = "\x00autorecurse-observation\x00"
+
+func (o *Observation) encode() []byte { return []byte(mark + hex.EncodeToString(codec.Encode(o))) }
+
+// Cut takes the observation off the end of make's standard error.
+func Cut(stderr string) (o Observation, rest string) {
+	rest, text, _ := strings.Cut(stderr, mark)
+	data, err := hex.DecodeString(text)
+	if err != nil || codec.Decode(string(data), &o) != nil {
+		return Observation{Distrust: "the tracer has failed", IsSpoilt: true}, rest
+	}
+	return o, rest
+}
+
+// Watch has seen record all that the answers follow from. SearchPath is PATH, where make itself may have looked for a program.
+func (o *Observation) Watch(seen *observe.Observer, dir, searchPath string) {
+	seen.Today()
+	for _, file := range o.Looked {
+		seen.Status(file)
+		seen.Readlink(file)
+	}
+	for _, folder := range o.Listed {
+		seen.List(folder)
+	}
+	for _, file := range o.Touched {
+		seen.Exists(file)
+	}
+	for _, program := range o.Programs {
+		for _, folder := range strings.Split(searchPath, ":") {
+			if seen.Exists(fspath.Child(fspath.Join(dir, path.Clean(folder)), program)) {
+				break
+			}
+		}
+	}
+}
+
+// leavesNoTrace lists the programs whose answers change although nothing that they look at does.
+var leavesNoTrace = []string{"date", "mktemp", "uuidgen", "mcookie", "shuf", "uptime", "ps", "pgrep", "pidof", "df", "free", "hostname", "ip", "ifconfig"}
+
+// isMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
+func isMadeUp(file string) bool {
+	isBelow := func(dir string) bool { return fspath.Within(dir, file) }
+	return !fspath.IsAbs(file) || slices.ContainsFunc([]string{"/proc", "/sys", "/dev"}, isBelow) && !isBelow("/dev/shm")
+}
