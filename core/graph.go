@@ -40,6 +40,7 @@ func (t *tools) linkRequest(args arguments, where location) linker.Request {
 			LinksAgain: args.isSubMake,
 			InProgress: submake.InProgress(args.env),
 			Running:    submake.Running(args.env),
+			Search:     inheritedSearch(args, where),
 		},
 		OwnIncludes:  t.remakesIncludes(),
 		Generate:     t.generateNested,
@@ -74,6 +75,7 @@ func (t *tools) graphKey(q linker.Request, args arguments) cache.Key {
 	for _, a := range args.flags.Assignments {
 		variables = variables.Add(a.Text)
 	}
+	variables = variables.Add(q.Caller.Search.Dirs...)
 	for _, sum := range q.Caller.InProgress {
 		variables = variables.AddNumber(uint64(sum))
 	}

@@ -11,6 +11,7 @@ import (
 	"autorecurse/argparse"
 	"autorecurse/core/internal/explain/inspection"
 	"autorecurse/core/internal/explain/report"
+	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/record/recording"
@@ -74,6 +75,7 @@ func (o opened) linkFor(purpose linker.Purpose, view portable.View) (linker.Resu
 	request := o.linkRequest(o.args, o.where)
 	request.Purpose = purpose
 	request.OwnIncludes = false
+	request.Caller.Search = graph.Search{}
 	request.Edit = view.Edit
 	request.TasksAreGoals = view.TasksAreGoals
 	if purpose == linker.Everything {
@@ -107,6 +109,17 @@ func (q Query) inspect(goals ...string) (*inspection.Inspection, error) {
 		return o.inspect(linker.Everything, portable.View{})
 	}
 	return o.inspect(linker.Goals, portable.View{})
+}
+
+// inspectSettled links every target, and again while that has more commands observed. The readings that then cost time do so on every run.
+func (q Query) inspectSettled() (*inspection.Inspection, error) {
+	const mostRounds = 5
+	for round := 1; ; round++ {
+		in, err := q.inspect()
+		if err != nil || round == mostRounds || !in.Linked.AwaitsTracer() {
+			return in, err
+		}
+	}
 }
 
 // inspectTop is inspect for answers that need the top makefile.

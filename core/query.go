@@ -106,7 +106,7 @@ func (q Query) Doctor() (findings []Finding, broken bool) {
 	if !hasMake {
 		return findings, doctor.Broken(findings)
 	}
-	in, err := q.inspect()
+	in, err := q.inspectSettled()
 	if err != nil {
 		findings = append(findings, doctor.Unchecked(err, !errors.As(err, &noMakefile{})))
 		return findings, doctor.Broken(findings)

@@ -31,6 +31,7 @@ func (t *tools) settle(args arguments, where location) (*planner.Plan, *exports.
 		if err != nil {
 			return nil, nil, err
 		}
+		t.search = linked.Searched
 		if linked.Plain() {
 			t.save(key, linked)
 			announce(linked.Graph)

@@ -127,6 +127,8 @@ func prepare(real realmake.Make, typed call) (call, error) {
 		return orPlain(plain, err)
 	}
 	plan, settings, err := tools.settle(args, where)
+	plain.env = withSearch(plain.env, where.root, tools.search)
+	args.env = withSearch(args.env, where.root, tools.search)
 	hasCopiedFragments := where.tree != nil && where.tree.HasCopies()
 	if hasCopiedFragments && (tools.topIsBroken || !term.IsTerminal(int(os.Stderr.Fd()))) {
 		plain.rewrite = tools.cache.WithPublishedNames

@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/plan/witness"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/store/cache"
@@ -30,6 +31,8 @@ type tools struct {
 	launches bool
 	// topIsBroken says that make is about to stop at an error in the top's makefile.
 	topIsBroken bool
+	// search is that of the last graph.
+	search graph.Search
 	// stdin is the saved makefile, if that came on standard input.
 	stdin *os.File
 }

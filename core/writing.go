@@ -5,6 +5,7 @@ import (
 	"io"
 	"sync"
 
+	"autorecurse/core/internal/explain/doctor"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/plan/render"
 	"autorecurse/core/internal/read/reader"
@@ -81,7 +82,28 @@ func (q Query) AdoptUnordered(goals []string, write bool, diff, notes io.Writer)
 	if err != nil {
 		return err
 	}
-	return result.Apply(o.where.dir, patch.Output{Write: write, Diff: diff, Notes: notes})
+	if result.MayCost > 0 && !write {
+		const note = "%d makefile(s) may still be read or asked on every run; once the patch is applied, `autorecurse doctor` tells which."
+		result.Notes = append(result.Notes, fmt.Sprintf(note, result.MayCost))
+	}
+	if err := result.Apply(o.where.dir, patch.Output{Write: write, Diff: diff, Notes: notes}); err != nil {
+		return err
+	}
+	if result.MayCost > 0 && write {
+		q.tellCosts(notes)
+	}
+	return nil
+}
+
+// tellCosts says what is still read or asked on every run. It needs the marker, since commands must be observed first.
+func (q Query) tellCosts(notes io.Writer) {
+	in, err := q.inspectSettled()
+	if err != nil { // the next build shows it
+		return
+	}
+	for _, finding := range doctor.Speed(in.View, in.Linked) {
+		fmt.Fprintf(notes, "%s; %s.\n", finding.Message, finding.Remedy)
+	}
 }
 
 func (o opened) linkEverything(view portable.View) (linker.Result, error) {

@@ -36,7 +36,7 @@ func main() {
 	flag.IntVar(&b.size.libraries, "libraries", 500, "the number of libraries")
 	flag.IntVar(&b.rounds, "rounds", 11, "rounds for each quick run")
 	flag.IntVar(&b.builds, "builds", 3, "rounds for each full build")
-	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, commands, scale, fragments, growth, audit, watch")
+	only := flag.String("only", "", "run the groups that match this `regexp`: builds, idle, startup, variants, commands, observed, scale, fragments, growth, audit, watch")
 	keep := flag.String("dir", "", "work in this new `folder` and keep it")
 	flag.Parse()
 	os.Exit(b.run(regexp.MustCompile(*only), *keep))
@@ -61,7 +61,7 @@ func (b *bench) run(only *regexp.Regexp, keep string) (status int) {
 		name string
 		run  func()
 	}{
-		{"builds", b.fullBuilds}, {"idle", b.idle}, {"startup", b.startUp}, {"variants", b.variants}, {"commands", b.commands},
+		{"builds", b.fullBuilds}, {"idle", b.idle}, {"startup", b.startUp}, {"variants", b.variants}, {"commands", b.commands}, {"observed", b.observed},
 		{"scale", b.scale}, {"fragments", b.fragments}, {"growth", b.growth}, {"audit", b.audit}, {"watch", b.watch},
 	} {
 		if only.MatchString(group.name) {

@@ -26,6 +26,7 @@ const (
 	probes          style = "probes"           // $(shell find), and an include that asks about the machine and the checkout
 	recursiveProbes style = "recursive-probes" // the same, with hand-written $(MAKE)
 	script          style = "script"           // each folder runs a script that the shim does not know
+	markedScript    style = "marked-script"    // the same, with the marker
 	recursiveScript style = "recursive-script" // the same, with hand-written $(MAKE)
 	nonRecursive    style = "non-recursive"    // one makefile, run with -r
 	ninja           style = "ninja"
@@ -123,9 +124,12 @@ func (p project) writeMakefiles() {
 			"ZLIB := $(shell pkg-config --cflags zlib)\nVERSION := $(shell git describe --always)\n")
 		p.git("init", "-q")
 		p.git("-c", "user.name=bench", "-c", "user.email=bench@example.invalid", "commit", "-q", "--allow-empty", "-m", "start")
-	case script, recursiveScript:
+	case script, markedScript, recursiveScript:
 		settings = "VERSION := $(shell sh ../../version.sh)\n"
 		p.write("version.sh", "echo 1.0\n")
+	}
+	if p.style == markedScript {
+		p.write(".autorecurse", "")
 	}
 	library := settings + "OBJS := $(patsubst %.c,%.o,$(sort " + sources + "))\nlib.a: $(OBJS)\n" + join +
 		"%.o: %.c | ../../common/config.h\n" + compile("lib.h", "../../common/config.h") + "-include $(OBJS:.o=.d)\n"

@@ -77,7 +77,19 @@ func (b *bench) commands() {
 	must(os.RemoveAll(large.dir))
 
 	times = inTurn(b.rounds/3+1, b.tool(b.idleProject(b.size, script)), b.tool(b.idleProject(b.size, recursiveScript)))
-	b.ratio("an unknown script in each folder, nothing to do", times[0], "recursion of the same makefiles", times[1], 1.7)
+	b.ratio("an unknown script in each folder, no marker, nothing to do", times[0], "recursion of the same makefiles", times[1], 1.7)
+}
+
+// observed times an unknown script in each folder of a marked project.
+func (b *bench) observed() {
+	const run = "an unknown script in each folder, marked"
+	_, next := b.buildBoth(markedScript, recursiveScript)
+	b.ratio(run+", first run after a full build", next[0], "recursion of the same makefiles", next[1], 6)
+	tools := []tool{b.tool(b.project(markedScript)), b.tool(b.project(ninja))}
+	times := inTurn(b.rounds, tools...)
+	b.ratio(run+", nothing to do", times[0], "ninja", times[1], 1)
+	peak := tools[0].peak()
+	b.row(run+", peak memory", fmt.Sprintf("%.0f MB", peak), "", fmt.Sprintf("%.0f MB", peak), "60 MB", peak <= 60)
 }
 
 func (b *bench) tenTimes(run string, large, small tool, largeTime, smallTime float64) {

@@ -32,6 +32,7 @@ func Project(view report.View, linked linker.Result) []Finding {
 	}
 	c.checkReadings()
 	c.checkSpeed()
+	c.checkMarker()
 	for _, dir := range linked.Left {
 		c.add(Note, "recursion", "move the settings into its makefile, or export them", "%s is left to a hand-written call, which passes settings of its own", c.spell(dir))
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/cache"
@@ -24,6 +25,8 @@ type Chooser struct {
 	// Makefiles are the top's. Called says that a hand-written call started it, and is in charge of what lies above.
 	Makefiles []string
 	Called    bool
+	// Inherited is the search that a make above this one has made. It spares each call a walk through the whole project.
+	Inherited graph.Search
 	// TopRules is set once the top has been read.
 	TopRules *rules.Set
 	// Explain gets a line on each decision.

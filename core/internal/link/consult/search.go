@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/scan"
@@ -16,11 +17,35 @@ import (
 
 // searched returns the places that a search may look at. Another user's makefile is never among them.
 func (c *Chooser) searched() []*project.Place {
+	if c.Inherited.IsMade {
+		return c.placesAt(c.Inherited.Dirs)
+	}
 	places := c.Project.Below(c.Project.Root)
 	if !slices.Contains(places, c.top()) { // make works beside the sources
 		places = append(places, c.Project.Below(c.top().Dir)...)
 	}
 	return slices.DeleteFunc(places, func(p *project.Place) bool { return p != c.top() && !project.Trusts(c.top().Dir, p.Source) })
+}
+
+func (c *Chooser) placesAt(dirs []string) (places []*project.Place) {
+	for _, dir := range dirs {
+		if place := c.Project.At(dir); place != nil {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+// Search returns what a call from this make may inherit.
+func (c *Chooser) Search() graph.Search {
+	if c.Inherited.IsMade || c.foreign == nil || !c.Project.Marked {
+		return c.Inherited
+	}
+	search := graph.Search{IsMade: true, Dirs: []string{c.top().Dir}} // a search leaves out its own top
+	for _, place := range slices.Concat(c.computers, c.foreign) {
+		search.Dirs = append(search.Dirs, place.Dir)
+	}
+	return search
 }
 
 // Computers returns the project's own makefiles that may compute a name outside their folders.

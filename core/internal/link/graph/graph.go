@@ -43,11 +43,20 @@ type Graph struct {
 
 	Serial, ExpandsTwice, OwnShell, AllSecondary, RemakesAll, AddsJobs, AddsKeepGoing bool // set by the top makefile
 
+	// Searched is what the search for makefiles that build outside their folders has found, if it was made.
+	Searched Search
+
 	Inputs []observe.Input
 	Seen   reader.Seen
 	// WithCommands lists the readings that files and variables alone do not vouch for.
 	WithCommands []CommandReading
 	Settings     exports.Table
+}
+
+// Search holds the folders whose makefiles may build outside them.
+type Search struct {
+	IsMade bool
+	Dirs   []string
 }
 
 // Folder is a folder whose makefile has a part in the graph. A makefile that
@@ -79,6 +88,8 @@ type Folder struct {
 	NeedsOwnGoals bool
 	// RunsCommands says that reading the makefile runs commands that no file stands for.
 	RunsCommands bool
+	// AnswersMayChange says that a recipe could change what a known one answers.
+	AnswersMayChange bool
 	// HasQuietCommands says that it runs commands which have been observed. They may make and remove a scratch file.
 	HasQuietCommands bool
 	// Recordable says that the recorder may give those commands the answers that this run has.

@@ -59,6 +59,7 @@ func (d *draft) entryFor(f *folder) graph.Folder {
 		Serial:           read.Serial && f != top,
 		NeedsOwnGoals:    read.ScopedForAll || read.AllSecondary || read.SeesGoals,
 		RunsCommands:     len(read.Calls) > 0 || read.Acts(),
+		AnswersMayChange: read.AnswersMayChange,
 		HasQuietCommands: read.IsObserved,
 		Recordable:       read.Recordable && len(read.Calls) > 0,
 		AsksRepository:   slices.ContainsFunc(read.Calls, func(c shellcall.Call) bool { return c.Reach != shellcall.Build }),

@@ -61,6 +61,7 @@ func newFolders(r *reader.Reader, q *Request, goals goalPlan, buildsElsewhere fu
 		Makefiles: q.Top.Makefiles,
 		Called:    q.Caller.Exists,
 		Explain:   q.Explain,
+		Inherited: q.Caller.Search,
 	}
 	fs.calls = newCalls(fs)
 	fs.top = fs.at(fs.project.Top)

@@ -45,6 +45,10 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 		if l.found.err != nil {
 			return Result{}, l.found.err
 		}
+		if l.found.hasMissing && q.Caller.Search.IsMade { // a recipe may have generated its makefile since
+			q.Caller.Search = graph.Search{}
+			return Link(r, q)
+		}
 		isLast := round == rounds || q.Purpose == Everything
 		if isLast || !goals.update(l.folders, l.draft.Graph) {
 			return l.finish(), nil

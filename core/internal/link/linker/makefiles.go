@@ -8,6 +8,7 @@ import (
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/syntax/makefile"
+	"autorecurse/core/internal/sys/fspath"
 )
 
 // This file links makefiles as targets.
@@ -81,7 +82,8 @@ func (l *linker) activateExporters(w walk, f *folder) {
 		return
 	}
 	for _, above := range fs.above(f) {
-		if above == fs.top || above.Fragments || fs.isPart(above, f) {
+		hasHadItsTurn := l.request.Caller.LinksAgain && fspath.Within(above.Dir, fs.top.Dir)
+		if above == fs.top || hasHadItsTurn || above.Fragments || fs.isPart(above, f) {
 			continue
 		}
 		outline := fs.outlineOf(above)

@@ -31,6 +31,7 @@ func (l *linker) record() Result {
 		Left:       l.calls.left,
 		Recipes:    l.recipes,
 	}
+	g.Searched = l.folders.chooser.Search()
 	used := l.foldersRead()
 	for _, u := range used {
 		result.Readings[u.how.Dir] = u.read

@@ -11,6 +11,9 @@
 package linker
 
 import (
+	"maps"
+	"slices"
+
 	"autorecurse/core/internal/link/consult"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/read/reader"
@@ -70,6 +73,8 @@ type Caller struct {
 	LinksAgain bool
 	// InProgress holds the paths that sub-makes above this one are building.
 	InProgress []digest.Sum
+	// Search is what it has found in a marked project.
+	Search graph.Search
 	// Running holds the targets whose recipes have led to this make.
 	Running []string
 }
@@ -94,6 +99,11 @@ type Result struct {
 	TopIsBroken bool
 	// Lasting is the graph for the cache, or nil.
 	Lasting *graph.Graph
+}
+
+// AwaitsTracer reports whether linking again would observe the commands of some makefile.
+func (r Result) AwaitsTracer() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(r.Readings)), (*reader.Folder).AwaitsTracer)
 }
 
 // The bounds of a graph, far above real use.

@@ -44,6 +44,10 @@ func (o *owners) unknownBuilder(f *folder, q question) (builder, bool) {
 	if !f.isReadable() || !o.includeMayDefine(f, name, exists) {
 		return builder{}, false
 	}
+	// After "clean" has removed the configuration, a shared include is no reason to configure again.
+	if exists && q.use.isMakefile() && o.madeIncludesOf(f).someMissing {
+		return builder{}, false
+	}
 	first := o.folders.at(f.Place)
 	if first.read.SeesGoals && exists { // one reading's includes do for all sources
 		f = first

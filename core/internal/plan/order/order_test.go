@@ -31,7 +31,8 @@ func TestWhatIsBehindARecipe(t *testing.T) {
 		"a dry run":                       {top: "all: gen/g lib/a", dryRun: true},
 		"an unknown command":              {top: "all: gen/g lib/a", lib: "X := $(shell sh -c :)", behind: true, unwatchable: true},
 		"a known command in its place":    {top: "all: gen/g lib/a", lib: "X := $(shell uname)", behind: true},
-		"a known command that waits":      {top: "all: lib/a\nlib/a: | gen/g", lib: "X := $(shell uname)", behind: true, unwatchable: true},
+		"a known command that waits":      {top: "all: lib/a\nlib/a: | gen/g", lib: "X := $(shell which cc)", behind: true, unwatchable: true},
+		"a question about the machine":    {top: "all: lib/a\nlib/a: | gen/g", lib: "X := $(shell uname)", behind: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := linktest.Goal(t, linktest.Files{

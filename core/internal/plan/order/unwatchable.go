@@ -14,8 +14,8 @@ var unwatchable = []struct {
 	}},
 	// Makefile:     lib/all: | install-zlib
 	// lib/Makefile: LIBS := $(shell pkg-config --libs zlib)
-	{"it waits for a recipe, and its makefile runs a command", func(f *graph.Folder, t *Turn) bool {
-		return f.RunsCommands && t.Waits
+	{"it waits for a recipe, and its makefile asks about programs or packages", func(f *graph.Folder, t *Turn) bool {
+		return f.AnswersMayChange && t.Waits
 	}},
 	// make tag all
 	// lib/Makefile: VERSION := $(shell git describe)

@@ -157,6 +157,7 @@ func (in *inspection) addCalls(read *Folder, text *scan.Influences) {
 		}
 		in.reader.answers.Ask(call, in.Setting.environment(), func() shellcall.Answer { return record.Answer })
 		read.Calls = append(read.Calls, call)
+		read.AnswersMayChange = read.AnswersMayChange || !call.IsFixed()
 	}
 }
 

@@ -49,6 +49,8 @@ type Folder struct {
 	RulesSeeGoals bool
 	// AlwaysMake, Parallel and KeepGoing say that MAKEFLAGS ends up with -B, -j or -k.
 	AlwaysMake, Parallel, KeepGoing bool
+	// AnswersMayChange says that a recipe could change the answer of one of its known commands.
+	AnswersMayChange bool
 	// CommandsSeeFiles says that one of its known commands looks at files.
 	CommandsSeeFiles bool
 	// Recordable says that the recorder would leave the makefile's commands as they are.

@@ -94,6 +94,7 @@ func (in *inspection) addObservation(read *Folder, hasOtherUnknown bool) {
 	read.UnknownInput = makefile.Construct{}
 	read.Costly = nil
 	read.Calls = nil
+	read.AnswersMayChange = false
 }
 
 // trust returns the inputs of the commands, or why they do not stand for the answers.

@@ -93,11 +93,13 @@ func all(args []string, test func(string) bool) bool {
 	return !slices.ContainsFunc(args, func(arg string) bool { return !test(arg) })
 }
 
+var machineProbes = []string{"uname", "nproc", "arch", "whoami", "id"}
+
 // isProbe recognises a question about the machine and its tools.
 func isProbe(program string, args []string) bool {
 	namesNoFile := all(args, func(arg string) bool { return !strings.Contains(arg, "/") && !strings.HasSuffix(arg, ".pc") })
 	switch {
-	case program == "uname", program == "nproc", program == "arch", program == "whoami", program == "id":
+	case slices.Contains(machineProbes, program):
 		return all(args, isOption)
 	case program == "which", program == "getconf":
 		return namesNoFile
@@ -183,4 +185,13 @@ func isSubstitution(script string) bool {
 	}
 	parts := strings.Split(strings.ReplaceAll(script[2:], `\`+script[1:2], ""), script[1:2])
 	return len(parts) == 3 && strings.Trim(parts[2], "gp") == ""
+}
+
+// IsFixed reports whether a known command only asks about the machine or the user, which no recipe changes.
+func (c Call) IsFixed() bool {
+	commands, isPlain := simpleCommands(c.Text)
+	return isPlain && !slices.ContainsFunc(commands, func(words []string) bool {
+		program := path.Base(words[0])
+		return !slices.Contains(machineProbes, program) && !isFilter(program, words[1:])
+	})
 }

@@ -48,6 +48,8 @@ type Result struct {
 	Left     []Call
 	// Notes say what else keeps the move from paying off.
 	Notes []string
+	// MayCost counts the makefiles that may be read, or whose makes may be asked, on every run.
+	MayCost int
 	// IsRefused says that the project was not read, so that Left has only the top's calls.
 	IsRefused bool
 }
@@ -96,6 +98,11 @@ func (p Project) Adopt() (Result, error) {
 	}
 	files, err := a.files()
 	result.Files = files
+	for _, s := range a.sources {
+		if s.read.UnknownInput.Found() || s.read.Unwatchable.Found() {
+			result.MayCost++
+		}
+	}
 	result.Notes = a.serialNote()
 	return result, err
 }

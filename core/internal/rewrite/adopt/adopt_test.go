@@ -53,9 +53,11 @@ func TestCallsThatMove(t *testing.T) {
 		"a variable that nobody sets":  {"all:\n>$(MAKE) -C a CC='$(CC)'", nil, "all: a/all\n"},
 		"another target's variable":    {"all:\n>$(MAKE) -C a\ndebug: CFLAGS += -g\ndebug: all", nil, "all: a/all\n"},
 		"a copy ahead":                 {"install:\n>mkdir -p x && cp y x\n>$(MAKE) -C a", nil, "install: install-here .WAIT a/all\n"},
+		"an error of make's own":       {"all:\n>$(if $(X),$(error no))\n>$(MAKE) -C a", nil, "all-here .WAIT a/all\n"},
 		"a test that may fail":         {"all:\n>-./probe\n>$(MAKE) -C a", nil, "all-here .WAIT a/all\n"},
 		"a forwarder for its own file": {"app: a/x.a\na/x.a: FORCE\n>$(MAKE) -C a\nFORCE:", library, "app: a/x.a\nFORCE:\n"},
 		"a goal from a pattern":        {"all:\n>$(MAKE) -C a x-mt", files{"a/Makefile": "%-mt: ; touch $@"}, "all: a/x-mt\n"},
+		"a forwarder that builds more": {"app: a/x.a\na/x.a: x.h FORCE\n>$(MAKE) -C a all\nFORCE:", nil, "a/x.a: x.h FORCE a/all ;\na/all: | x.h\n"},
 		"PWD after cd":                 {"all:\n>cd a && $(MAKE)", files{"a/Makefile": "all: ; echo $(PWD)"}, "all: a/all\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -107,7 +109,7 @@ func TestCallsThatStay(t *testing.T) {
 		".IGNORE":                       {".IGNORE:\n" + callA, nil, "ignores errors"},
 		"a goal that the folder lacks":  {"all:\n>$(MAKE) -C a html", nil, "no rule of its own for html"},
 		"a goal for a catch-all rule":   {"all:\n>$(MAKE) -C a html", files{"a/Makefile": ".DEFAULT: ; ./build $@"}, "no rule of its own for html"},
-		"a forwarder that builds more":  {"app: a/x.a\na/x.a: FORCE\n>$(MAKE) -C a\nFORCE:", library, "more than its target"},
+		"a forwarder that builds more":  {"app: a/x.a\na/x.a:\n>$(MAKE) -C a", library, "more than its target"},
 		"a phony forwarder":             {"app: a/x.a\n.PHONY: a/x.a\na/x.a:\n>$(MAKE) -C a x.a", library, "its target is a file"},
 		"a computed target":             {"P = prog\n$(P):\n>$(MAKE) -C a", nil, "its target is a file"},
 		"a file that the folder copies": {"prog:\n>$(MAKE) -C a", files{"a/Makefile": "all: ; cp x ../prog"}, "its target is a file"},

@@ -14,6 +14,8 @@ import (
 
 // This file is about the rules whose targets are files.
 
+const buildsMore refusal = "its call may build more than its target"
+
 // isForce recognises a prerequisite that only makes a recipe run every time.
 func (r *rule) isForce(p rules.Prereq) bool {
 	force := r.taken(p.Name)
@@ -90,11 +92,12 @@ func (a *adoption) dropRule(r *rule, m *move) error {
 			return makesAFile
 		}
 		if !r.buildsOnly(file, goals[0], called) {
-			return refusal("its call may build more than its target")
+			return buildsMore
 		}
 	}
-	waits := slices.DeleteFunc(makefile.Words(strings.ReplaceAll(r.prereqs(), "|", " ")), func(name string) bool { return r.isForce(rules.Prereq{Name: name}) })
-	if m.dropsRule = true; len(waits) > 0 {
+	waits := r.unforcedPrereqs()
+	m.dropsRule = true
+	if len(waits) > 0 {
 		m.header = []string{r.line().Targets + ": | " + strings.Join(waits, " ")}
 	}
 	return nil
@@ -111,4 +114,62 @@ func (r *rule) buildsOnly(file string, g goal, called *source) bool {
 		return r.usesAutomatic("@", r.commands...)
 	}
 	return true
+}
+
+// keepRule turns "lib/x.a: FORCE ; $(MAKE) -C lib all" into "lib/x.a: FORCE lib/all ;". All that the call built is still built,
+// and the empty recipe has make look at the file afterwards. The rule's other prerequisites become an order for the goal.
+func (a *adoption) keepRule(r *rule, m *move) error {
+	calls := m.commands(replaced)
+	goals := m.goalsFor(r.targets[0])
+	isOneCall := len(m.parts) == 1 && m.isPlain() && len(goals) == 1 && !r.usesAutomatic("@*", calls...)
+	if !isOneCall || r.isStatic || r.isAddedToLater() || r.line().Comment != "" || strings.Contains(r.prereqs(), "|") {
+		return makesAFile
+	}
+	for _, target := range r.targets {
+		taken := r.taken(target)
+		isInFolder := strings.HasPrefix(fspath.TrimDot(target), goals[0].dir+"/") && fspath.Within(r.dir, r.path(target))
+		isTask := func(p rules.Prereq) bool { return !r.isForce(p) && r.taken(p.Name).Phony }
+		runsAlways := slices.ContainsFunc(taken.Prereqs, r.isForce) && !taken.Phony && !taken.DoubleColon
+		if !isInFolder || !runsAlways || slices.ContainsFunc(taken.Prereqs, isTask) || r.path(target) == r.path(goals[0].name) {
+			return makesAFile
+		}
+	}
+	call := calls[slices.IndexFunc(calls, command.calls)]
+	goal := a.spellCommand(r, call, false)
+	if call.script.Loops || !r.expandsTo(goal, r.targets[0], goals) {
+		return makesAFile
+	}
+	m.forwardsTo = rules.ExpandPrereqs(goal, r.scope)[0].Name
+	m.header = []string{r.bareHeader() + " " + goal + " ;"}
+	if waits := r.unforcedPrereqs(); len(waits) > 0 {
+		m.header = append(m.header, goal+": | "+strings.Join(waits, " "))
+	}
+	return nil
+}
+
+func (r *rule) unforcedPrereqs() []string {
+	words := makefile.Words(strings.ReplaceAll(r.prereqs(), "|", " "))
+	return slices.DeleteFunc(words, func(name string) bool { return r.isForce(rules.Prereq{Name: name}) })
+}
+
+// applyForwarding changes a reading's rules as keepRule changes its text.
+func (m *move) applyForwarding(r *rule, all []rules.Rule) []rules.Rule {
+	goal := rules.Rule{Name: m.forwardsTo, Declared: true}
+	for i := range all {
+		edited := &all[i]
+		if m.goals[edited.Name] == nil {
+			continue
+		}
+		for _, prereq := range edited.Prereqs {
+			if !r.isForce(prereq) {
+				goal.Prereqs = append(goal.Prereqs, rules.Prereq{Name: prereq.Name, OrderOnly: true})
+			}
+		}
+		edited.Prereqs = append(slices.Clip(edited.Prereqs), rules.Prereq{Name: m.forwardsTo})
+		edited.Recipe = rules.Recipe{Origin: rules.Written, Idle: true}
+	}
+	if len(goal.Prereqs) == 0 {
+		return all
+	}
+	return append(all, goal)
 }

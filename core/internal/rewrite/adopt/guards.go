@@ -71,12 +71,9 @@ func onlyFails(script recipe.Script) bool {
 	return script.Exits && len(script.Work)+len(script.Calls) == 0 || slices.ContainsFunc(script.Work, isFalse)
 }
 
-// inCommand reports whether a line of a task could refuse.
+// inCommand reports whether a line of a task could refuse. $(error) needs no care, since it ends make even under -k.
 func (g guards) inCommand(s *source, line string, script recipe.Script) bool {
 	prefixes := line[:len(line)-len(strings.TrimLeft(line, "@+- \t"))]
-	if s.referencesIn(line)["error "] {
-		return true
-	}
 	if strings.Contains(prefixes, "-") {
 		return false
 	}

@@ -21,6 +21,8 @@ type move struct {
 	lines  map[int][]string
 	// dropsRule says that the rule only passed its targets on to the makefile that builds them.
 	dropsRule bool
+	// forwardsTo is the goal that builds the rule's targets among others, if the rule stays with an empty recipe.
+	forwardsTo string
 	// atEnd puts the lines behind all else that they depend on.
 	atEnd bool
 	// orderOnly keeps the new prerequisites out of $^, and behind the order-only ones that the rule has.
@@ -83,6 +85,9 @@ func (m *move) place(r *rule) error {
 
 // apply changes a reading's rules as rewrite changes its text.
 func (m *move) apply(r *rule, all []rules.Rule) []rules.Rule {
+	if m.forwardsTo != "" {
+		return m.applyForwarding(r, all)
+	}
 	var steps []rules.Rule
 	for i := range all {
 		edited := &all[i]

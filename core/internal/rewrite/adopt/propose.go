@@ -49,6 +49,9 @@ func (a *adoption) propose(r *rule) (*move, error) {
 	isFile := func(target string) bool { return a.mayBeFile(r, m, target) }
 	if slices.ContainsFunc(r.targets, isFile) {
 		err = a.dropRule(r, m)
+		if err != nil && a.keepRule(r, m) == nil {
+			err = nil
+		}
 	} else {
 		err = a.addPrereqs(r, m)
 	}

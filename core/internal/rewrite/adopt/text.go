@@ -14,7 +14,7 @@ import (
 // rewrite edits the pieces of the text, one for each line, and returns the lines for the makefile's end.
 func (m *move) rewrite(r *rule, pieces []string) (last []string) {
 	m.removeCommands(r, pieces)
-	if m.dropsRule {
+	if m.dropsRule || m.forwardsTo != "" {
 		pieces[r.header] = patch.Spell(r.text, m.header...)
 		return nil
 	}

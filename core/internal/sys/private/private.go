@@ -16,6 +16,8 @@ const (
 	Recorder = Prefix + "RECORDER"
 	// Reach holds a MAKELEVEL, a folder and the project's root, for a make that calls itself.
 	Reach = Prefix + "REACH"
+	// Search holds the root of a marked project, and the folders there whose makefiles may build outside them.
+	Search = Prefix + "SEARCH"
 	// Run holds what the sub-makes of one run have in common.
 	Run = Prefix + "RUN"
 	// Active lists the folders and targets that sub-makes above this process are building.
