@@ -58,6 +58,7 @@ func TestCallsThatMove(t *testing.T) {
 		"a forwarder for its own file": {"app: a/x.a\na/x.a: FORCE\n>$(MAKE) -C a\nFORCE:", library, "app: a/x.a\nFORCE:\n"},
 		"a goal from a pattern":        {"all:\n>$(MAKE) -C a x-mt", files{"a/Makefile": "%-mt: ; touch $@"}, "all: a/x-mt\n"},
 		"a forwarder that builds more": {"app: a/x.a\na/x.a: x.h FORCE\n>$(MAKE) -C a all\nFORCE:", nil, "a/x.a: x.h FORCE a/all ;\na/all: | x.h\n"},
+		"its own compiles come first":  {"all: x.o y.o\n>$(MAKE) -C a\nx.o y.o: ; touch $@", nil, "a/all: | x.o y.o\n"},
 		"PWD after cd":                 {"all:\n>cd a && $(MAKE)", files{"a/Makefile": "all: ; echo $(PWD)"}, "all: a/all\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -113,7 +114,7 @@ func TestCallsThatStay(t *testing.T) {
 		"a phony forwarder":             {"app: a/x.a\n.PHONY: a/x.a\na/x.a:\n>$(MAKE) -C a x.a", library, "its target is a file"},
 		"a computed target":             {"P = prog\n$(P):\n>$(MAKE) -C a", nil, "its target is a file"},
 		"a file that the folder copies": {"prog:\n>$(MAKE) -C a", files{"a/Makefile": "all: ; cp x ../prog"}, "its target is a file"},
-		"its own compiles come first":   {"all: x.o y.o\n>$(MAKE) -C a\nx.o y.o: ; touch $@", nil, "one at a time"},
+		"its own compiles come first":   {"all: x.o y.o\n>for d in a b; do $(MAKE) -C $$d || exit; done\nx.o y.o: ; touch $@", nil, "one at a time"},
 		"an included file":              {"include x.mk", files{"x.mk": callA}, "included file"},
 		"eval":                          {"$(eval all: ; $$(MAKE) -C a)", nil, "$(eval)"},
 		"a generated makefile":          {callA, files{"Makefile.in": ""}, "is generated"},

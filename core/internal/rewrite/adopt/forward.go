@@ -154,22 +154,18 @@ func (r *rule) unforcedPrereqs() []string {
 
 // applyForwarding changes a reading's rules as keepRule changes its text.
 func (m *move) applyForwarding(r *rule, all []rules.Rule) []rules.Rule {
-	goal := rules.Rule{Name: m.forwardsTo, Declared: true}
+	var waits []rules.Prereq
 	for i := range all {
 		edited := &all[i]
 		if m.goals[edited.Name] == nil {
 			continue
 		}
-		for _, prereq := range edited.Prereqs {
-			if !r.isForce(prereq) {
-				goal.Prereqs = append(goal.Prereqs, rules.Prereq{Name: prereq.Name, OrderOnly: true})
-			}
-		}
+		waits = slices.DeleteFunc(slices.Clone(edited.Prereqs), r.isForce)
 		edited.Prereqs = append(slices.Clip(edited.Prereqs), rules.Prereq{Name: m.forwardsTo})
 		edited.Recipe = rules.Recipe{Origin: rules.Written, Idle: true}
 	}
-	if len(goal.Prereqs) == 0 {
+	if len(waits) == 0 {
 		return all
 	}
-	return append(all, goal)
+	return append(all, orderLine(m.forwardsTo, waits))
 }

@@ -70,7 +70,9 @@ func (m *move) prereqsOf(r *rule, target string, words wording) (map[int]string,
 	name, texts := fspath.TrimDot(target), map[int]string{}
 	mustWait := r.anyTarget(func(taken *rules.Rule) bool { return len(taken.Prereqs) > 0 })
 	add := func(p part, text string, runs bool) {
-		if mustWait && !strings.HasPrefix(text, wait) && r.unordered[name] {
+		if m.orderedGoal != "" {
+			text = m.orderedGoal
+		} else if mustWait && !strings.HasPrefix(text, wait) && r.unordered[name] {
 			text = wait + " " + text
 		} else if !mustWait && len(texts) == 0 {
 			text = strings.TrimPrefix(text, wait+" ")

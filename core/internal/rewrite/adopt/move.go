@@ -23,6 +23,8 @@ type move struct {
 	dropsRule bool
 	// forwardsTo is the goal that builds the rule's targets among others, if the rule stays with an empty recipe.
 	forwardsTo string
+	// orderedGoal is the one goal of the call, if a line of its own orders it behind the rule's prerequisites.
+	orderedGoal string
 	// atEnd puts the lines behind all else that they depend on.
 	atEnd bool
 	// orderOnly keeps the new prerequisites out of $^, and behind the order-only ones that the rule has.
@@ -104,6 +106,9 @@ func (m *move) apply(r *rule, all []rules.Rule) []rules.Rule {
 			edited.Declared = len(edited.Prereqs) > 0
 			continue
 		}
+		if m.orderedGoal != "" && len(m.prereqs[edited.Name]) > 0 {
+			steps = append(steps, orderLine(m.prereqs[edited.Name][0].Name, edited.Prereqs))
+		}
 		edited.Phony, edited.Prereqs = true, append(edited.Prereqs, m.prereqs[edited.Name]...)
 		for _, p := range m.parts {
 			switch p.fate {
@@ -116,6 +121,15 @@ func (m *move) apply(r *rule, all []rules.Rule) []rules.Rule {
 		}
 	}
 	return append(all, steps...)
+}
+
+// orderLine returns the rule "goal: | prereqs".
+func orderLine(goal string, prereqs []rules.Prereq) rules.Rule {
+	line := rules.Rule{Name: goal, Declared: true}
+	for _, prereq := range prereqs {
+		line.Prereqs = append(line.Prereqs, rules.Prereq{Name: prereq.Name, OrderOnly: true})
+	}
+	return line
 }
 
 // recipeOf returns a part's share of a target's whole recipe.

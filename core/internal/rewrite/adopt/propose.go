@@ -70,7 +70,7 @@ func (a *adoption) addPrereqs(r *rule, m *move) error {
 		return err
 	}
 	if m.waits() && a.buildsSideBySide(r) {
-		return wouldBeSerial
+		return a.orderByLine(r, m)
 	}
 	return nil
 }
