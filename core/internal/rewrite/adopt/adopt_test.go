@@ -59,6 +59,7 @@ func TestCallsThatMove(t *testing.T) {
 		"a goal from a pattern":        {"all:\n>$(MAKE) -C a x-mt", files{"a/Makefile": "%-mt: ; touch $@"}, "all: a/x-mt\n"},
 		"a forwarder that builds more": {"app: a/x.a\na/x.a: x.h FORCE\n>$(MAKE) -C a all\nFORCE:", nil, "a/x.a: x.h FORCE a/all ;\na/all: | x.h\n"},
 		"its own compiles come first":  {"all: x.o y.o\n>$(MAKE) -C a\nx.o y.o: ; touch $@", nil, "a/all: | x.o y.o\n"},
+		"beside a suffix rule":         {"all:\n>$(MAKE) -C a all", files{"a/Makefile": "all:\n%: %.in ; cp $< $@"}, "all: a/all\n"},
 		"PWD after cd":                 {"all:\n>cd a && $(MAKE)", files{"a/Makefile": "all: ; echo $(PWD)"}, "all: a/all\n"},
 	} {
 		t.Run(name, func(t *testing.T) {

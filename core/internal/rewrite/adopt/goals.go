@@ -125,7 +125,10 @@ func (a *adoption) mayRepeat(r *rule, earlier, later []goal, commandBetween bool
 
 // isLeftToCatchAll reports whether "%:" or .DEFAULT may get a goal. As a prerequisite, they would get it only while no such file exists.
 func isLeftToCatchAll(read *reader.Folder, goal string) bool {
-	catchesAll := func(p rules.Pattern) bool { return p.Recipe.Origin == rules.Written && slices.Contains(p.Targets, "%") }
+	catchesAll := func(p rules.Pattern) bool {
+		needsSource := slices.ContainsFunc(p.Prereqs, func(prereq rules.Prereq) bool { return strings.Contains(prereq.Name, "%") })
+		return p.Recipe.Origin == rules.Written && slices.Contains(p.Targets, "%") && !needsSource
+	}
 	declares := func(rule rules.Rule) bool {
 		return rule.Name == goal && (rule.Phony || rule.Recipe.Origin == rules.Written)
 	}
