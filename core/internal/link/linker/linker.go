@@ -42,7 +42,7 @@ func Link(r *reader.Reader, q Request) (Result, error) {
 		l.draft.enroll(l.folders.top)
 		l.linkGoals()
 		l.folders.loader.wait()
-		if l.found.err != nil {
+		if !l.withinBounds(newWalk(), "") { // a reading may have been left out since the last node
 			return Result{}, l.found.err
 		}
 		if l.found.hasMissing && q.Caller.Search.IsMade { // a recipe may have generated its makefile since

@@ -2,6 +2,7 @@ package linker
 
 import (
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 
@@ -17,6 +18,8 @@ type loader struct {
 	first map[string]*reading
 	// stopped says that linking has failed, so that the readings which still wait are not needed.
 	stopped *atomic.Bool
+	// rules counts those of all readings, which take memory before any is a node.
+	rules *atomic.Int64
 }
 
 type reading struct {
@@ -28,8 +31,19 @@ type reading struct {
 
 // Two makes a processor keep it busy while one of them starts or ends.
 func newLoader() loader {
-	return loader{make(chan struct{}, 2*runtime.GOMAXPROCS(0)), &sync.WaitGroup{}, map[string]*reading{}, &atomic.Bool{}}
+	return loader{make(chan struct{}, 2*runtime.GOMAXPROCS(0)), &sync.WaitGroup{}, map[string]*reading{}, &atomic.Bool{}, &atomic.Int64{}}
 }
+
+// manyRules is where saving memory starts to matter more than saving time.
+const manyRules = 500_000
+
+func (ld loader) count(read *reader.Folder) {
+	if ld.rules.Add(int64(len(read.Rules))) > manyRules {
+		debug.SetGCPercent(50) // the shim otherwise lets garbage grow to several times what it keeps
+	}
+}
+
+func (ld loader) isFull() bool { return ld.rules.Load() > mostNodes }
 
 func (ld loader) wait() { ld.running.Wait() }
 
@@ -77,8 +91,9 @@ func (fs *folders) start(w walk, f *folder, searching bool) *reading {
 			earlier.result()
 		}
 		fs.loader.slots <- struct{}{}
-		if !fs.loader.stopped.Load() {
+		if !fs.loader.stopped.Load() && !fs.loader.isFull() {
 			r.read = fs.reader.Read(q)
+			fs.loader.count(r.read)
 			r.frontDoor = isFrontDoor(f.Dir, r.read, fs.top.Dir, fs.top.read)
 		}
 		<-fs.loader.slots

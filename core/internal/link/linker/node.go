@@ -1,7 +1,6 @@
 package linker
 
 import (
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -49,15 +48,9 @@ func (l *linker) node(w walk, f *folder, name, path string) graph.NodeID {
 	return id
 }
 
-// manyNodes is where saving memory starts to matter more than saving time.
-const manyNodes = 500_000
-
 func (l *linker) withinBounds(w walk, name string) bool {
-	if len(l.draft.Nodes) == manyNodes {
-		debug.SetGCPercent(50) // the shim otherwise lets garbage grow to several times what it keeps
-	}
 	switch {
-	case len(l.draft.Nodes) > mostNodes:
+	case len(l.draft.Nodes) > mostNodes, l.folders.loader.isFull():
 		l.found.tooLarge("the graph has over %d files", mostNodes)
 	case w.depth() > deepest:
 		l.found.tooLarge("a chain of prerequisites is over %d long", deepest)

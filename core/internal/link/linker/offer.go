@@ -37,6 +37,8 @@ func (o *owners) newOffer(f *folder, found *implicit.Found, q question, nearest 
 		return f.leadsInto(call, q.asker.Dir) || f.mayGoAnywhere(call)
 	})
 	hasFlags := found.Recipe.Origin == rules.Builtin && f.read.TunesBuiltin
+	// A guest's project may compile another folder's sources with its own flags.
+	keepsAskersFlags := hasFlags && q.asker.read.TunesBuiltin && o.folders.chooser.IsGuest()
 	return offer{
 		rule:             found,
 		own:              q.own,
@@ -48,8 +50,7 @@ func (o *owners) newOffer(f *folder, found *implicit.Found, q question, nearest 
 		fromAbove:        fromAbove,
 		callsBack:        leadsDownToAsker || f.callsBackFor(&found.Recipe, q.asker, q.path),
 		mentioned:        f.finder.Mentions(found.Name),
-		// A guest's project may compile another folder's sources with its own flags.
-		ownFlags: hasFlags && !(q.asker.read.TunesBuiltin && o.folders.chooser.IsGuest()),
+		ownFlags:         hasFlags && !keepsAskersFlags,
 	}
 }
 

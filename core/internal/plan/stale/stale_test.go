@@ -24,7 +24,7 @@ func TestWhyANodeIsStale(t *testing.T) {
 		"equal times":           {files: built},
 		"a newer prerequisite":  {files: edited, want: due(stale.Newer)},
 		"a missing file":        {files: files{"Makefile": rule, "in": ""}, want: due(stale.Missing)},
-		"a missing peer":        {files: files{"Makefile": "out:\n%ut %ther: ; touch $@", "out": ""}, want: due(stale.Missing)},
+		"a missing peer":        {files: files{"Makefile": "out:\n%ut %ld: ; touch $@", "out": ""}, want: due(stale.Missing)},
 		"a phony target":        {files: files{"Makefile": rule + "\n.PHONY: out", "in": "", "out": ""}, want: due(stale.Phony)},
 		"a stale prerequisite":  {files: files{"Makefile": rule + "\nin: ; touch in", "out": ""}, want: due(stale.Follows)},
 		"a double colon alone":  {files: files{"Makefile": "out:: ; touch out", "out": ""}, want: due(stale.Always)},

@@ -50,7 +50,8 @@ func ScopeFor(target string, global expand.Scope, settings []Setting) expand.Sco
 	isShared := true
 	for _, s := range settings {
 		_, matches := expand.Match(s.Target, target)
-		if s.Target != target && !(s.IsPattern && matches) {
+		applies := s.Target == target || s.IsPattern && matches
+		if !applies {
 			continue
 		}
 		if isShared {
