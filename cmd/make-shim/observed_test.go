@@ -26,7 +26,7 @@ var changes = []string{
 	"echo N >data/a", "echo xN >data/b", "echo N >new; mv new data/a", "rm -f data/b", "touch data/b", "chmod +x data/a", "chmod -x data/a",
 	"rm -rf data/c; echo N >data/c", "rm -rf data/c; mkdir data/c", "rm -rf data/c", "mkdir -p data/sub; : >data/sub/fN",
 	"ln -sf data/b link", "rm link; echo N >link", "echo 'echo N' >>tool", "cp tool first/tool; echo 'echo first' >>first/tool",
-	"mv data oldN; mkdir data; echo N >data/a",
+	"cp tool first/later; echo 'echo found' >>first/later", "mv data oldN; mkdir data; echo N >data/a",
 }
 
 // TestObservedCommandsMissNoChange holds a warm cache against an empty one, after changes to what a script reads.
@@ -38,7 +38,7 @@ func TestObservedCommandsMissNoChange(t *testing.T) {
 		for name, text := range map[string]string{
 			".autorecurse": "", "Makefile": "all: lib/all\n", "data/a": "a\n", "data/b": "x\n", "tool": "#!/bin/sh\n", "first/keep": "",
 			"lib/script":   "exec 2>/dev/null\n" + script + "\n",
-			"lib/Makefile": "V := $(firstword $(shell sh script | cksum))\n.PHONY: all\nall: $(V).out\n$(V).out: ; @touch $@\n",
+			"lib/Makefile": pick(t, "shell flags", []string{"", ".POSIX:\n"}) + "V := $(firstword $(shell sh script | cksum))$(words $(shell later))\n.PHONY: all\nall: $(V).out\n$(V).out: ; @touch $@\n",
 		} {
 			s.write(name, text)
 		}

@@ -49,7 +49,7 @@ func (fs *folders) goalsNeeded(w walk, f *folder, path string, use use) (goals [
 // taskAsGoal has a task read as the goal, if the request wants that. "clean" may then do without an include.
 func (fs *folders) taskAsGoal(w walk, f *folder, path string) (goals []string, ok bool) {
 	name := fspath.Rel(f.Dir, path)
-	if !fs.request.TasksAreGoals || !f.read.RulesSeeGoals || name == f.read.DefaultGoal {
+	if !fs.request.TasksAreGoals || !f.read.GoalsMayChooseIncludes || name == f.read.DefaultGoal {
 		return nil, false
 	}
 	found := f.find(w, name)

@@ -21,8 +21,6 @@ type Observation struct {
 	Looked, Listed []string
 	// Touched holds the paths that they set out to change, but that need no command to run again while they keep their presence.
 	Touched []string
-	// Programs holds the base names of what they have run.
-	Programs []string
 	// Changed is a file of the project that they have left changed, or "".
 	Changed string
 	// Distrust is a reason that will hold next time too, or "".
@@ -49,10 +47,16 @@ func Cut(stderr string) (o Observation, rest string) {
 	return o, rest
 }
 
-// Watch has seen record all that the answers follow from. SearchPath is PATH, where make itself may have looked for a program.
-func (o *Observation) Watch(seen *observe.Observer, dir, searchPath string) {
+// Watch has seen record all that the answers follow from.
+func (o *Observation) Watch(seen *observe.Observer) {
 	seen.Today()
 	for _, file := range o.Looked {
+		if isGitIndex(file) {
+			afterwards := observe.New() // the tracer has seen that it ends as it began
+			afterwards.Read(file)
+			seen.Adopt(afterwards.Inputs())
+			continue
+		}
 		seen.Status(file)
 		seen.Readlink(file)
 	}
@@ -62,13 +66,11 @@ func (o *Observation) Watch(seen *observe.Observer, dir, searchPath string) {
 	for _, file := range o.Touched {
 		seen.Exists(file)
 	}
-	for _, program := range o.Programs {
-		for _, folder := range strings.Split(searchPath, ":") {
-			if seen.Exists(fspath.Child(fspath.Join(dir, path.Clean(folder)), program)) {
-				break
-			}
-		}
-	}
+}
+
+// isGitIndex recognises the file that `git status` may rewrite as it was. Only its content counts.
+func isGitIndex(file string) bool {
+	return path.Base(file) == "index" && strings.Contains(file, "/.git/")
 }
 
 // leavesNoTrace lists the programs whose answers change although nothing that they look at does.

@@ -48,25 +48,26 @@ const mostPaths = 20_000
 // observer listens to the processes below one make.
 type observer struct {
 	Observation
-	root string
-	make int
+	root       string
+	make       int
+	searchPath []string
 	// hasStarted says that the first process has become make, so that the filter is in place.
 	hasStarted bool
 	// isCommand holds each living process and thread, and whether it belongs to a command.
-	isCommand                map[int]bool
-	looked, listed, programs map[string]bool
+	isCommand      map[int]bool
+	looked, listed map[string]bool
 	// before holds the state of each path when a command first set out to change it.
 	before map[string]digest.Sum
 }
 
 func newObserver(root string) *observer {
 	return &observer{
-		root:      root,
-		isCommand: map[int]bool{},
-		looked:    map[string]bool{},
-		listed:    map[string]bool{},
-		programs:  map[string]bool{},
-		before:    map[string]digest.Sum{},
+		root:       root,
+		isCommand:  map[int]bool{},
+		looked:     map[string]bool{},
+		listed:     map[string]bool{},
+		searchPath: strings.Split(os.Getenv("PATH"), ":"),
+		before:     map[string]digest.Sum{},
 	}
 }
 
@@ -83,7 +84,8 @@ func (o *observer) Fork(parent, child int) {
 func (o *observer) End(pid int) { delete(o.isCommand, pid) }
 
 func (o *observer) Enter(pid int) (wantsResult bool) {
-	if !o.isCommand[pid] || o.Distrust != "" {
+	isMake := pid == o.make && o.hasStarted
+	if !o.isCommand[pid] && !isMake || o.Distrust != "" {
 		return false
 	}
 	made, err := tracer.CallOf(pid)
@@ -93,6 +95,10 @@ func (o *observer) Enter(pid int) (wantsResult bool) {
 	c, isKnown := calls[made.Number]
 	if !isKnown {
 		c = olderCalls[made.Number]
+	}
+	if isMake {
+		o.noteSearch(made, c)
+		return false
 	}
 	switch c.effect {
 	case lists:
@@ -110,6 +116,18 @@ func (o *observer) Enter(pid int) (wantsResult bool) {
 		}
 	}
 	return false
+}
+
+// noteSearch notes where make itself looks for the program of a simple command.
+func (o *observer) noteSearch(made tracer.Call, c call) {
+	if c.effect != looks {
+		return
+	}
+	text, _ := made.Name(c.names[0].path)
+	isSearched := func(dir string) bool { return dir != "" && path.Clean(dir) == path.Dir(text) }
+	if strings.Contains(text, "/") && slices.ContainsFunc(o.searchPath, isSearched) {
+		o.looked[tidy(made.Path(c.names[0].dir, text))] = true
+	}
 }
 
 // Leave gets the result of a connection. A socket that is not there, as for a name service, ends no trust.
@@ -163,6 +181,10 @@ func tidy(file string) string {
 func stateOf(file string) digest.Sum {
 	stat := observe.StatOf(file)
 	target, _ := os.Readlink(file)
+	if isGitIndex(file) {
+		text, _ := observe.Text(file)
+		return digest.Of(text)
+	}
 	if stat.IsFolder() {
 		return digest.Of("a folder", target)
 	}
@@ -187,7 +209,6 @@ func (o *observer) Exec(pid, thread int) {
 	// For a script, this is its interpreter, which no call has named.
 	program := tracer.Link(pid, "exe")
 	o.looked[program] = true
-	o.programs[path.Base(args[0])] = true
 	info, err := os.Stat(program)
 	switch {
 	case err != nil, info.Mode()&(fs.ModeSetuid|fs.ModeSetgid) != 0:
@@ -226,7 +247,6 @@ func (o *observer) Report(status int, problem string) []byte {
 	isOwn := func(file string) bool { return isMadeUp(file) || o.isInScratch(file) }
 	o.Looked = slices.DeleteFunc(slices.Sorted(maps.Keys(o.looked)), isOwn)
 	o.Listed = slices.DeleteFunc(slices.Sorted(maps.Keys(o.listed)), isOwn)
-	o.Programs = slices.Sorted(maps.Keys(o.programs))
 	return o.encode()
 }
 

@@ -47,6 +47,8 @@ type Folder struct {
 	SeesGoals, SeesFlags bool
 	// RulesSeeGoals says that it does so outside its recipes.
 	RulesSeeGoals bool
+	// GoalsMayChooseIncludes says that it does so outside its rules too.
+	GoalsMayChooseIncludes bool
 	// AlwaysMake, Parallel and KeepGoing say that MAKEFLAGS ends up with -B, -j or -k.
 	AlwaysMake, Parallel, KeepGoing bool
 	// AnswersMayChange says that a recipe could change the answer of one of its known commands.

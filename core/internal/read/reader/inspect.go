@@ -53,6 +53,7 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 	read.Set, read.Fingerprint, read.settings = in.database.Set, in.database.Fingerprint(), in.database.Settings
 	read.UnknownInput, read.Serial = text.UnknownInput, text.Serial
 	read.RulesSeeGoals = text.Variables["MAKECMDGOALS"]
+	read.GoalsMayChooseIncludes = text.GoalsMayChooseIncludes
 	read.SeesGoals = read.RulesSeeGoals || recipesSeeGoals
 	read.SeesFlags = text.Variables["MAKEFLAGS"] || text.Variables["MFLAGS"]
 	read.Searched = searchedEndings(&read.Set)

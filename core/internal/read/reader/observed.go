@@ -107,8 +107,7 @@ func (in *inspection) trust(read *Folder) (inputs []observe.Input, why string) {
 	case read.Observing.Answers != in.earlier.Observing.Answers:
 		return nil, "it has given two different answers"
 	}
-	_, env := in.Setting.Invocation()
-	in.observation.Watch(in.seenByCommands, in.Dir, env.Get("PATH"))
+	in.observation.Watch(in.seenByCommands)
 	inputs = in.seenByCommands.Inputs()
 	at := slices.IndexFunc(inputs, func(input observe.Input) bool { return !input.Trusted() })
 	if at < 0 {

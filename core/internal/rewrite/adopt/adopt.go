@@ -175,6 +175,9 @@ func (a *adoption) edit(dir string, read *reader.Folder) *reader.Folder {
 		if r.move != nil && r.isInForce() {
 			edited.Rules = r.move.apply(r, edited.Rules)
 		}
+		if r.move != nil && r.references(r.move.commands(replaced)...)["MAKECMDGOALS"] {
+			edited.RulesSeeGoals = true
+		}
 	}
 	edited.Makefiles = append(slices.Clip(read.Makefiles), rules.Makefile{Name: a.portableFrom(dir), Optional: true})
 	return &edited

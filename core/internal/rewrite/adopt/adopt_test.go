@@ -102,6 +102,7 @@ func TestCallsThatStay(t *testing.T) {
 		"options in MAKE":               {"MAKE += -k\n" + callA, nil, "adds options"},
 		"PWD after -C":                  {callA, files{"a/Makefile": "all: ; echo $(PWD)"}, "uses $(PWD)"},
 		"a guard":                       {"all:\n>test -n '$(X)'\n>$(MAKE) -C a", nil, "could refuse"},
+		"an error in a later line":      {callA + "\n>$(if $(X),$(error no))", nil, "a later line has $(error)"},
 		"a task that guards":            {"all: sure\n>$(MAKE) -C a\nsure: ; ./ask", nil, "could refuse"},
 		"a test in another folder":      {"all:\n>$(MAKE) -C a check\n>$(MAKE) -C b", nil, "could refuse"},
 		"a loop that goes on":           {"all:\n>for d in a b; do $(MAKE) -C $$d; done", nil, "ignores errors"},

@@ -86,7 +86,7 @@ func (a *adoption) judgeCommands(r *rule) {
 		c := &r.commands[i]
 		c.refusal = cmp.Or(a.judge(r, c.line, r.targets[0], c.script), r.judgeText(*c))
 		if c.canMove() {
-			c.refusal = cmp.Or(r.judgeVariables(*c), r.judgeWords(*c), blocker)
+			c.refusal = cmp.Or(r.judgeVariables(*c), r.judgeWords(*c), blocker, r.judgeLater(r.commands[i+1:]))
 		}
 		for _, call := range c.script.Calls {
 			if c.refusal == nil && entered[r.path(call.Dir)] {
@@ -104,6 +104,17 @@ func (a *adoption) judgeCommands(r *rule) {
 			blocker = guarded
 		}
 	}
+}
+
+// judgeLater finds a function in a later line that acts before the call, since make expands a whole recipe first.
+func (r *rule) judgeLater(later []command) error {
+	used := r.references(later...)
+	for _, function := range []string{"error", "eval", "file"} {
+		if used[function+" "] {
+			return refusal("a later line has $(" + function + "), which make expands ahead of the call")
+		}
+	}
+	return nil
 }
 
 // judgeText finds the effects of a line that the shell's commands do not show.

@@ -32,6 +32,8 @@ type Influences struct {
 	OrderOnly []string
 	// FunctionCalls holds the expressions that use $(call).
 	FunctionCalls []string
+	// GoalsMayChooseIncludes says that a line other than a rule's has MAKECMDGOALS.
+	GoalsMayChooseIncludes bool
 	// FindsItself says that the text asks for the real path of a makefile.
 	FindsItself bool
 	Exports     Exports
@@ -109,6 +111,7 @@ func changesShellFlags(line makefile.Line) bool {
 
 func (s *Influences) addLine(line makefile.Line) {
 	s.Exports.add(line)
+	s.GoalsMayChooseIncludes = s.GoalsMayChooseIncludes || line.Kind != makefile.Rule && strings.Contains(line.Text, "MAKECMDGOALS")
 	s.Serial, s.OwnShellFlags = s.Serial || line.Targets == ".NOTPARALLEL", s.OwnShellFlags || changesShellFlags(line)
 	word := line.Word
 	if word == "else" {
