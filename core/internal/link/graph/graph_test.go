@@ -41,7 +41,7 @@ func fill(v reflect.Value) {
 
 func TestTheCacheKeepsEveryField(t *testing.T) {
 	uncached := cmp.Options{
-		cmpopts.IgnoreUnexported(reader.Folder{}), cmpopts.IgnoreFields(reader.Folder{}, "Detail", "Variables", "TargetVariables"), cmpopts.IgnoreFields(rules.Recipe{}, "Lines"),
+		cmpopts.IgnoreUnexported(reader.Folder{}), cmpopts.IgnoreFields(reader.Folder{}, "Detail", "Took", "Variables", "TargetVariables"), cmpopts.IgnoreFields(rules.Recipe{}, "Lines"),
 	}
 	roundTrip[graph.Graph](t, uncached)
 	roundTrip[reader.Folder](t, uncached)

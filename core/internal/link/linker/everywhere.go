@@ -30,7 +30,8 @@ func cutEllipsis(name string) (everywhere, bool) {
 // takesEllipsis reports whether the makefile has its own use for the name. Go
 // projects catch arguments such as "./..." with a "%:" rule.
 func (f *folder) takesEllipsis(w walk, all everywhere) bool {
-	if f.finder.Explicit(all.name) != nil {
+	// Under .SECONDARY, make's database lists even a name that is only a goal.
+	if rule := f.finder.Explicit(all.name); rule != nil && rule.Declared {
 		return true
 	}
 	return all.target == "" && f.find(w, all.name).Recipe.Origin == rules.Written

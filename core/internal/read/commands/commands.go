@@ -5,12 +5,10 @@ package commands
 import (
 	"encoding/hex"
 	"path"
-	"slices"
 	"strings"
 
 	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
-	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
 )
@@ -34,8 +32,6 @@ type Observation struct {
 func Wrapper(root string) []string { return []string{realmake.Self(), string(private.Observe), root} }
 
 const mark = "\x00autorecurse-observation\x00"
-
-func (o *Observation) encode() []byte { return []byte(mark + hex.EncodeToString(codec.Encode(o))) }
 
 // Cut takes the observation off the end of make's standard error.
 func Cut(stderr string) (o Observation, rest string) {
@@ -71,13 +67,4 @@ func (o *Observation) Watch(seen *observe.Observer) {
 // isGitIndex recognises the file that `git status` may rewrite as it was. Only its content counts.
 func isGitIndex(file string) bool {
 	return path.Base(file) == "index" && strings.Contains(file, "/.git/")
-}
-
-// leavesNoTrace lists the programs whose answers change although nothing that they look at does.
-var leavesNoTrace = []string{"date", "mktemp", "uuidgen", "mcookie", "shuf", "uptime", "ps", "pgrep", "pidof", "df", "free", "hostname", "ip", "ifconfig"}
-
-// isMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
-func isMadeUp(file string) bool {
-	isBelow := func(dir string) bool { return fspath.Within(dir, file) }
-	return !fspath.IsAbs(file) || slices.ContainsFunc([]string{"/proc", "/sys", "/dev"}, isBelow) && !isBelow("/dev/shm")
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"debug/elf"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"io/fs"
 	"maps"
@@ -17,6 +18,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"autorecurse/core/internal/store/codec"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
@@ -44,6 +46,15 @@ func Serve(task private.Task, args []string) (status int, err error) {
 
 // mostPaths is where checking costs as much as running the commands.
 const mostPaths = 20_000
+
+// leavesNoTrace lists the programs whose answers change although nothing that they look at does.
+var leavesNoTrace = []string{"date", "mktemp", "uuidgen", "mcookie", "shuf", "uptime", "ps", "pgrep", "pidof", "df", "free", "hostname", "ip", "ifconfig"}
+
+// isMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
+func isMadeUp(file string) bool {
+	isBelow := func(dir string) bool { return fspath.Within(dir, file) }
+	return !fspath.IsAbs(file) || slices.ContainsFunc([]string{"/proc", "/sys", "/dev"}, isBelow) && !isBelow("/dev/shm")
+}
 
 // observer listens to the processes below one make.
 type observer struct {
@@ -279,3 +290,5 @@ func (o *observer) isInScratch(file string) bool {
 	}
 	return false
 }
+
+func (o *Observation) encode() []byte { return []byte(mark + hex.EncodeToString(codec.Encode(o))) }

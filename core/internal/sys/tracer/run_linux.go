@@ -19,6 +19,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"autorecurse/core/internal/sys/crash"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
@@ -50,6 +51,7 @@ func Run(task private.Task, args []string, env environ.List, stdout *os.File) ([
 		return nil, err
 	}
 	go func() {
+		defer crash.Recover()
 		for s := range signals {
 			if s == syscall.SIGTERM {
 				_ = tracer.Signal(s)
@@ -81,6 +83,7 @@ func Serve(descriptor string, command Command, listener Listener) {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
 	go func() {
+		defer crash.Recover()
 		for s := range signals {
 			if s == syscall.SIGTERM && !hasReported.Load() {
 				_ = unix.Kill(pid, unix.SIGTERM)
