@@ -13,7 +13,6 @@ import (
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/store/observe"
-	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/syntax/scan"
 	"autorecurse/core/internal/sys/fspath"
@@ -118,12 +117,8 @@ func (c *checkup) remedyFor(cost *cost) string {
 
 // patternFor puts a "*" for each reference in a command.
 func patternFor(command string) string {
-	var pattern strings.Builder
-	for start := strings.IndexByte(command, '$'); start >= 0; start = strings.IndexByte(command, '$') {
-		pattern.WriteString(command[:start] + "*")
-		command = command[expand.ReferenceEnd(command, start):]
-	}
-	return strings.Join(strings.Fields(pattern.String()+command), " ")
+	pattern := strings.Join(makefile.LiteralPieces(command), "*")
+	return strings.Join(strings.Fields(pattern), " ")
 }
 
 // checkMarker warns of a line that does nothing, as a misspelt one would.

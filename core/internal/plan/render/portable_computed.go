@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
-	"autorecurse/core/internal/syntax/expand"
 	"autorecurse/core/internal/syntax/makefile"
 	"autorecurse/core/internal/syntax/maketext"
 	"autorecurse/core/internal/sys/fspath"
@@ -69,7 +68,7 @@ func computedWords(text string) (words []string) {
 			continue
 		}
 		for _, word := range makefile.Words(line.Prereqs + " " + line.Value) {
-			pieces := literalPieces(word)
+			pieces := makefile.LiteralPieces(word)
 			isPlain := !strings.Contains(word, "$$") && !strings.ContainsAny(strings.Join(pieces, ""), "%:,()#")
 			if len(pieces) > 1 && strings.Contains(strings.Join(pieces, ""), "/") && isPlain && !makefile.Uses(word, "shell") {
 				words = append(words, word)
@@ -79,18 +78,9 @@ func computedWords(text string) (words []string) {
 	return words
 }
 
-// literalPieces returns the text around the references of a word.
-func literalPieces(word string) (pieces []string) {
-	for start := strings.IndexByte(word, '$'); start >= 0; start = strings.IndexByte(word, '$') {
-		pieces = append(pieces, word[:start])
-		word = word[expand.ReferenceEnd(word, start):]
-	}
-	return append(pieces, word)
-}
-
 // computes reports whether a word may give a name, with a reference in the part that lies within the other folder.
 func computes(word, name, inFolder string) bool {
-	pieces := literalPieces(word)
+	pieces := makefile.LiteralPieces(word)
 	last := len(pieces) - 1
 	rest, hasStart := strings.CutPrefix(name, pieces[0])
 	rest, hasEnd := strings.CutSuffix(rest, pieces[last])

@@ -50,11 +50,8 @@ const mostPaths = 20_000
 // leavesNoTrace lists the programs whose answers change although nothing that they look at does.
 var leavesNoTrace = []string{"date", "mktemp", "uuidgen", "mcookie", "shuf", "uptime", "ps", "pgrep", "pidof", "df", "free", "hostname", "ip", "ifconfig"}
 
-// isMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
-func isMadeUp(file string) bool {
-	isBelow := func(dir string) bool { return fspath.Within(dir, file) }
-	return !fspath.IsAbs(file) || slices.ContainsFunc([]string{"/proc", "/sys", "/dev"}, isBelow) && !isBelow("/dev/shm")
-}
+// hasNoStamp is true for a pipe, which has no path, and for a file that the kernel makes up.
+func hasNoStamp(file string) bool { return !fspath.IsAbs(file) || observe.IsMadeUp(file) }
 
 // observer listens to the processes below one make.
 type observer struct {
@@ -255,7 +252,7 @@ func (o *observer) Report(status int, problem string) []byte {
 	for _, file := range slices.Sorted(maps.Keys(o.before)) {
 		o.judgeChange(file)
 	}
-	isOwn := func(file string) bool { return isMadeUp(file) || o.isInScratch(file) }
+	isOwn := func(file string) bool { return hasNoStamp(file) || o.isInScratch(file) }
 	o.Looked = slices.DeleteFunc(slices.Sorted(maps.Keys(o.looked)), isOwn)
 	o.Listed = slices.DeleteFunc(slices.Sorted(maps.Keys(o.listed)), isOwn)
 	return o.encode()
@@ -263,7 +260,7 @@ func (o *observer) Report(status int, problem string) []byte {
 
 // judgeChange looks at what has become of a path that a command has set out to change.
 func (o *observer) judgeChange(file string) {
-	if isMadeUp(file) {
+	if hasNoStamp(file) {
 		return
 	}
 	dir, _ := filepath.EvalSymlinks(fspath.Parent(file))

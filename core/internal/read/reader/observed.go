@@ -1,7 +1,6 @@
 package reader
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -45,7 +44,7 @@ func (r *Reader) environmentKey(q Request, exact bool) cache.Key {
 // AwaitsTracer reports whether a later run will observe the reading's commands.
 func (f *Folder) AwaitsTracer() bool {
 	hasGivenUp := f.Observing.Failures >= mostFailures && f.Observing.Day == observe.Today()
-	return f.UnknownInput.Found() && f.Observing.Answers != 0 && !hasGivenUp
+	return f.UnknownInput.Found() && f.dependsOnEnvironment() && !hasGivenUp
 }
 
 // answers identifies all that the commands have told make.
@@ -125,10 +124,12 @@ func (in *inspection) startObserving(look *Look) {
 }
 
 // terminalVariables only identify a terminal or a login. A trailing "_" stands for any ending.
-var terminalVariables = strings.Fields(`WINDOWID TMUX TMUX_PANE STY WINDOW GPG_TTY TTY COLUMNS LINES TERM_SESSION_ID TERM_PROGRAM TERM_PROGRAM_VERSION
-	SSH_CLIENT SSH_CONNECTION SSH_TTY SSH_AUTH_SOCK SSH_AGENT_PID XDG_SESSION_ID XDG_VTNR DBUS_SESSION_BUS_ADDRESS SESSION_MANAGER DESKTOP_STARTUP_ID
-	INVOCATION_ID JOURNAL_STREAM SYSTEMD_EXEC_PID WT_SESSION TILIX_ID TERMINATOR_UUID SHELL_SESSION_ID DIRENV_WATCHES STARSHIP_SESSION_KEY ATUIN_SESSION ATUIN_HISTORY_ID
-	ALACRITTY_ GNOME_TERMINAL_ ITERM_ KITTY_ KONSOLE_ VSCODE_ WEZTERM_ ZELLIJ_`)
+var terminalVariables = []string{
+	"WINDOWID", "TMUX", "TMUX_PANE", "STY", "WINDOW", "GPG_TTY", "TTY", "COLUMNS", "LINES", "TERM_SESSION_ID", "TERM_PROGRAM", "TERM_PROGRAM_VERSION",
+	"SSH_CLIENT", "SSH_CONNECTION", "SSH_TTY", "SSH_AUTH_SOCK", "SSH_AGENT_PID", "XDG_SESSION_ID", "XDG_VTNR", "DBUS_SESSION_BUS_ADDRESS", "SESSION_MANAGER", "DESKTOP_STARTUP_ID",
+	"INVOCATION_ID", "JOURNAL_STREAM", "SYSTEMD_EXEC_PID", "WT_SESSION", "TILIX_ID", "TERMINATOR_UUID", "SHELL_SESSION_ID", "DIRENV_WATCHES", "STARSHIP_SESSION_KEY", "ATUIN_SESSION", "ATUIN_HISTORY_ID",
+	"ALACRITTY_", "GNOME_TERMINAL_", "ITERM_", "KITTY_", "KONSOLE_", "VSCODE_", "WEZTERM_", "ZELLIJ_",
+}
 
 func identifiesTerminal(name string) bool {
 	return slices.ContainsFunc(terminalVariables, func(known string) bool {
@@ -140,9 +141,9 @@ func identifiesTerminal(name string) bool {
 func (s *Setting) forCommands() digest.Sum {
 	if s.commandsTotal.Load() == 0 {
 		total := digest.Empty
-		for name := range maps.Keys(s.sums) {
+		for name, sum := range s.sums {
 			if !identifiesTerminal(name) {
-				total += s.sums[name]
+				total += sum
 			}
 		}
 		s.commandsTotal.Store(uint64(total))

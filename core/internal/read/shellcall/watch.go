@@ -39,20 +39,15 @@ func watchFor(program string, args []string) watch {
 			return all(args[:starts], func(start string) bool {
 				path := strings.TrimSuffix(fspath.Join(dir, start), "/.")
 				walk := newFindWalk(args[starts:], only, seen)
-				return !isMadeUp(path) && (seen.ListOnly(path, only) != nil || !seen.Exists(path)) && walk.watch(path, start, 0)
+				return !observe.IsMadeUp(path) && (seen.ListOnly(path, only) != nil || !seen.Exists(path)) && walk.watch(path, start, 0)
 			})
 		}
 	}
 	return nil
 }
 
-// isMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
-func isMadeUp(path string) bool {
-	return fspath.Within("/proc", path) || fspath.Within("/sys", path) || fspath.Within("/dev", path) && !fspath.Within("/dev/shm", path)
-}
-
 func watchContent(path string, seen *observe.Observer) bool {
-	if isMadeUp(path) {
+	if observe.IsMadeUp(path) {
 		return false
 	}
 	_, ok := seen.Read(path)
@@ -60,8 +55,8 @@ func watchContent(path string, seen *observe.Observer) bool {
 }
 
 func watchListing(path string, seen *observe.Observer) bool {
-	if !isMadeUp(path) && seen.List(path) == nil {
+	if !observe.IsMadeUp(path) && seen.List(path) == nil {
 		seen.Exists(path)
 	}
-	return !isMadeUp(path)
+	return !observe.IsMadeUp(path)
 }

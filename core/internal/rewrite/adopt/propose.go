@@ -48,10 +48,7 @@ func (a *adoption) propose(r *rule) (*move, error) {
 	}
 	isFile := func(target string) bool { return a.mayBeFile(r, m, target) }
 	if slices.ContainsFunc(r.targets, isFile) {
-		err = a.dropRule(r, m)
-		if err != nil && a.keepRule(r, m) == nil {
-			err = nil
-		}
+		err = a.moveForwarder(r, m)
 	} else {
 		err = a.addPrereqs(r, m)
 	}
@@ -59,6 +56,19 @@ func (a *adoption) propose(r *rule) (*move, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+// moveForwarder completes the move of a rule for a file. If it can neither go nor stay without its call, the first reason counts.
+func (a *adoption) moveForwarder(r *rule, m *move) error {
+	cannotGo := a.dropRule(r, m)
+	if cannotGo == nil {
+		return nil
+	}
+	cannotStay := a.keepRule(r, m)
+	if cannotStay == nil {
+		return nil
+	}
+	return cannotGo
 }
 
 // addPrereqs completes the move of a task.

@@ -101,3 +101,9 @@ func IsFile(path string) bool { return StatOf(path).regular }
 
 // Text returns the content of a regular file, and records nothing.
 func Text(path string) (text string, ok bool) { return readFile(path, StatOf(path)) }
+
+// IsMadeUp reports whether the kernel makes up a file's content, so that no stamp shows a change.
+func IsMadeUp(path string) bool {
+	isDevice := fspath.Within("/dev", path) && !fspath.Within("/dev/shm", path)
+	return isDevice || fspath.Within("/proc", path) || fspath.Within("/sys", path)
+}

@@ -77,3 +77,12 @@ func MayName(spelled, name string) bool {
 	end := max(strings.LastIndexAny(spelled, ")}"), strings.LastIndexByte(spelled, '$')+1)
 	return strings.HasPrefix(name, prefix) && strings.HasSuffix(name, spelled[min(end+1, len(spelled)):])
 }
+
+// LiteralPieces returns the text around the references. It has one piece more than there are references.
+func LiteralPieces(text string) (pieces []string) {
+	for start := strings.IndexByte(text, '$'); start >= 0; start = strings.IndexByte(text, '$') {
+		pieces = append(pieces, text[:start])
+		text = text[expand.ReferenceEnd(text, start):]
+	}
+	return append(pieces, text)
+}
