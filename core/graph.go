@@ -75,7 +75,7 @@ func (t *tools) graphKey(q linker.Request, args arguments) cache.Key {
 	for _, a := range args.flags.Assignments {
 		variables = variables.Add(a.Text)
 	}
-	variables = variables.Add(q.Caller.Search.Dirs...)
+	variables = variables.Add(q.Caller.Search.Dirs...).AddNumber(uint64(q.Caller.Search.Found))
 	for _, sum := range q.Caller.InProgress {
 		variables = variables.AddNumber(uint64(sum))
 	}

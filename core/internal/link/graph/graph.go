@@ -57,6 +57,8 @@ type Graph struct {
 type Search struct {
 	IsMade bool
 	Dirs   []string
+	// Found identifies what their readings build outside them. It is zero if they have not been read.
+	Found digest.Sum
 }
 
 // Folder is a folder whose makefile has a part in the graph. A makefile that

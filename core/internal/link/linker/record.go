@@ -32,11 +32,14 @@ func (l *linker) record() Result {
 		Recipes:    l.recipes,
 	}
 	g.Searched = l.folders.chooser.Search()
+	if !l.request.Caller.Search.IsMade {
+		g.Searched.Found = l.owners.survey.sum()
+	}
 	used := l.foldersRead()
 	for _, u := range used {
 		result.Readings[u.how.Dir] = u.read
 	}
-	used = withoutRepeats(append(used, l.folders.exporters...))
+	used = withoutRepeats(append(used, l.exportersRead(used)...))
 	l.recordInputs(used)
 	l.recordCommands(used)
 	if l.mayLast(used) {
@@ -52,11 +55,36 @@ func (l *linker) foldersRead() (used []usedReading) {
 			read = started.read
 		}
 		mayExplainError := l.found.hasMissing && f.read != nil
+		isOnlySearched := f.full == nil && f != l.folders.top
+		isLeftToCaller := isOnlySearched && l.trustsCallersSearch()
+		isChecked := l.request.Marked && !isLeftToCaller
 		if read != nil {
-			used = append(used, usedReading{f.how, read, f.enrolled || l.request.Marked || mayExplainError})
+			used = append(used, usedReading{f.how, read, f.enrolled || isChecked || mayExplainError})
 		}
 	}
 	return used
+}
+
+// trustsCallersSearch says that the caller has just checked the makefiles that may build outside their folders.
+// If one of them builds something else now, this graph has another key.
+func (l *linker) trustsCallersSearch() bool { return l.request.Caller.Search.Found != 0 }
+
+// exportersRead returns the readings that settings come from. One is relied on if a folder at or below it is.
+func (l *linker) exportersRead(used []usedReading) []usedReading {
+	exporters := slices.Clone(l.folders.exporters)
+	if !l.trustsCallersSearch() {
+		return exporters
+	}
+	isAboveRelied := map[string]bool{}
+	for _, u := range used {
+		for _, place := range l.folders.project.Above(u.how.Dir) {
+			isAboveRelied[place.Dir] = isAboveRelied[place.Dir] || u.relied
+		}
+	}
+	for i := range exporters {
+		exporters[i].relied = isAboveRelied[exporters[i].how.Dir]
+	}
+	return exporters
 }
 
 func withoutRepeats(used []usedReading) []usedReading {

@@ -9,6 +9,7 @@ import (
 	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/sys/digest"
 	"autorecurse/core/internal/sys/fspath"
 )
 
@@ -127,6 +128,23 @@ func (o *owners) takeSurvey(w walk) {
 			o.survey.add(f, r.read)
 		}
 	}
+}
+
+// sum identifies what the survey has found. It is zero if none was taken.
+func (s *survey) sum() digest.Sum {
+	if s.byPath == nil {
+		return 0
+	}
+	sum := digest.Empty
+	for path, places := range s.byPath {
+		for _, place := range places {
+			sum += digest.Of(path, place.Dir)
+		}
+	}
+	for _, dir := range s.byDir {
+		sum += digest.Of(dir.path, dir.place.Dir)
+	}
+	return sum
 }
 
 func (s *survey) add(f *folder, read *reader.Folder) {

@@ -24,7 +24,7 @@ import (
 
 // header starts every entry. Its number is the format version: raise it when
 // a stored struct, or the meaning of one of its fields, changes.
-const header = "autorecurse 8\n"
+const header = "autorecurse 9\n"
 
 // Area is a subfolder of the cache.
 type Area string
