@@ -6,16 +6,12 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
-	"autorecurse/argparse"
 	"autorecurse/core/internal/explain/inspection"
 	"autorecurse/core/internal/explain/report"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/record/recording"
-	"autorecurse/core/internal/record/trace"
 	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/private"
@@ -144,46 +140,4 @@ func warn(warnings []string) {
 	for _, warning := range warnings {
 		complain(errors.New(warning), 0)
 	}
-}
-
-// record builds under the tracer.
-func (q Query) record(stdout *os.File) (*recording.Recording, realmake.Version, error) {
-	typed := q.call()
-	o, err := open(typed, false)
-	if err != nil {
-		return nil, 0, err
-	}
-	built, err := recording.Record(recording.Request{
-		Args:   typed.args,
-		Env:    typed.env,
-		Stdout: stdout,
-		Here:   o.where.here,
-		Root:   cmp.Or(project.Repository(o.where.root), o.where.root),
-		Cache:  o.cache,
-		Link:   linkAsRun,
-		Warn:   func(err error) { complain(err, 0) },
-	})
-	return built, o.reader.Version, err
-}
-
-// linkAsRun links the graph of a make that has run, with its arguments and its environment.
-func linkAsRun(m trace.Make) (linker.Result, error) {
-	env := environ.List(m.Env)
-	command, _ := argparse.Parse(m.Args)
-	purpose := linker.Goals
-	if !m.ThroughShim || optedOut(env, withInherited(command, env)) {
-		purpose = linker.AsPlainMake
-	}
-	args := slices.DeleteFunc(append([]string{"-C", m.Dir}, m.Args...), func(arg string) bool { return strings.HasPrefix(arg, "AUTORECURSE=") })
-	o, err := open(call{args: args, env: env.Without("AUTORECURSE")}, true)
-	if err != nil {
-		return linker.Result{}, err
-	}
-	defer o.release()
-	o.reader.KeepsVariables = true
-	linked, err := o.linkFor(purpose, portable.View{})
-	if err == nil && linked.TopIsBroken {
-		err = errors.New(linked.Readings[o.where.dir].Detail)
-	}
-	return linked, err
 }

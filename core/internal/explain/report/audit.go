@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -26,22 +25,35 @@ type Fault struct {
 
 // Audit is the result of an audit, with names from the user's folder.
 type Audit struct {
+	// Faults leaves out those of the baseline.
 	Faults []Fault
 	// Ran counts the recipes that were observed, and Unseen the targets that were up to date.
 	Ran, Unseen int
 
-	findings []analysis.Finding
-	here     string
+	findings   []analysis.Finding
+	here       string
+	mender     *mend.Mender
+	comparison *comparison
 }
 
-// NewAudit spells what an audit has found.
-func NewAudit(found analysis.Audit, ran int, here string) Audit {
-	a := Audit{Faults: []Fault{}, Ran: ran, Unseen: found.Unseen, findings: found.Findings, here: here}
+// NewAudit spells what an audit has found. The baseline may be nil.
+func NewAudit(found analysis.Audit, ran int, here string, mender *mend.Mender, baseline *Baseline) Audit {
+	a := Audit{Faults: []Fault{}, Ran: ran, Unseen: found.Unseen, here: here, mender: mender}
+	if baseline != nil {
+		a.comparison = baseline.compare()
+	}
 	for _, f := range found.Findings {
-		a.Faults = append(a.Faults, Fault{f.Kind, a.spell(f.Target), a.spell(f.File), a.spell(f.Builder), a.spell(f.At.File), f.At.Line})
+		fault := Fault{f.Cause.Kind(), a.spell(f.Target), a.spell(f.File), a.spell(f.Builder), a.spell(f.At.File), f.At.Line}
+		if baseline == nil || !a.comparison.knows(fault) {
+			a.Faults = append(a.Faults, fault)
+			a.findings = append(a.findings, f)
+		}
 	}
 	return a
 }
+
+// PlanFor returns the lines that mend an audit's findings.
+func PlanFor(a Audit, depfiles bool) mend.Plan { return a.mender.Plan(a.findings, depfiles) }
 
 func (a Audit) spell(path string) string {
 	if path == "" {
@@ -50,82 +62,158 @@ func (a Audit) spell(path string) string {
 	return fspath.Rel(a.here, path)
 }
 
-// cause is what some findings have in common. Causes sort by their fields.
-type cause struct {
-	rank int
-	kind analysis.Kind
-	key  string
-}
-
-const betweenFolders, inOneFolder, ofARule, noDepfiles = 0, 1, 2, 3
-
-func causeOf(f analysis.Finding) cause {
-	isObject := slices.Contains([]string{".o", ".lo", ".obj", ".os", ".pic"}, path.Ext(f.Target))
-	isIncluded := slices.Contains([]string{".h", ".hh", ".hpp", ".hxx", ".inc", ".def", ".inl", ".c"}, path.Ext(f.File))
-	switch {
-	case f.Kind == analysis.Stale && isObject && isIncluded:
-		return cause{rank: noDepfiles, kind: f.Kind}
-	case f.BetweenFolders:
-		return cause{betweenFolders, f.Kind, f.File}
-	case f.Builder != "":
-		return cause{inOneFolder, f.Kind, f.File}
-	}
-	return cause{ofARule, f.Kind, f.At.String()}
-}
-
 // Lines returns the findings by cause, those between folders first, and then a summary.
 func (a Audit) Lines() (lines []string) {
-	groups := map[cause][]analysis.Finding{}
-	for _, f := range a.findings {
-		groups[causeOf(f)] = append(groups[causeOf(f)], f)
-	}
-	for _, c := range slices.SortedFunc(maps.Keys(groups), func(x, y cause) int {
-		return cmp.Or(x.rank-y.rank, strings.Compare(x.key, y.key), strings.Compare(string(x.kind), string(y.kind)))
-	}) {
-		lines = append(lines, a.describe(c, groups[c])...)
+	groups := groupByCause(a.findings)
+	for _, g := range groups {
+		at := makefile.Position{File: a.spell(g[0].At.File), Line: g[0].At.Line}
+		lines = append(lines, fmt.Sprintf("%s: %s: %s", at, g[0].Cause.Kind(), a.describe(g)))
+		for _, remedy := range a.remedies(g) {
+			lines = append(lines, "    "+remedy)
+		}
 	}
 	return append(lines, fmt.Sprintf("Findings: %d. %s", len(groups), a.Coverage()))
 }
 
-// Coverage says how much of the build was seen.
+// Coverage says how much of the build was seen, and what has become of the baseline's entries.
 func (a Audit) Coverage() string {
-	return fmt.Sprintf("Recipes observed: %d. Targets that were up to date, and so went unseen: %d.", a.Ran, a.Unseen)
+	text := fmt.Sprintf("Recipes observed: %d. Targets that were up to date, and so went unseen: %d.", a.Ran, a.Unseen)
+	if a.comparison != nil {
+		still, gone := a.comparison.count()
+		text += fmt.Sprintf(" Entries of the baseline: %d still there, %d gone.", still, gone)
+	}
+	return text
 }
 
-func (a Audit) describe(c cause, group []analysis.Finding) []string {
-	first, edges := group[0], map[string][]analysis.Edge{}
-	var targets, files []string
-	for _, f := range group {
-		targets, files = append(targets, a.spell(f.Target)), append(files, a.spell(f.File))
-		edges[f.Remedy.Makefile] = append(edges[f.Remedy.Makefile], f.Remedy)
-	}
-	at, used := makefile.Position{File: a.spell(first.At.File), Line: first.At.Line}, Some(files)
-	if first.Builder != "" && c.rank != noDepfiles {
-		used += fmt.Sprintf(" (built by the rule for %s)", a.spell(first.Builder))
-	}
-	lines := []string{fmt.Sprintf("%s: stale: %s read %s, and a change there rebuilds nothing", at, Some(targets), used)}
+// group holds the findings of one cause.
+type group []analysis.Finding
+
+// The ranks sort the groups.
+const (
+	betweenFolders = iota
+	inOneFolder
+	ofARule
+	noDepfiles
+)
+
+func rankOf(f analysis.Finding) int {
 	switch {
-	case c.kind == analysis.Race:
-		lines[0] = fmt.Sprintf("%s: race: %s used %s, and nothing orders the two", at, Some(targets), used)
-	case c.rank == noDepfiles:
-		return append(lines, "    compile with -MMD -MP, and include the depfiles: -include $(OBJS:.o=.d)")
+	case mend.IsMissingHeader(f):
+		return noDepfiles
+	case f.BetweenFolders, f.Cause == analysis.SkippedCall:
+		return betweenFolders
+	case f.Builder != "":
+		return inOneFolder
 	}
-	for _, file := range slices.Sorted(maps.Keys(edges)) {
-		if file == "" {
-			lines = append(lines, "    no new prerequisite helps; give each recipe a file of its own")
-			continue
+	return ofARule
+}
+
+type groupKey struct {
+	rank  int
+	text  string
+	cause analysis.Cause
+}
+
+// groupByCause joins the findings with one origin, and then the groups with the same targets.
+func groupByCause(findings []analysis.Finding) []group {
+	byOrigin := map[groupKey]group{}
+	for _, f := range findings {
+		key := groupKey{text: f.Origin, cause: f.Cause}
+		if mend.IsMissingHeader(f) {
+			key = groupKey{rank: noDepfiles}
 		}
-		added, _ := mend.Lines(edges[file])
-		for _, line := range added {
-			lines = append(lines, fmt.Sprintf("    add to %s: %s", a.spell(file), line))
+		byOrigin[key] = append(byOrigin[key], f)
+	}
+	byTargets := map[groupKey]group{}
+	for _, key := range sortedKeys(byOrigin) {
+		g := byOrigin[key]
+		targets := sortedSet(g.each(func(f analysis.Finding) string { return f.Target }))
+		key = groupKey{rankOf(g[0]), strings.Join(targets, "\n"), key.cause}
+		byTargets[key] = append(byTargets[key], g...)
+	}
+	var groups []group
+	for _, key := range sortedKeys(byTargets) {
+		groups = append(groups, byTargets[key])
+	}
+	return groups
+}
+
+func sortedKeys(groups map[groupKey]group) []groupKey {
+	return slices.SortedFunc(maps.Keys(groups), func(x, y groupKey) int {
+		// A race stands ahead of the stale finding for the same targets.
+		return cmp.Or(x.rank-y.rank, strings.Compare(x.text, y.text), cmp.Compare(y.cause, x.cause))
+	})
+}
+
+func (g group) each(field func(analysis.Finding) string) (values []string) {
+	for _, f := range g {
+		values = append(values, field(f))
+	}
+	return values
+}
+
+func (a Audit) describe(g group) string {
+	targets := Some(g.each(func(f analysis.Finding) string { return a.spell(f.Target) }))
+	files := Some(g.each(func(f analysis.Finding) string { return a.spell(f.File) }))
+	other := a.spell(g[0].Builder)
+	builtFiles := files
+	if other != "" && !mend.IsMissingHeader(g[0]) {
+		builtFiles += fmt.Sprintf(" (built by the rule for %s)", other)
+	}
+	switch g[0].Cause {
+	case analysis.Undeclared:
+		return fmt.Sprintf("%s read %s, and a change there rebuilds nothing", targets, builtFiles)
+	case analysis.SkippedCall:
+		return fmt.Sprintf("the make that %s calls read %s, and a change there does not lead to the call", targets, files)
+	case analysis.SharedFile:
+		return fmt.Sprintf("%s wrote %s, as %s did, and nothing orders the two", targets, files, other)
+	case analysis.Removal:
+		return fmt.Sprintf("%s used %s, which %s removes, and nothing orders the two", targets, files, other)
+	case analysis.RunsTwice:
+		return fmt.Sprintf("the rule for %s is also that for %s, so under -j its recipe runs twice at once", targets, other)
+	case analysis.BuiltTwice:
+		return fmt.Sprintf("two calls of make build %s, and nothing orders them", files)
+	default:
+		return fmt.Sprintf("%s used %s, and nothing orders the two", targets, builtFiles)
+	}
+}
+
+// adviceFor holds the remedies that no added line gives.
+var adviceFor = map[analysis.Cause]string{
+	analysis.Unordered:  "no new prerequisite helps; have the recipe that reads it come before or after every one that writes it",
+	analysis.SharedFile: "no new prerequisite helps; give each recipe a file of its own",
+	analysis.Removal:    "run the two in turn, each by a make of its own: $(MAKE) clean && $(MAKE) all",
+	analysis.RunsTwice:  "write `&:` for the rule's colon (make 4.3 or later), or make it a pattern rule with both targets",
+	analysis.BuiltTwice: "let one rule call make there, and have the others need that rule",
+}
+
+func (a Audit) remedies(g group) (lines []string) {
+	const mostAdvice = 3
+	plan := a.mender.Plan(g, true)
+	if mend.IsMissingHeader(g[0]) {
+		lines = append(lines, "compile with -MMD -MP and include the depfiles; --write lists today's headers, and --write --depfiles adds the lines below")
+	}
+	for _, change := range plan.Changes {
+		for _, line := range slices.Concat(change.Lines(), change.Edits()) {
+			lines = append(lines, fmt.Sprintf("add to %s: %s", a.spell(change.Makefile), line))
 		}
+	}
+	lines = append(lines, plan.Advice[:min(len(plan.Advice), mostAdvice)]...)
+	if slices.ContainsFunc(g, func(f analysis.Finding) bool { return f.ClosesCycle }) {
+		lines = append(lines, "a prerequisite would close a cycle; have one of the recipes do without the other's file")
+	}
+	if slices.ContainsFunc(g, func(f analysis.Finding) bool { return !f.Remedy.Target.Found() && !f.ClosesCycle }) {
+		lines = append(lines, adviceFor[g[0].Cause])
 	}
 	return lines
 }
 
+func sortedSet(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
+
 // Some names the first of several.
 func Some(names []string) string {
-	if names = slices.Compact(slices.Sorted(slices.Values(names))); len(names) == 1 {
+	names = sortedSet(names)
+	if len(names) == 1 {
 		return names[0]
 	}
 	return fmt.Sprintf("%s and %d more", names[0], len(names)-1)

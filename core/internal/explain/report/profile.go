@@ -2,14 +2,11 @@ package report
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"autorecurse/core/internal/record/analysis"
 	"autorecurse/core/internal/sys/fspath"
@@ -21,40 +18,86 @@ type Profile struct{ measured analysis.Profile }
 // NewProfile spells a profile.
 func NewProfile(p analysis.Profile, here string) Profile {
 	for i, step := range p.Steps {
-		p.Steps[i].Path, p.Steps[i].Dir = fspath.Rel(here, step.Path), fspath.Rel(here, step.Dir)
+		p.Steps[i].Path = fspath.Rel(here, step.Path)
+		p.Steps[i].Dir = fspath.Rel(here, step.Dir)
+	}
+	for i, reading := range p.Readings {
+		p.Readings[i].Makefile = fspath.Rel(here, reading.Makefile)
 	}
 	return Profile{p}
 }
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.2f s", d.Seconds()) }
 
-// Lines returns the slowest targets and folders, the critical path, and the totals.
-func (p Profile) Lines() (lines []string) {
+func nameOf(step analysis.Step) string {
+	if step.IsReading {
+		return "reading " + step.Path
+	}
+	return step.Path
+}
+
+func spellCommand(text string) string {
+	const longest = 100
+	letters := []rune(strings.Join(strings.Fields(text), " "))
+	if len(letters) > longest {
+		letters = append(letters[:longest], []rune("...")...)
+	}
+	return "$(shell " + string(letters) + ")"
+}
+
+// tally adds up the times of each name.
+type tally map[string][]time.Duration
+
+func (t tally) add(name string, took time.Duration) { t[name] = append(t[name], took) }
+
+func total(times []time.Duration) (sum time.Duration) {
+	for _, took := range times {
+		sum += took
+	}
+	return sum
+}
+
+func row(took time.Duration, name string) string { return fmt.Sprintf("%10s  %s", seconds(took), name) }
+
+// slowest returns a section of the report. With counts, it says how often a name came up.
+func (t tally) slowest(heading string, counts bool) (lines []string) {
+	const most = 10
+	totals := map[string]time.Duration{}
+	for name, times := range t {
+		totals[name] = total(times)
+	}
+	names := slices.SortedFunc(maps.Keys(t), func(a, b string) int { return cmp.Or(cmp.Compare(totals[b], totals[a]), strings.Compare(a, b)) })
+	for _, name := range names[:min(most, len(names))] {
+		line := row(totals[name], name)
+		if counts && len(t[name]) > 1 {
+			line += fmt.Sprintf(", %d times", len(t[name]))
+		}
+		lines = append(lines, line)
+	}
+	if len(lines) == 0 {
+		return nil
+	}
+	return append([]string{heading}, lines...)
+}
+
+// Lines returns the slowest targets, folders, makefiles and commands, the critical path, and the totals.
+func (p Profile) Lines() []string {
 	m := p.measured
-	if len(m.Steps) == 0 {
-		return []string{"No recipe ran, so there is nothing to time; run `make clean` first."}
-	}
-	targets, folders := map[string]time.Duration{}, map[string]time.Duration{}
+	targets, folders := tally{}, tally{}
 	for _, step := range m.Steps {
-		targets[step.Path], folders[step.Dir] = targets[step.Path]+step.Own, folders[step.Dir]+step.Own
-	}
-	row := func(took time.Duration, name string) {
-		lines = append(lines, fmt.Sprintf("%10s  %s", seconds(took), name))
-	}
-	slowest := func(heading string, times map[string]time.Duration) {
-		const most = 10
-		names := slices.SortedFunc(maps.Keys(times), func(a, b string) int { return cmp.Or(cmp.Compare(times[b], times[a]), strings.Compare(a, b)) })
-		lines = append(lines, heading)
-		for _, name := range names[:min(most, len(names))] {
-			row(times[name], name)
+		if !step.IsReading {
+			targets.add(step.Path, step.Own)
+			folders.add(step.Dir, step.Own)
 		}
 	}
-	slowest("Slowest targets", targets)
-	slowest("Slowest folders", folders)
+	lines := slices.Concat(targets.slowest("Slowest targets", false), folders.slowest("Slowest folders", false), p.readingLines())
+	if len(targets) == 0 {
+		return append(lines, fmt.Sprintf("The build took %s, and no recipe ran; run `make clean` first to time those.", seconds(m.Wall)))
+	}
 	lines = append(lines, "Critical path")
 	for _, i := range m.Critical {
 		if step := m.Steps[i]; step.Own*200 >= m.Length { // a shorter step would only be noise
-			row(step.Own, step.Path)
+			lines = append(lines, row(step.Own, nameOf(step)))
 		}
 	}
 	return append(lines,
@@ -62,82 +105,19 @@ func (p Profile) Lines() (lines []string) {
 		fmt.Sprintf("The critical path takes %s. With only the observed edges it would take %s.", seconds(m.Length), seconds(m.Observed)))
 }
 
-// rows gives each step the first row in which it overlaps no other of its group.
-func rows(steps []analysis.Step, groupOf func(analysis.Step) string) (rowOf []int, counts map[string]int) {
-	ends, counts := map[string][]time.Duration{}, map[string]int{}
-	for _, step := range steps {
-		group := groupOf(step)
-		row := slices.IndexFunc(ends[group], func(end time.Duration) bool { return end <= step.Start })
-		if row < 0 {
-			row, ends[group] = len(ends[group]), append(ends[group], 0)
+func (p Profile) readingLines() []string {
+	const slow = 5 * time.Millisecond // less shows as zero
+	readings, commands := tally{}, tally{}
+	for _, reading := range p.measured.Readings {
+		name := reading.Makefile
+		if reading.ForShim {
+			name += ", for autorecurse's plan"
 		}
-		ends[group][row], rowOf, counts[group] = step.End, append(rowOf, row), len(ends[group])
+		readings.add(name, reading.Length())
 	}
-	return rowOf, counts
-}
-
-// span is an event of the trace format that Perfetto reads. Times are in microseconds.
-type span struct {
-	Name     string `json:"name"`
-	Category string `json:"cat"`
-	Phase    string `json:"ph"`
-	Start    int64  `json:"ts"`
-	Duration int64  `json:"dur"`
-	Process  int    `json:"pid"`
-	Row      int    `json:"tid"`
-}
-
-// Trace returns one span for each target, for Perfetto.
-func (p Profile) Trace() ([]byte, error) {
-	rowOf, _ := rows(p.measured.Steps, func(analysis.Step) string { return "" })
-	spans := []span{}
-	for i, step := range p.measured.Steps {
-		category := map[bool]string{true: "critical", false: "recipe"}[step.Critical]
-		spans = append(spans, span{step.Path, category, "X", step.Start.Microseconds(), max(step.End-step.Start, 0).Microseconds(), 1, rowOf[i] + 1})
+	for _, command := range p.measured.Commands {
+		commands.add(spellCommand(command.Text), command.Length())
 	}
-	return json.Marshal(map[string][]span{"traceEvents": spans})
-}
-
-func xmlText(text string) string {
-	return strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text))
-}
-
-// SVG draws the timeline by folder. Recipes that call make are left out, since their calls' recipes are there.
-func (p Profile) SVG() string {
-	const left, width, top, rowHeight, letterWidth = 130.0, 760.0, 44, 16, 5.8
-	m := p.measured
-	steps := slices.DeleteFunc(slices.Clone(m.Steps), func(step analysis.Step) bool { return step.Calls && step.Own*2 < step.End-step.Start })
-	rowOf, counts := rows(steps, func(step analysis.Step) string { return step.Dir })
-	x := func(at time.Duration) float64 { return left + width*float64(at)/float64(max(m.Wall, 1)) }
-	var lanes, bars strings.Builder
-	topOf, bottom := map[string]int{}, top
-	for i, step := range steps {
-		if _, known := topOf[step.Dir]; !known {
-			height := counts[step.Dir]*rowHeight + 4
-			fmt.Fprintf(&lanes, `<rect y="%d" width="100%%" height="%d" fill="%s"/><text x="6" y="%d">%s/</text>`+"\n",
-				bottom, height, []string{"#f3f5f8", "#ffffff"}[len(topOf)%2], bottom+14, xmlText(step.Dir))
-			topOf[step.Dir], bottom = bottom+2, bottom+height
-		}
-		y, length, color := topOf[step.Dir]+rowOf[i]*rowHeight, max(x(step.End)-x(step.Start)-0.5, 0.5), "#9db8d9"
-		if step.Critical {
-			color = "#f08c3a"
-		}
-		fmt.Fprintf(&bars, `<rect x="%.1f" y="%d" width="%.1f" height="%d" fill="%s"><title>%s, %s</title></rect>`+"\n",
-			x(step.Start), y+1, length, rowHeight-2, color, xmlText(step.Path), seconds(step.End-step.Start))
-		if name := path.Base(step.Path); float64(len(name))*letterWidth+4 < length {
-			fmt.Fprintf(&bars, `<text x="%.1f" y="%d" font-size="10">%s</text>`+"\n", x(step.Start)+2, y+12, xmlText(name))
-		}
-	}
-	for tick := range time.Duration(5) {
-		at := m.Wall * tick / 4
-		fmt.Fprintf(&lanes, `<path d="M%.1f %dV%d" stroke="#c8ced6"/><text x="%[1]f" y="%[4]d" text-anchor="middle" fill="#555">%[5]s</text>`+"\n", x(at), top, bottom, top-5, seconds(at))
-	}
-	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%d" font-family="Helvetica, Arial, sans-serif" font-size="12">`+"\n"+
-		`<rect width="100%%" height="100%%" fill="#ffffff"/><text x="6" y="16">The critical path is orange: %s, or %s with only the observed edges.</text>`+"\n%s%s</svg>\n",
-		left+width+30, bottom+4, seconds(m.Length), seconds(m.Observed), lanes.String(), bars.String())
+	maps.DeleteFunc(commands, func(_ string, times []time.Duration) bool { return total(times) < slow })
+	return slices.Concat(readings.slowest("Reading makefiles, with their commands", true), commands.slowest("Slowest commands in makefiles", true))
 }

@@ -17,6 +17,8 @@ import (
 type Observation struct {
 	// Looked holds the paths that they have opened, run, stated or failed to find, and Listed the folders that they have listed.
 	Looked, Listed []string
+	// Asked holds the paths that make itself has looked for, as for $(wildcard).
+	Asked []string
 	// Touched holds the paths that they set out to change, but that need no command to run again while they keep their presence.
 	Touched []string
 	// Changed is a file of the project that they have left changed, or "".
@@ -61,6 +63,14 @@ func (o *Observation) Watch(seen *observe.Observer) {
 	}
 	for _, file := range o.Touched {
 		seen.Exists(file)
+	}
+}
+
+// WatchAsked has seen record the answers that make itself has got.
+func (o *Observation) WatchAsked(seen *observe.Observer) {
+	for _, file := range o.Asked {
+		seen.Exists(file)
+		seen.Readlink(file)
 	}
 }
 

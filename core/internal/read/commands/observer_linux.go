@@ -4,7 +4,6 @@ package commands
 
 import (
 	"bytes"
-	"debug/elf"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
@@ -36,6 +35,10 @@ func Serve(task private.Task, args []string) (status int, err error) {
 		return 0, nil
 	}
 	report, err := tracer.Run(private.Observer, args, os.Environ(), os.Stdout)
+	var interrupted tracer.Interrupted
+	if errors.As(err, &interrupted) {
+		return interrupted.Status, nil
+	}
 	if err != nil {
 		return 0, err
 	}
@@ -62,8 +65,8 @@ type observer struct {
 	// hasStarted says that the first process has become make, so that the filter is in place.
 	hasStarted bool
 	// isCommand holds each living process and thread, and whether it belongs to a command.
-	isCommand      map[int]bool
-	looked, listed map[string]bool
+	isCommand             map[int]bool
+	looked, listed, asked map[string]bool
 	// before holds the state of each path when a command first set out to change it.
 	before map[string]digest.Sum
 }
@@ -74,13 +77,17 @@ func newObserver(root string) *observer {
 		isCommand:  map[int]bool{},
 		looked:     map[string]bool{},
 		listed:     map[string]bool{},
+		asked:      map[string]bool{},
 		searchPath: strings.Split(os.Getenv("PATH"), ":"),
 		before:     map[string]digest.Sum{},
 	}
 }
 
-func (o *observer) Calls() []uint64 {
-	return slices.AppendSeq(slices.Collect(maps.Keys(calls)), maps.Keys(olderCalls))
+func (o *observer) Effects() (all []tracer.Effect) {
+	for effect := tracer.Stats; effect <= tracer.Escapes; effect++ {
+		all = append(all, effect)
+	}
+	return all
 }
 
 func (o *observer) Start(pid int) { o.make = pid }
@@ -100,41 +107,56 @@ func (o *observer) Enter(pid int) (wantsResult bool) {
 	if err != nil { // it has been killed
 		return false
 	}
-	c, isKnown := calls[made.Number]
-	if !isKnown {
-		c = olderCalls[made.Number]
-	}
 	if isMake {
-		o.noteSearch(made, c)
+		o.noteMakesOwn(made)
 		return false
 	}
-	switch c.effect {
-	case lists:
+	switch made.Effect {
+	case tracer.Lists:
 		o.listed[made.File(0)] = true
-	case makesSocket:
+	case tracer.MakesSocket:
 		if made.Args[0] == unix.AF_INET || made.Args[0] == unix.AF_INET6 {
 			o.Distrust = "it uses the network"
 		}
-	case connects:
+	case tracer.Connects:
 		o.noteSocket(made)
 		return true
+	case tracer.Escapes:
+		o.Distrust = "it changes its root, or opens files without their names"
 	default:
-		for _, n := range c.names {
-			o.noteName(made, c.effect, n)
+		for _, n := range made.Names {
+			o.noteName(made, n)
 		}
 	}
 	return false
 }
 
-// noteSearch notes where make itself looks for the program of a simple command.
-func (o *observer) noteSearch(made tracer.Call, c call) {
-	if c.effect != looks {
+// noteMakesOwn notes the names that make itself asks about: for $(wildcard) and $(realpath), and to find the program of a simple command.
+func (o *observer) noteMakesOwn(made tracer.Call) {
+	if made.Effect != tracer.Stats && made.Effect != tracer.Checks {
 		return
 	}
-	text, _ := made.Name(c.names[0].path)
+	name := made.Names[0]
+	text, _ := made.Name(name.Path)
+	file := made.Path(name.Dir, text)
 	isSearched := func(dir string) bool { return dir != "" && path.Clean(dir) == path.Dir(text) }
 	if strings.Contains(text, "/") && slices.ContainsFunc(o.searchPath, isSearched) {
-		o.looked[tidy(made.Path(c.names[0].dir, text))] = true
+		o.looked[tidy(file)] = true
+	}
+	if strings.HasSuffix(file, "/") { // it asks for a folder
+		file += "."
+	}
+	o.asked[file] = true
+}
+
+func changes(made tracer.Call) bool {
+	switch made.Effect {
+	case tracer.Stats, tracer.Checks, tracer.Enters, tracer.Runs:
+		return false
+	case tracer.Opens:
+		return made.MayWrite()
+	default:
+		return true
 	}
 }
 
@@ -149,25 +171,23 @@ func (o *observer) noteSocket(made tracer.Call) {
 	address := made.Peek(1, unix.SizeofSockaddrUnix)
 	if len(address) > 2 && binary.NativeEndian.Uint16(address) == unix.AF_UNIX {
 		name, _, _ := bytes.Cut(address[2:], []byte{0})
-		o.looked[made.Path(none, string(name))] = true
+		o.looked[made.Path(tracer.None, string(name))] = true
 	}
 }
 
-func (o *observer) noteName(made tracer.Call, effect effect, n name) {
-	if made.Args[n.path] == 0 { // it means an open file
+func (o *observer) noteName(made tracer.Call, n tracer.Name) {
+	if made.Args[n.Path] == 0 { // it means an open file
 		return
 	}
-	text, isReadable := made.Name(n.path)
+	text, isReadable := made.Name(n.Path)
 	if !isReadable {
 		o.Distrust = "its memory cannot be read"
 	}
 	if text == "" {
 		return
 	}
-	file := tidy(made.Path(n.dir, text))
-	const writing = unix.O_WRONLY | unix.O_RDWR | unix.O_CREAT | unix.O_TRUNC
-	mayChange := effect == changes || effect == opens && made.OpenFlags(n.path+1)&writing != 0
-	if _, isNoted := o.before[file]; mayChange && !isNoted {
+	file := tidy(made.Path(n.Dir, text))
+	if _, isNoted := o.before[file]; !isNoted && changes(made) {
 		o.before[file] = stateOf(file)
 	}
 	o.looked[file] = true
@@ -224,20 +244,9 @@ func (o *observer) Exec(pid, thread int) {
 		o.IsSpoilt = true
 	case slices.Contains(leavesNoTrace, path.Base(args[0])):
 		o.Distrust = "it runs " + path.Base(args[0])
-	case is32Bit(program): // the filter lets its calls pass
+	case tracer.ProgramAt(program).Is32Bit:
 		o.Distrust = "it runs a 32-bit program"
 	}
-}
-
-func is32Bit(program string) bool {
-	file, err := os.Open(program)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	var start [elf.EI_NIDENT]byte
-	_, err = file.Read(start[:])
-	return err == nil && elf.Class(start[elf.EI_CLASS]) == elf.ELFCLASS32
 }
 
 func (o *observer) Report(status int, problem string) []byte {
@@ -255,6 +264,7 @@ func (o *observer) Report(status int, problem string) []byte {
 	isOwn := func(file string) bool { return hasNoStamp(file) || o.isInScratch(file) }
 	o.Looked = slices.DeleteFunc(slices.Sorted(maps.Keys(o.looked)), isOwn)
 	o.Listed = slices.DeleteFunc(slices.Sorted(maps.Keys(o.listed)), isOwn)
+	o.Asked = slices.DeleteFunc(slices.Sorted(maps.Keys(o.asked)), func(file string) bool { return !fspath.IsAbs(file) })
 	return o.encode()
 }
 

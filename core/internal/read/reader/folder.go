@@ -2,6 +2,7 @@ package reader
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"autorecurse/core/internal/read/database"
@@ -105,4 +106,28 @@ func (f *Folder) Sees(names []string) bool {
 // MayExportOutput reports whether an export may hold the output of a command that reads what a recipe can write.
 func (f *Folder) MayExportOutput() bool {
 	return len(f.Exports.Variables) > 0 && (f.UnknownInput.Found() || f.CommandsSeeFiles)
+}
+
+// Reach returns what a text may refer to for any target, as makefile.Reach does. The reading must have kept its variables.
+func (f *Folder) Reach(text string) map[string]bool {
+	forMake := strings.NewReplacer("$$", "") // the shell gets what follows, as in "$$?"
+	return makefile.Reach(forMake.Replace(text), func(spelled string) (values []string) {
+		values = []string{f.Variables[spelled]}
+		if strings.Contains(spelled, "$") {
+			for name, value := range f.Variables {
+				if makefile.MayName(spelled, name) {
+					values = append(values, value)
+				}
+			}
+		}
+		for _, setting := range f.TargetVariables {
+			if makefile.MayName(spelled, setting.Name) {
+				values = append(values, setting.Value)
+			}
+		}
+		for i := range values {
+			values[i] = forMake.Replace(values[i])
+		}
+		return values
+	})
 }

@@ -34,6 +34,8 @@ type inspection struct {
 	records  []shellcall.Record
 	// recorded says that the recorder was on, and missedCommand that a command went past it.
 	recorded, missedCommand bool
+	// missedQuery says that the text does not tell what some $(wildcard) or $(realpath) has asked.
+	missedQuery bool
 	// earlier is the reading that this one replaces, if only its commands keep that from holding.
 	earlier *Folder
 	// observation is set if the reading was traced. SeenByCommands then records what it names.
@@ -45,6 +47,7 @@ func (q Request) path(name string) string { return fspath.Join(q.Dir, name) }
 
 func (in *inspection) fill(read *Folder) *scan.Influences {
 	text := in.influences()
+	isBeyondObserving := text.UnknownInput.Found()
 	in.markListed(text, in.watchFiles(text))
 	in.endBars(text)
 	recipesSeeGoals := recipesUse(in.database, "MAKECMDGOALS")
@@ -63,7 +66,9 @@ func (in *inspection) fill(read *Folder) *scan.Influences {
 	}
 	in.addScopes(read, text)
 	in.judgeWatchability(read, text)
-	in.addObservation(read, text.UnknownInput.Found())
+	if !isBeyondObserving {
+		in.addObservation(read)
+	}
 
 	read.Seen, read.Inputs = in.Setting.See(in.seenVariables(read, text), text.AnyVariable), in.seen.Inputs()
 	if read.dependsOnEnvironment() {

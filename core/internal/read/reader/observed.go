@@ -64,9 +64,9 @@ func (in *inspection) answers() digest.Sum {
 	return sum
 }
 
-// addObservation replaces the unknown commands with what they have looked at, if that can be trusted.
-func (in *inspection) addObservation(read *Folder, hasOtherUnknown bool) {
-	if !in.reader.observes() || !read.UnknownInput.Found() || hasOtherUnknown {
+// addObservation replaces the unknown commands and file queries with what they have looked at, if that can be trusted.
+func (in *inspection) addObservation(read *Folder) {
+	if !in.reader.observes() || !read.UnknownInput.Found() {
 		return
 	}
 	if in.earlier != nil && in.earlier.Observing.Day == observe.Today() {
@@ -107,6 +107,9 @@ func (in *inspection) trust(read *Folder) (inputs []observe.Input, why string) {
 		return nil, "it has given two different answers"
 	}
 	in.observation.Watch(in.seenByCommands)
+	if in.missedQuery {
+		in.observation.WatchAsked(in.seenByCommands)
+	}
 	inputs = in.seenByCommands.Inputs()
 	at := slices.IndexFunc(inputs, func(input observe.Input) bool { return !input.Trusted() })
 	if at < 0 {

@@ -63,17 +63,16 @@ func (in *inspection) watchFiles(text *scan.Influences) (found map[string]bool) 
 			}
 		}
 	}
-	allRepeated := true
 	for _, query := range text.FileQueries {
 		if in.repeat(scope, text, query) {
 			continue
 		}
-		allRepeated = false
+		in.missedQuery = true
 		if !text.UnknownInput.Found() {
 			text.UnknownInput = makefile.Construct{What: "a $(wildcard) or $(realpath) whose argument changes", Position: query.Position}
 		}
 	}
-	if !allRepeated {
+	if in.missedQuery {
 		followCalls(scope, text.FunctionCalls)
 	}
 	for _, file := range in.database.Makefiles {

@@ -92,7 +92,7 @@ func judgeRecipes(d *database.Database, dir string, keepsPositions bool) {
 			r.Calls, r.OnlyCalls = folders.callsOf(script), len(script.Work) == 0
 		}
 		if keepsPositions {
-			r.Lines, r.UsesPrereqs = lines, usesPrereqs(text, d.Variables)
+			r.Lines = lines
 		} else if !r.CallsMake() && !r.Evaluates { // so that a new comment above it changes no reading
 			r.Position = makefile.Position{}
 		}
@@ -165,22 +165,4 @@ func evaluates(text string, evaluating map[string]bool) bool {
 		}
 	}
 	return makefile.Uses(text, "eval")
-}
-
-// usesPrereqs reports whether a recipe refers to a list of all its prerequisites, at any distance.
-func usesPrereqs(text string, variables expand.Variables) bool {
-	seen := map[string]bool{}
-	for queue := []string{text}; len(queue) > 0; queue = queue[1:] {
-		for name := range makefile.Variables(queue[0]) {
-			if name != "" && len(name) <= 2 && strings.Contains("^+?", name[:1]) {
-				return true
-			}
-			for other := range variables {
-				if !seen[other] && makefile.MayName(name, other) {
-					seen[other], queue = true, append(queue, variables[other])
-				}
-			}
-		}
-	}
-	return false
 }

@@ -86,12 +86,11 @@ type Recipe struct {
 	// Lines is dropped once the recipe is judged, unless the reading keeps its variables.
 	Lines []string `cache:"-"`
 
-	OnlyCalls   bool // it calls make, and does no other work
-	Evaluates   bool // it may use $(eval)
-	UsesPrereqs bool // a further prerequisite would change its commands
-	Idle        bool // no line does anything
-	OnlyPrints  bool // every line only prints a fixed message
-	Restores    bool // no line does anything while the target exists
+	OnlyCalls  bool // it calls make, and does no other work
+	Evaluates  bool // it may use $(eval)
+	Idle       bool // no line does anything
+	OnlyPrints bool // every line only prints a fixed message
+	Restores   bool // no line does anything while the target exists
 }
 
 // Call is a run of make that someone wrote by hand.

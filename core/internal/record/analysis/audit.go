@@ -2,215 +2,146 @@ package analysis
 
 import (
 	"cmp"
-	"maps"
-	"path"
 	"slices"
 	"strings"
+	"time"
 
 	"autorecurse/core/internal/record/trace"
 	"autorecurse/core/internal/syntax/makefile"
-	"autorecurse/core/internal/sys/fspath"
 )
 
-// Kind is a kind of fault.
-type Kind string
-
-// The kinds.
-const (
-	Stale Kind = "stale" // a change of the file would not rebuild the target
-	Race  Kind = "race"  // nothing orders the target and the file's builder
-)
-
-// Finding is a missing edge. All names are paths.
-type Finding struct {
-	Kind                  Kind
-	Target, File, Builder string
-	At                    makefile.Position
-	// Remedy is the edge to add. It has no makefile if no edge would help.
-	Remedy Edge
-	// BetweenFolders says that another folder builds the file.
-	BetweenFolders bool
-}
-
-// Edge is a prerequisite for a makefile, in its own names.
-type Edge struct {
-	Makefile, Target, Prereq string
-	// Hidden keeps it out of $^.
-	OrderOnly, Hidden bool
-}
-
-// Audit is what a build shows of its makefiles.
-type Audit struct {
-	Findings []Finding
-	// Unseen counts the file targets whose recipes did not run.
-	Unseen int
+// access is all that one step has done with one file.
+type access struct {
+	step int
+	// how is its weightiest use, and at the time of that.
+	how trace.How
+	at  time.Duration
+	// readsFirst says that it has read the file before it changed it.
+	readsFirst bool
 }
 
 type auditor struct {
 	*index
-	// prereqs joins the graphs of all makes by path, without the order-only edges.
-	ids     map[string]int32
-	edges   [][]int32
-	prereqs *reach
-	// builders holds the folder of each file that has a recipe, and ensurers the recipes that would make a folder.
-	builders map[string]string
-	ensurers map[string][]int
-	found    map[Finding]bool
+	changes *changes
+	// accesses holds those of each file that counts, in the order of time. Producers holds the steps among them that have made it.
+	accesses  [][]access
+	producers [][]int
+	ids       map[string]int32 // of the files that count
+	unseen    int
+	found     []Finding
+
+	// These are filled in when a remedy first needs them.
+	nodes          []map[string]int32 // by make, then by path
+	writtenByMakes map[int32]bool
 }
 
 // Check finds the faults. It leaves out the files that ignores accepts.
 func Check(b Build, ignores func(path string) bool) Audit {
-	a := &auditor{index: newIndex(b), ids: map[string]int32{}, builders: map[string]string{}, ensurers: map[string][]int{}, found: map[Finding]bool{}}
-	a.joinGraphs()
-	ignored := make([]bool, len(b.Files))
+	a := &auditor{index: newIndex(b), ids: make(map[string]int32, len(b.Files)), nodes: make([]map[string]int32, len(b.Rules))}
 	for i, file := range b.Files {
-		ignored[i] = ignores(file)
+		if !ignores(file) {
+			a.ids[file] = int32(i)
+		}
 	}
-	for i, r := range b.Recipes {
-		for _, use := range r.Uses {
-			if !ignored[use.File] && (use.How == trace.Made || use.How == trace.Ensured) {
-				a.ensurers[b.Files[use.File]] = append(a.ensurers[b.Files[use.File]], i)
+	a.collectAccesses()
+	a.changes = newChanges(a.index)
+	a.countUnseen()
+	a.findStale()
+	a.addSecondRuns()
+	a.findRaces()
+	a.joinRacesOfCalls()
+	a.dropCycles()
+
+	order := func(f, g Finding) int {
+		return cmp.Or(strings.Compare(f.File, g.File), strings.Compare(f.Target, g.Target), strings.Compare(string(f.Cause.Kind()), string(g.Cause.Kind())))
+	}
+	slices.SortStableFunc(a.found, order)
+	isSame := func(f, g Finding) bool { return order(f, g) == 0 && f.At == g.At }
+	return Audit{slices.CompactFunc(a.found, isSame), a.unseen}
+}
+
+func (a *auditor) collectAccesses() {
+	a.accesses = make([][]access, len(a.Files))
+	a.producers = make([][]int, len(a.Files))
+	counts := make([]bool, len(a.Files))
+	for _, id := range a.ids {
+		counts[id] = true
+	}
+	for i, s := range a.steps {
+		for _, use := range s.Uses {
+			if counts[use.File] {
+				a.addAccess(i, use)
 			}
 		}
 	}
-	unseen := maps.Clone(a.builders)
-	for i, r := range b.Recipes {
-		delete(unseen, a.path(i))
-		uses := slices.DeleteFunc(slices.Clone(r.Uses), func(use trace.Use) bool { return ignored[use.File] })
-		a.findStale(i, uses)
-		a.findRaces(i, uses)
-	}
-	return Audit{slices.SortedFunc(maps.Keys(a.found), func(f, g Finding) int {
-		return cmp.Or(strings.Compare(f.File, g.File), strings.Compare(f.Target, g.Target), strings.Compare(string(f.Kind), string(g.Kind)))
-	}), len(unseen)}
-}
-
-func (a *auditor) id(file string) int32 {
-	if _, known := a.ids[file]; !known {
-		a.ids[file], a.edges = int32(len(a.edges)), append(a.edges, nil)
-	}
-	return a.ids[file]
-}
-
-func (a *auditor) joinGraphs() {
-	link := func(from, to string) {
-		source, end := a.id(from), a.id(to)
-		a.edges[source] = append(a.edges[source], end)
-	}
-	for _, rules := range a.Rules {
-		for _, target := range rules.Targets {
-			if a.id(target.Path); target.HasRecipe && !target.Phony {
-				a.builders[target.Path] = target.Dir
-			}
-			for _, need := range target.Needs {
-				if !need.OrderOnly {
-					link(target.Path, rules.Targets[need.To].Path)
-				}
-			}
-			for _, other := range target.Also {
-				link(target.Path, other)
+	for file, list := range a.accesses {
+		slices.SortStableFunc(list, func(x, y access) int { return cmp.Compare(x.at, y.at) })
+		for _, one := range list {
+			if one.how.Produces() {
+				a.producers[file] = append(a.producers[file], one.step)
 			}
 		}
 	}
-	a.prereqs = newReach(a.edges)
 }
 
-func (a *auditor) needs(target, file string) bool {
-	from, isKnown := a.ids[target]
-	to, isNode := a.ids[file]
-	return isKnown && isNode && a.prereqs.leads(from, to)
-}
-
-func (a *auditor) findStale(recipe int, uses []trace.Use) {
-	target, own := a.target(recipe), a.path(recipe)
-	wrote := func(file int32) bool { _, found := slices.BinarySearch(a.writers[file], recipe); return found }
-	makesItsFile := a.Exists(own) || slices.ContainsFunc(uses, func(use trace.Use) bool { return a.Files[use.File] == own })
-	if target == nil || target.Phony || target.Always || !makesItsFile {
+// addAccess expects a step's uses together.
+func (a *auditor) addAccess(step int, use trace.Use) {
+	list := a.accesses[use.File]
+	next := access{step, use.How, use.At, use.How < trace.Ensured}
+	if len(list) == 0 || list[len(list)-1].step != step {
+		a.accesses[use.File] = append(list, next)
 		return
 	}
-	for _, use := range uses {
-		file := a.Files[use.File]
-		if use.How != trace.Read || wrote(use.File) || a.needs(target.Path, file) || !a.Exists(file) {
-			continue
-		}
-		// A stamp stands for all that its recipe writes, also through calls.
-		isStamped := slices.ContainsFunc(a.writers[use.File], func(writer int) bool {
-			return slices.ContainsFunc(a.lineage(writer), func(stamp int) bool { return a.needs(target.Path, a.path(stamp)) && a.Exists(a.path(stamp)) })
-		})
-		if isStamped {
-			continue
-		}
-		f := Finding{Kind: Stale, Target: own, File: file, At: target.At}
-		prereq, dir := file, a.builders[file]
-		if writers := a.writers[use.File]; dir != "" {
-			f.Builder = file
-		} else if len(writers) > 0 {
-			if f.Builder, dir = a.path(writers[0]), a.Recipes[writers[0]].Dir; a.builders[f.Builder] != "" && a.Exists(f.Builder) {
-				prereq = f.Builder
-			}
-		}
-		if f.BetweenFolders = dir != "" && dir != target.Dir; !a.needs(prereq, target.Path) {
-			f.Remedy = Edge{Makefile: target.Makefile, Target: target.Name, Prereq: fspath.Rel(target.Dir, prereq), Hidden: target.UsesPrereqs}
-		}
-		a.found[f] = true
+	joined := &list[len(list)-1]
+	readsFirst := joined.readsFirst
+	if next.at < joined.at {
+		readsFirst = next.readsFirst
 	}
+	if weight(next.how) > weight(joined.how) {
+		*joined = next
+	}
+	joined.readsFirst = readsFirst
 }
 
-func (a *auditor) findRaces(recipe int, uses []trace.Use) {
-	folders := map[string]bool{}
-	for _, use := range uses {
-		file, writers := a.Files[use.File], a.writers[use.File]
-		if writes(use.How) {
-			folders[fspath.Parent(file)] = true
-		}
-		if use.How == trace.Added || use.How == trace.Made || use.How == trace.Ensured { // a shared log or folder is no fault
-			continue
-		}
-		// If the writers are in order among themselves, the nearest two tell about all.
-		at, isWriter := slices.BinarySearch(writers, recipe)
-		if at > 0 && !a.areOrdered(recipe, writers[at-1]) {
-			a.addRace(recipe, writers[at-1], file, !isWriter)
-		} else if !isWriter && at < len(writers) && !a.areOrdered(recipe, writers[at]) {
-			a.addRace(recipe, writers[at], file, at == 0)
+// weight ranks the uses. A plain read outweighs the other ways to look at a file.
+func weight(how trace.How) int {
+	if how == trace.Passed || how == trace.Consulted {
+		return -1
+	}
+	return int(how)
+}
+
+// producersOf returns the steps that have made a path.
+func (a *auditor) producersOf(path string) []int {
+	id, counts := a.ids[path]
+	if !counts {
+		return nil
+	}
+	return a.producers[id]
+}
+
+func (a *auditor) countUnseen() {
+	seen := map[string]bool{}
+	for node := range a.ran {
+		if node.Found() {
+			seen[a.at(node).Path] = true
 		}
 	}
-	for dir := range folders {
-		ensurers := a.ensurers[dir]
-		if len(ensurers) == 0 || a.Recipes[recipe].MakesFolders {
-			continue
-		}
-		_, ensuresItself := slices.BinarySearch(ensurers, recipe)
-		wasMade := slices.ContainsFunc(a.Recipes[ensurers[0]].Uses, func(use trace.Use) bool { return use.How == trace.Made && a.Files[use.File] == dir })
-		if wasMade && !ensuresItself && !a.makesFoldersAs(recipe, ensurers[0]) && !slices.ContainsFunc(ensurers, func(other int) bool { return other < recipe && a.areOrdered(recipe, other) }) {
-			a.addRace(recipe, ensurers[0], dir, true)
+	for path, builder := range a.changes.builders {
+		if !seen[path] && len(a.producersOf(path)) == 0 && !a.at(builder).IsMakefile {
+			a.unseen++
 		}
 	}
 }
 
-// addRace notes a race. An order helps unless both recipes write the file.
-func (a *auditor) addRace(user, writer int, file string, orderHelps bool) {
-	f := Finding{Kind: Race, Target: a.path(user), File: file, Builder: a.path(writer), BetweenFolders: a.Recipes[user].Dir != a.Recipes[writer].Dir}
-	if target := a.target(user); target != nil {
-		f.At = target.At
-	}
-	later, earlier, _ := a.parting(user, writer)
-	if target := a.target(later); orderHelps && target != nil && a.Recipes[later].Make == a.Recipes[earlier].Make {
-		f.Remedy = Edge{Makefile: target.Makefile, Target: target.Name, Prereq: fspath.Rel(target.Dir, a.path(earlier)), OrderOnly: true}
-		// Plain make in the target's folder would stop at another folder's task, so that order goes to the top.
-		isOthersTask := a.Recipes[earlier].Dir != target.Dir && a.path(earlier) != file && !a.Exists(a.path(earlier))
-		if top := a.Rules[a.Recipes[later].Make]; isOthersTask && top.Makefile != "" {
-			f.Remedy = Edge{Makefile: top.Makefile, Target: fspath.Rel(top.Dir, target.Path), Prereq: fspath.Rel(top.Dir, a.path(earlier)), OrderOnly: true}
-		}
-	}
-	a.found[f] = true
+// newFinding starts one for a step's use of a file.
+func (a *auditor) newFinding(cause Cause, step int, file string) Finding {
+	return Finding{Cause: cause, Target: a.steps[step].path, File: file, At: a.ruleOf(step), Remedy: noEdge}
 }
 
-// makesFoldersAs reports whether a recipe would have made the folders that another has, had it come first.
-// A script may test for a folder before it makes it, which leaves no trace. Both then have one rule's recipe, or run libtool.
-func (a *auditor) makesFoldersAs(recipe, maker int) bool {
-	runsLibtool := func(recipe int) bool {
-		return slices.ContainsFunc(a.Recipes[recipe].Uses, func(use trace.Use) bool { return path.Base(a.Files[use.File]) == "libtool" })
+func (a *auditor) ruleOf(step int) makefile.Position {
+	if target := a.target(step); target != nil {
+		return target.At
 	}
-	own, other := a.target(recipe), a.target(maker)
-	return own != nil && other != nil && own.At.Line > 0 && own.At == other.At || runsLibtool(recipe) && runsLibtool(maker)
+	return makefile.Position{}
 }

@@ -6,13 +6,12 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 
+	"autorecurse/argparse"
 	"autorecurse/core/internal/link/graph"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/plan/order"
 	"autorecurse/core/internal/plan/stale"
-	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/record/analysis"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/syntax/makefile"
@@ -23,123 +22,150 @@ import (
 type Make struct {
 	// Read holds the files that it has read itself, and Written those that the build has written.
 	Read, Written map[string]bool
-	// Serial says that it was called with -j1, and OrdersGoals that the user has typed its goals.
-	Serial, OrdersGoals bool
+	// Serial says that it was called with -j1, and RunsNothing that it was called with -n or -q.
+	Serial, RunsNothing bool
+	// Marked says that its project has the marker. Without it, a call runs only when plain make would run it.
+	Marked bool
 }
 
-// Rules returns the rules of one make, from its graph after the build.
+// Rules returns the rules of one make, from its graph after the build. The targets have the numbers of their nodes.
 func Rules(linked linker.Result, m Make) analysis.Rules {
 	g := linked.Graph
-	goals := slices.Clone(g.Goals)
-	for i := range goals {
-		if m.OrdersGoals {
-			goals[i].Kind |= graph.Wait
-		}
+	// Make remakes its makefiles before it comes to any goal. The goals are in no order.
+	roots := slices.Concat(g.Setup, g.Includes, g.Goals)
+	if len(g.Goals) > 0 {
+		roots[len(roots)-len(g.Goals)].Kind |= graph.Wait
 	}
-	// Make remakes its makefiles before it comes to any goal.
-	roots := slices.Concat(g.Setup, g.Includes, goals)
-	if len(goals) > 0 {
-		roots[len(roots)-len(goals)].Kind |= graph.Wait
+	verdict := stale.Judge(g, observe.StatAll(g.Files), stale.Options{}, roots)
+	b := &builder{Result: linked, Make: m, order: order.Of(verdict, false), waits: map[*order.Wait]int32{}}
+	b.depfiles = findDepfiles(linked, m)
+	b.rules = analysis.Rules{
+		Targets:       make([]analysis.Target, len(g.Nodes)),
+		Dir:           g.Folders[graph.Top].Dir,
+		Serial:        m.Serial || b.setsOneJob(),
+		FoldersInTurn: g.Serial,
 	}
-	b := &builder{Result: linked, Make: m, order: order.Of(stale.Judge(g, observe.StatAll(g.Files), stale.Options{}, roots), false), waits: map[*order.Wait]int32{}}
-	b.rules = analysis.Rules{Targets: make([]analysis.Target, len(g.Nodes)), Serial: m.Serial, FoldersInTurn: g.Serial}
-	b.rules.Dir, b.rules.Makefile = g.Folders[graph.Top].Dir, g.Folders[graph.Top].Source
-	b.findNewEdges()
 	for i := range g.Nodes {
 		target := b.target(graph.NodeID(i))
 		b.rules.Targets[i] = target
 	}
+	b.joinPeers()
 	return b.rules
 }
-
-type edge struct{ dir, target, prereq string }
 
 type builder struct {
 	linker.Result
 	Make
-	order *order.Order
-	rules analysis.Rules
-	waits map[*order.Wait]int32
-	// isNew counts the edges in the depfiles that the build has written and that make had not read.
-	isNew map[edge]int
-	// defersDepfiles holds the folders whose makefiles take in the compiler's depfiles on their next run, as CMake's do.
-	defersDepfiles map[string]bool
+	order    *order.Order
+	rules    analysis.Rules
+	waits    map[*order.Wait]int32
+	depfiles depfiles
 }
 
-func (b *builder) findNewEdges() {
-	b.isNew, b.defersDepfiles = map[edge]int{}, map[string]bool{}
-	for dir, read := range b.Readings {
-		for _, include := range read.Makefiles {
-			file := path.Clean(fspath.Join(dir, include.Name))
-			if b.defersDepfiles[dir] = b.defersDepfiles[dir] || path.Base(file) == "compiler_depend.make"; b.Written[file] && !b.Read[file] {
-				eachEdge(file, func(target, prereq string) { b.isNew[edge{dir, target, prereq}]++ })
-			}
-		}
-	}
-}
-
-func eachEdge(depfile string, visit func(target, prereq string)) {
-	text, _ := observe.Text(depfile)
-	lines, _ := makefile.Depfile(text)
-	for _, line := range lines {
-		for target := range strings.FieldsSeq(line.Targets) {
-			for prereq := range strings.FieldsSeq(line.Prereqs) {
-				visit(fspath.TrimDot(target), fspath.TrimDot(prereq))
-			}
-		}
-	}
+// setsOneJob recognises "MAKEFLAGS += -j1".
+func (b *builder) setsOneJob() bool {
+	flags := argparse.ParseFlags(b.Readings[b.Folders[graph.Top].Dir].Variables["MAKEFLAGS"])
+	return slices.Contains(flags.Values(argparse.Jobs), "1")
 }
 
 func (b *builder) target(id graph.NodeID) analysis.Target {
-	node, folder := &b.Nodes[id], &b.Folders[b.Nodes[id].Folder]
-	recipe := b.Recipes[id]
+	node := &b.Nodes[id]
+	folder := &b.Folders[node.Folder]
 	t := analysis.Target{
-		Path: b.Path(id), Dir: folder.Dir, Name: node.Name, Makefile: folder.Source, At: makefile.Position{File: folder.Source},
-		HasRecipe: node.Is(graph.Recipe) && !node.Is(graph.Idle), Phony: node.Is(graph.Phony), Always: node.Is(graph.Always | graph.Unsure),
-		UsesPrereqs:    recipe.UsesPrereqs || recipe.Origin == rules.Builtin && path.Ext(node.Name) != ".o",
+		Path:           b.Path(id),
+		Dir:            folder.Dir,
+		Name:           node.Name,
+		At:             makefile.Position{File: folder.Source},
+		HasRecipe:      node.Is(graph.Recipe) && !node.Is(graph.Idle) && !b.RunsNothing,
+		Calls:          node.Is(graph.Calls),
+		Phony:          node.Is(graph.Phony),
+		Always:         node.Is(graph.Always | graph.Unsure),
+		IsMakefile:     b.depfiles.makefiles[b.Path(id)],
 		InSerialFolder: b.Readings[folder.Dir].Serial,
 	}
-	if recipe.Position.Line > 0 {
-		t.At = makefile.Position{File: path.Clean(fspath.Join(folder.Dir, recipe.Position.File)), Line: recipe.Position.Line}
+	if at := b.Recipes[id].Position; at.Line > 0 {
+		t.At = makefile.Position{File: path.Clean(fspath.Join(folder.Dir, at.File)), Line: at.Line}
 	}
-	for _, e := range slices.Backward(node.Edges) {
-		if e.Is(graph.Dropped) {
-			continue
-		}
-		to, key := &b.Nodes[e.To], edge{folder.Dir, node.Name, cmp.Or(e.Name, b.Nodes[e.To].Name)}
-		need := analysis.Need{To: int32(e.To), OrderOnly: e.Is(graph.OrderOnly), IsNew: b.isNew[key] > 0 && !e.Is(graph.OrderOnly)}
-		if t.Needs = append(t.Needs, need); need.IsNew {
-			b.isNew[key]--
-		}
-		isForce := to.Is(graph.Phony) || to.Is(graph.Declared) && !to.Is(graph.Intermediate) && !observe.Exists(b.Path(e.To)) && !b.Written[b.Path(e.To)]
-		t.Always = t.Always || isForce && !need.OrderOnly
-	}
-	if wait := b.order.Turns[id].Wait; wait != nil {
-		t.Needs = append(t.Needs, analysis.Need{To: b.waitNode(wait), OrderOnly: true})
-	}
+	b.addNeeds(&t, id)
 	for _, peer := range node.Peers() {
 		t.Also = append(t.Also, b.Files[peer.File].String())
 	}
 	if real, err := filepath.EvalSymlinks(t.Path); err == nil && real != t.Path && !t.Phony {
 		t.Also = append(t.Also, real)
 	}
-	if b.defersDepfiles[folder.Dir] && t.HasRecipe {
-		eachEdge(t.Path+".d", func(_, prereq string) { t.Also = append(t.Also, path.Clean(fspath.Join(folder.Dir, prereq))) })
+	if t.HasRecipe {
+		t.LaterNeeds = b.depfiles.laterNeeds(folder.Dir, t.Path)
 	}
 	return t
 }
 
+func (b *builder) addNeeds(t *analysis.Target, id graph.NodeID) {
+	for _, e := range slices.Backward(b.Nodes[id].Edges) {
+		if e.Is(graph.Dropped) || e.Is(graph.Watching) && !b.Marked {
+			continue
+		}
+		need := analysis.Need{To: int32(e.To), OrderOnly: e.Is(graph.OrderOnly)}
+		if !need.OrderOnly {
+			need.IsNew = b.depfiles.takeNew(edge{t.Dir, t.Name, cmp.Or(e.Name, b.Nodes[e.To].Name)})
+			t.Always = t.Always || b.forces(e.To)
+		}
+		t.Needs = append(t.Needs, need)
+	}
+	if wait := b.order.Turns[id].Wait; wait != nil {
+		t.Needs = append(t.Needs, analysis.Need{To: b.waitNode(wait), OrderOnly: true})
+	}
+}
+
+// forces recognises a phony prerequisite, and one such as FORCE that never exists.
+func (b *builder) forces(id graph.NodeID) bool {
+	node := &b.Nodes[id]
+	mayNeverExist := node.Is(graph.Declared) && !node.Is(graph.Intermediate) && !b.Written[b.Path(id)]
+	return node.Is(graph.Phony) || mayNeverExist && !observe.Exists(b.Path(id))
+}
+
 // waitNode returns a node that needs all that comes before a .WAIT.
 func (b *builder) waitNode(wait *order.Wait) int32 {
-	if _, known := b.waits[wait]; !known {
-		var t analysis.Target
-		for _, e := range wait.For {
-			t.Needs = append(t.Needs, analysis.Need{To: int32(e.To), OrderOnly: true})
-		}
-		if wait.Earlier != nil {
-			t.Needs = append(t.Needs, analysis.Need{To: b.waitNode(wait.Earlier), OrderOnly: true})
-		}
-		b.waits[wait], b.rules.Targets = int32(len(b.rules.Targets)), append(b.rules.Targets, t)
+	if id, isKnown := b.waits[wait]; isKnown {
+		return id
 	}
+	var t analysis.Target
+	for _, e := range wait.For {
+		t.Needs = append(t.Needs, analysis.Need{To: int32(e.To), OrderOnly: true})
+	}
+	if wait.Earlier != nil {
+		t.Needs = append(t.Needs, analysis.Need{To: b.waitNode(wait.Earlier), OrderOnly: true})
+	}
+	b.waits[wait] = int32(len(b.rules.Targets))
+	b.rules.Targets = append(b.rules.Targets, t)
 	return b.waits[wait]
+}
+
+// joinPeers makes the targets of one recipe one step, with the prerequisites of all.
+func (b *builder) joinPeers() {
+	targets := b.rules.Targets
+	byFile := map[graph.FileID][]int32{}
+	for id, node := range b.Nodes {
+		byFile[node.File] = append(byFile[node.File], int32(id))
+	}
+	joined := map[int][]analysis.Need{}
+	for id, node := range b.Nodes {
+		for _, peer := range node.Peers() {
+			targets[id].Peers = append(targets[id].Peers, byFile[peer.File]...)
+		}
+		if len(targets[id].Peers) == 0 {
+			continue
+		}
+		needs := slices.Clone(targets[id].Needs)
+		for _, peer := range targets[id].Peers {
+			needs = append(needs, targets[peer].Needs...)
+		}
+		// A peer may stand behind a .WAIT for this very target, or need it.
+		joined[id] = slices.DeleteFunc(needs, func(need analysis.Need) bool {
+			isForeignWait := int(need.To) >= len(b.Nodes) && !slices.Contains(targets[id].Needs, need)
+			return isForeignWait || int(need.To) == id || slices.Contains(targets[id].Peers, need.To)
+		})
+	}
+	for id, needs := range joined {
+		targets[id].Needs = needs
+	}
 }

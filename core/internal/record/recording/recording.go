@@ -2,17 +2,15 @@
 package recording
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
-	"autorecurse/argparse"
 	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/record/analysis"
-	"autorecurse/core/internal/record/declared"
 	"autorecurse/core/internal/record/trace"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/store/observe"
@@ -20,49 +18,78 @@ import (
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/private"
 	"autorecurse/core/internal/sys/realmake"
+	"autorecurse/core/internal/sys/tracer"
 )
 
 // Request says what to build.
 type Request struct {
-	// Args and Env are what make starts with.
-	Args   []string
-	Env    environ.List
-	Stdout *os.File
-	// Here is the folder that the user's names start from, and Root the highest whose files count.
-	Here, Root string
-	Cache      *cache.Cache
-	// Link returns the graph of a make that has run, whose environment is as the user would have it.
-	Link func(trace.Make) (linker.Result, error)
-	// Warn hears of each make whose recipes cannot be judged.
-	Warn func(error)
+	trace.Request
+	// Here is the folder that the user's names start from.
+	Here  string
+	Cache *cache.Cache
+	// Link returns the graph of a make that has run: as the shim sees it, or as plain make does.
+	Link func(m trace.Make, asPlainMake bool) (linker.Result, error)
 }
 
-// Recording is a build that has run under the tracer.
+// Recording is a build that has run under the tracer. The environments of its makes are as the user would have them.
 type Recording struct {
 	analysis.Build
+	// Graphs holds that of each make. One that could not be judged has none.
+	Graphs     []linker.Result
 	Here, Root string
-	cacheDir   string
+	// Gaps says what could not be seen or judged.
+	Gaps []string
+
+	// folders holds those whose files count.
+	folders  []string
+	cacheDir string
 }
 
-// Record builds as make would, and then reads the makefiles of each make that ran.
+// Record builds as make would, and then reads the makefiles of each make that ran. After a signal it ends the process.
 func Record(q Request) (*Recording, error) {
+	record, err := runWithHook(q)
+	var interrupted tracer.Interrupted
+	switch {
+	case errors.As(err, &interrupted):
+		os.Exit(realmake.Die(interrupted.Status))
+	case err != nil:
+		return nil, err
+	case realmake.Signalled(record.Status) || len(record.Makes) == 0:
+		os.Exit(max(realmake.Die(record.Status), 1))
+	}
+	r := &Recording{Here: q.Here, Root: q.Root, cacheDir: q.Cache.Dir(), folders: []string{q.Root}}
+	r.Build = analysis.Build{Record: record, Exists: observe.Exists, IsFile: observe.IsFile}
+	for _, blind := range record.Blind {
+		r.addGap(blind)
+	}
+	r.readRules(q)
+	r.attributeLaterUses()
+	return r, nil
+}
+
+func (r *Recording) addGap(blind trace.Blind) {
+	who := "a makefile's command"
+	if blind.Recipe != trace.None {
+		who = "the recipe for " + fspath.Rel(r.Here, pathOf(r.Recipes[blind.Recipe]))
+	}
+	r.Gaps = append(r.Gaps, fmt.Sprintf("not all that %s does can be seen, as %s", who, blind.Why))
+}
+
+func runWithHook(q Request) (*trace.Record, error) {
 	hook, remove, err := publishHook(q.Cache)
 	if err != nil {
 		return nil, err
 	}
 	defer remove()
-	r := &Recording{Here: q.Here, Root: q.Root, cacheDir: q.Cache.Dir()}
-	env := q.Env.With("MAKEFILES", strings.TrimSpace(q.Env.Get("MAKEFILES")+" "+hook))
-	r.Record, err = trace.Run(q.Root, q.Args, env, q.Stdout)
+	q.Env = q.Env.With("MAKEFILES", strings.TrimSpace(q.Env.Get("MAKEFILES")+" "+hook))
+	record, err := trace.Run(q.Request)
 	if err != nil {
 		return nil, err
 	}
-	if realmake.Signalled(r.Status) || len(r.Makes) == 0 {
-		os.Exit(max(realmake.Die(r.Status), 1))
+	for i := range record.Makes {
+		record.Makes[i].Env = withoutHook(record.Makes[i].Env, hook)
 	}
-	r.Exists = observe.IsFile
-	r.readRules(q, hook)
-	return r, nil
+	return record, nil
 }
 
 // publishHook returns the makefile that has each recipe tell the tracer its target.
@@ -75,41 +102,6 @@ func publishHook(store *cache.Cache) (path string, remove func(), err error) {
 	path = filepath.Join(os.TempDir(), fmt.Sprintf("autorecurse-%d-%x%s", os.Getpid(), time.Now().UnixNano(), cache.ProbeFile))
 	text, _ := trace.Hook(path)
 	return path, func() { _ = os.Remove(path) }, cache.WriteFile(path, []byte(text), 0o600)
-}
-
-func (r *Recording) readRules(q Request, hook string) {
-	written := map[string]bool{}
-	ran := make([]bool, len(r.Makes))
-	for _, recipe := range r.Recipes {
-		ran[recipe.Make] = true
-		for _, use := range recipe.Uses {
-			if use.How == trace.Wrote || use.How == trace.Added {
-				written[r.Files[use.File]] = true
-			}
-		}
-	}
-	r.Rules = make([]analysis.Rules, len(r.Makes))
-	for i, m := range r.Makes {
-		isTyped := i == 0
-		if !isTyped && !fspath.Within(r.Root, m.Dir) {
-			continue
-		}
-		m.Env = withoutHook(m.Env, hook)
-		linked, err := q.Link(m)
-		if err != nil && ran[i] {
-			q.Warn(fmt.Errorf("the recipes of a make in %s go unjudged: %w", m.Dir, err))
-		}
-		if err != nil {
-			continue
-		}
-		command, _ := argparse.Parse(m.Args)
-		about := declared.Make{Read: map[string]bool{}, Written: written, OrdersGoals: isTyped}
-		about.Serial = !isTyped && slices.Contains(command.Values(argparse.Jobs), "1")
-		for _, file := range m.Read {
-			about.Read[r.Files[file]] = true
-		}
-		r.Rules[i] = declared.Rules(linked, about)
-	}
 }
 
 func withoutHook(env environ.List, hook string) environ.List {

@@ -4,7 +4,6 @@ package trace
 
 import (
 	"io/fs"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -12,101 +11,234 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/tracer"
 )
 
-// call describes a system call that names a file, by the indexes of its arguments.
-type call struct {
-	number    uint64
-	dir, path int // dir is none if the path is from the working folder
-	how       How
-	// flags, unless it is none, decides between reading and writing. For openat2 it points to them.
-	flags int
-}
+// This file turns system calls into uses of files.
 
-const none = tracer.None
-
-var calls = append([]call{
-	{unix.SYS_OPENAT, 0, 1, Read, 2},
-	{unix.SYS_OPENAT2, 0, 1, Read, 2},
-	{unix.SYS_EXECVE, none, 0, Read, none},
-	{unix.SYS_MKDIRAT, 0, 1, Made, none},
-	{unix.SYS_RENAMEAT, 2, 3, Wrote, none},
-	{unix.SYS_RENAMEAT2, 2, 3, Wrote, none},
-	{unix.SYS_LINKAT, 2, 3, Wrote, none},
-	{unix.SYS_SYMLINKAT, 1, 2, Wrote, none},
-	{unix.SYS_TRUNCATE, none, 0, Wrote, none},
-}, olderCalls[:]...)
-
-// access is a call that is under way.
-type access struct {
-	path string
-	how  How
-	// opens says that the call follows a link at the end of its path.
-	opens bool
-}
-
-// enter returns what a call is about to do to a file of the project, or nil.
-func (t *recorder) enter(pid int) *access {
-	made, err := tracer.CallOf(pid)
-	at := slices.IndexFunc(calls, func(c call) bool { return c.number == made.Number })
-	if err != nil || at < 0 {
-		return nil
+func (t *recorder) enter(p *process, pid int) {
+	call, err := tracer.CallOf(pid)
+	if err != nil { // it has been killed
+		return
 	}
-	c := calls[at]
-	name, _ := made.Name(c.path)
-	a := &access{how: c.how, opens: c.flags != none || c.number == unix.SYS_EXECVE}
-	if c.flags != none {
-		flags := made.OpenFlags(c.flags)
-		switch {
-		case flags&(unix.O_DIRECTORY|unix.O_PATH) != 0:
-			return nil
-		case flags&unix.O_APPEND != 0:
-			a.how = Added
-		case flags&(unix.O_WRONLY|unix.O_CREAT|unix.O_TRUNC) != 0:
-			a.how = Wrote
+	if call.Effect == tracer.Stats {
+		t.noteTest(p, call)
+		return
+	}
+	if call.Effect == tracer.Escapes {
+		t.blindIfItWorks(p, p.program.name+" changes its root, or opens files without their names")
+		return
+	}
+	var names []string
+	for _, at := range call.Names {
+		name, isReadable := call.Name(at.Path)
+		file := call.Path(at.Dir, name)
+		if !isReadable || file == "" {
+			t.blindIfItWorks(p, "the memory of "+p.program.name+" cannot be read")
+			return
 		}
+		names = append(names, file)
 	}
-	a.path = made.Path(c.dir, name)
-	file := fspath.Of(strings.TrimRight(a.path, "/"))
-	if a.path = path.Join(t.physical(file.Dir), file.Name); !fspath.Within(t.root, a.path) {
-		return nil
+	isMark := p.role == maker && t.takeMark(p, pid, names[0])
+	if !isMark && !slices.ContainsFunc(names, func(name string) bool { return !fspath.IsAbs(name) }) {
+		t.enterWith(p, call, names)
 	}
-	return a
 }
 
-// physical resolves the links in a folder's path. Those outside the project are taken to stay as they are.
-func (t *recorder) physical(dir string) string {
-	if resolved, known := t.folders[dir]; known {
-		return resolved
-	}
-	resolved, err := filepath.EvalSymlinks(dir)
-	if err == nil || !fspath.Within(t.root, dir) {
-		t.folders[dir] = resolved
-	}
-	return resolved
-}
-
-// leave notes a call that has returned, or an exec that has succeeded.
-func (t *recorder) leave(p *process, result int64) {
-	a := p.pending
-	switch p.pending = nil; {
-	case a == nil:
-	case a.how == Made && result == -int64(unix.EEXIST):
-		t.note(p, a.path, Ensured)
-	case result < 0:
-	case !a.opens:
-		clear(t.folders) // it may have made a link, or moved a folder
-		t.note(p, a.path, a.how)
+func (t *recorder) enterWith(p *process, call tracer.Call, names []string) {
+	switch call.Effect {
+	case tracer.Enters:
+		t.notePassed(p, t.paths.resolve(names[0], true))
+	case tracer.Runs:
+		dir := tracer.Link(call.Pid, "cwd")
+		p.onExec = func(p *process) { t.noteProgram(p, names[0], dir) }
+	case tracer.Opens:
+		t.open(p, call, names[0])
+	case tracer.Truncates:
+		t.onSuccess(p, t.paths.resolve(names[0], true), Wrote)
+	case tracer.MakesNode:
+		t.onSuccess(p, t.paths.resolve(names[0], false), Wrote)
+	case tracer.MakesFolder:
+		t.makeFolder(p, t.paths.resolve(names[0], false))
+	case tracer.Removes:
+		t.remove(p, t.paths.resolve(names[0], false))
+	case tracer.Renames, tracer.Links:
+		t.move(p, call, t.paths.resolve(names[0], false), t.paths.resolve(names[1], false))
 	default:
-		if info, err := os.Lstat(a.path); err == nil && info.Mode()&fs.ModeSymlink != 0 {
-			t.note(p, a.path, Passed)
-			a.path, _ = filepath.EvalSymlinks(a.path)
+	}
+}
+
+func (t *recorder) blindIfItWorks(p *process, why string) {
+	p.onExec = func(p *process) { t.noteBlind(p.recipe, why) }
+	p.onReturn = func(result int64) {
+		if result >= 0 {
+			t.noteBlind(p.recipe, why)
 		}
-		if fspath.Within(t.root, a.path) && observe.IsFile(a.path) {
-			t.note(p, a.path, a.how)
+	}
+}
+
+func (t *recorder) onSuccess(p *process, file resolved, how How) {
+	p.onReturn = func(result int64) {
+		if result >= 0 {
+			t.use(p, file, how)
 		}
+	}
+}
+
+// isSystemInput recognises most of what a build reads, which is left out.
+func (t *recorder) isSystemInput(name string) bool {
+	_, isWritten := t.files[name]
+	return IsSystems(name) && !isWritten && !fspath.Within(t.request.Root, name)
+}
+
+// read needs no result, which spares the process a second stop.
+func (t *recorder) read(p *process, name string) resolved {
+	if t.isSystemInput(name) {
+		return resolved{path: name}
+	}
+	file := t.paths.resolve(name, true)
+	switch {
+	case file.is(regular) && !t.isSystemInput(file.path):
+		t.use(p, file, Read)
+	case file.info != nil:
+		t.notePassed(p, file)
+	}
+	return file
+}
+
+// noteProgram notes a program with its interpreters. Dir is where it was started.
+func (t *recorder) noteProgram(p *process, name, dir string) {
+	const mostInterpreters = 5
+	if !p.isObserved() {
+		return
+	}
+	for range mostInterpreters {
+		file := t.read(p, name).path
+		program, isKnown := t.programs[file]
+		if !isKnown {
+			program = tracer.ProgramAt(file)
+		}
+		if t.isSystemInput(file) {
+			t.programs[file] = program
+		}
+		if program.Is32Bit {
+			t.noteBlind(p.recipe, path.Base(name)+" is a 32-bit program")
+		}
+		if program.Interpreter == "" {
+			return
+		}
+		name = fspath.Join(dir, program.Interpreter)
+	}
+}
+
+func (t *recorder) open(p *process, call tracer.Call, name string) {
+	flags := call.OpenFlags()
+	if flags&(unix.O_DIRECTORY|unix.O_PATH) != 0 {
+		return
+	}
+	if !call.MayWrite() {
+		t.read(p, name)
+		return
+	}
+	file := t.paths.resolve(name, true)
+	if file.info != nil && !file.is(regular) {
+		return
+	}
+	p.onReturn = func(result int64) {
+		if result >= 0 {
+			t.opened(p, file, flags)
+		}
+	}
+}
+
+func (t *recorder) makeFolder(p *process, folder resolved) {
+	p.onReturn = func(result int64) {
+		switch result {
+		case 0:
+			t.madeFolders[path.Base(folder.path)] = true
+			t.use(p, folder, Made)
+		case -int64(unix.EEXIST):
+			t.use(p, folder, Ensured)
+		}
+	}
+}
+
+// remove counts a missing file too: in another order, `rm -f` would have found it.
+func (t *recorder) remove(p *process, file resolved) {
+	t.settleBelow(file.path)
+	p.onReturn = func(result int64) {
+		if result == 0 || result == -int64(unix.ENOENT) {
+			t.forget(file)
+			t.use(p, file, Removed)
+		}
+	}
+}
+
+// forget is for a file that has gone or has been replaced.
+func (t *recorder) forget(file resolved) {
+	if file.is(fs.ModeDir) || file.is(fs.ModeSymlink) {
+		clear(t.paths)
+	}
+}
+
+// move handles a rename or a hard link.
+func (t *recorder) move(p *process, call tracer.Call, from, to resolved) {
+	t.settleBelow(from.path)
+	t.settleBelow(to.path)
+	p.onReturn = func(result int64) {
+		if result < 0 {
+			return
+		}
+		t.forget(from)
+		t.forget(to)
+		t.use(p, from, Read)
+		t.noteArrival(p, to)
+		switch {
+		case call.Exchanges():
+			t.noteArrival(p, from)
+		case call.Effect == tracer.Renames:
+			t.use(p, from, Removed)
+		}
+	}
+}
+
+// noteArrival notes a file under its new name, or a folder with all that it holds.
+func (t *recorder) noteArrival(p *process, at resolved) {
+	_ = filepath.WalkDir(at.path, func(file string, entry fs.DirEntry, err error) error {
+		how := Wrote
+		if err == nil && entry.IsDir() {
+			how = Made
+			t.madeFolders[path.Base(file)] = true
+		}
+		t.use(p, resolved{path: file, links: at.links}, how)
+		return nil
+	})
+}
+
+var shells = []string{"sh", "ash", "bash", "dash", "ksh", "mksh", "zsh", "busybox"}
+
+// needFolders start the names of programs that test for their output's folder only to fail without it.
+var needFolders = []string{"ccache", "clang", "cp", "install", "ln", "mv"}
+
+// noteTest notes that a recipe has found a folder which the build has made. A script that tests
+// for one is taken to make it if it is missing, and so is a program that then writes into it.
+func (t *recorder) noteTest(p *process, call tracer.Call) {
+	if p.role != command || len(t.madeFolders) == 0 {
+		return
+	}
+	at := call.Names[0]
+	name, _ := call.Name(at.Path)
+	if !t.madeFolders[path.Base(path.Clean(name))] {
+		return
+	}
+	folder := t.paths.resolve(call.Path(at.Dir, name), true)
+	program, _, _ := strings.Cut(p.program.name, "-")
+	switch {
+	case !folder.is(fs.ModeDir), slices.Contains(needFolders, program):
+	case slices.Contains(shells, program), program == "test", program == "[":
+		t.use(p, folder, Ensured)
+	default:
+		p.program.tested[folder.path] = true
 	}
 }

@@ -3,66 +3,78 @@
 package trace
 
 import (
-	"path"
-	"time"
+	"strings"
 
-	"autorecurse/core/internal/plan/callback"
+	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
-	"autorecurse/core/internal/sys/tracer"
 )
 
-// This file puts what a process does with a file into the record.
+// This file decides whose use a process's is.
 
-func (t *recorder) addRecipe(key recipeKey) int {
-	now := time.Since(t.start)
-	t.Recipes = append(t.Recipes, Recipe{Span: Span{now, now}, Make: key.make, Dir: key.dir, Target: key.target})
-	return len(t.Recipes) - 1
+func (t *recorder) use(p *process, file resolved, how How) {
+	t.notePassed(p, file)
+	if how.Produces() {
+		t.noteTestedFolder(p, file.path)
+	}
+	t.note(p, file.path, how)
+}
+
+func (t *recorder) notePassed(p *process, file resolved) {
+	for _, link := range file.links {
+		if !t.isSystemInput(link) {
+			t.note(p, link, Passed)
+		}
+	}
+}
+
+func (t *recorder) noteTestedFolder(p *process, file string) {
+	if dir := fspath.Parent(file); p.program.tested[dir] {
+		t.note(p, dir, Ensured)
+	}
+}
+
+// isNoInput recognises what a program opens only to see the state of the tree.
+func (p *process) isNoInput(file string) bool {
+	return p.isGit || p.program.name == "go" && strings.HasSuffix(file, "_test.go")
 }
 
 func (t *recorder) note(p *process, file string, how How) {
-	if _, known := t.files[file]; !known {
-		t.files[file], t.Files = int32(len(t.Files)), append(t.Files, file)
+	isLook := how == Read || how == Passed
+	if observe.IsMadeUp(file) || isLook && p.isNoInput(file) || p.make == None {
+		return
 	}
-	id := t.files[file]
-	if p.role == maker && how == Read {
-		t.Makes[p.make].Read = append(t.Makes[p.make].Read, id)
-	}
+	use := Use{File: t.file(file), How: how, At: t.now()}
 	switch {
-	case p.role != command && how == Read:
-		t.noteConsulted(p, id)
-	case p.role == command && p.recipe != None:
-		if t.addUse(p.recipe, Use{id, how}); how == Wrote || how == Added {
-			t.writers[id] = p.recipe
-		}
+	case p.role == command:
+		t.addUse(p.recipe, use)
+	case p.role == query || p.program.isReading():
+		t.Makes[p.make].Uses = append(t.Makes[p.make].Uses, use)
+		t.noteForCaller(p, use)
+	case how != Removed: // make deletes intermediate files
+		later := &t.Makes[p.make].LaterUses
+		p.program.laterUses = append(p.program.laterUses, len(*later))
+		*later = append(*later, LaterUse{Use: use, Next: None})
 	}
 }
 
-func (t *recorder) addUse(recipe int, use Use) {
-	if !t.noted[noted{recipe, use}] {
-		t.noted[noted{recipe, use}], t.Recipes[recipe].Uses = true, append(t.Recipes[recipe].Uses, use)
+// noteForCaller keeps what the reading of a makefile means for the order of its make: it has
+// read a file that the build has written, or it has seen to a folder.
+func (t *recorder) noteForCaller(p *process, use Use) {
+	isSubMake := p.goal.target != ""
+	if use.How == Made || use.How == Ensured {
+		use.How = Ensured
+		t.addUse(p.recipe, use)
+		return
 	}
-}
-
-// noteConsulted keeps a read by a make or its $(shell) if the build has written the file, since that make must then start later.
-func (t *recorder) noteConsulted(p *process, file int32) {
-	switch writer, isBuilt := t.writers[file]; {
-	case !isBuilt:
-	case p.goal.target != "" && t.Recipes[writer].Dir != p.goal.dir:
-		if _, known := t.readings[p.goal]; !known {
-			t.readings[p.goal] = t.addRecipe(p.goal)
-		}
-		t.addUse(t.readings[p.goal], Use{file, Consulted})
-	case p.goal.target == "" && p.recipe != None:
-		t.addUse(p.recipe, Use{file, Consulted})
+	writer, isBuilt := t.writers[use.File]
+	if use.How != Read || !isBuilt {
+		return
 	}
-}
-
-// firstGoal returns that of the job which a helper's arguments spell, or nothing.
-func firstGoal(pid, owner int, args []string) recipeKey {
-	job, err := callback.Parse(args)
-	if err != nil || len(job.What.Targets) == 0 {
-		return recipeKey{}
+	use.How = Consulted
+	switch {
+	case !isSubMake:
+		t.addUse(p.recipe, use)
+	case t.Recipes[writer].Dir != p.goal.dir:
+		t.addUse(t.readingFor(p.goal), use)
 	}
-	top := tracer.Link(pid, "cwd")
-	return recipeKey{owner, path.Clean(fspath.Join(top, job.What.Dir)), job.What.Targets[0]}
 }

@@ -136,20 +136,7 @@ func (r *rule) isAddedToLater() bool {
 	})
 }
 
-// referencesIn returns what a text refers to, at any distance: variables by their names, and functions by theirs with a blank.
+// referencesIn returns what a text refers to, at any distance.
 func (s *source) referencesIn(text string) map[string]bool {
-	found := map[string]bool{}
-	for queue := []string{text}; len(queue) > 0; queue = queue[1:] {
-		for reference := range makefile.References(queue[0]) {
-			if reference.IsFunction {
-				found[reference.Name+" "] = true
-			}
-		}
-		for name := range makefile.Variables(queue[0]) {
-			if !found[name] {
-				found[name], queue = true, append(queue, s.read.Variables[name])
-			}
-		}
-	}
-	return found
+	return makefile.Reach(text, func(name string) []string { return []string{s.read.Variables[name]} })
 }

@@ -1,4 +1,6 @@
 // Package mend writes missing edges into makefiles, without changing a command.
+//
+// Each line must work from a clean tree under -j, with plain make, in any checkout. Where no such line exists, it gives advice.
 package mend
 
 import (
@@ -8,109 +10,154 @@ import (
 	"slices"
 	"strings"
 
-	"autorecurse/core/internal/read/reader"
-	"autorecurse/core/internal/read/rules"
+	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/record/analysis"
-	"autorecurse/core/internal/rewrite/patch"
-	"autorecurse/core/internal/rewrite/portable"
-	"autorecurse/core/internal/store/observe"
-	"autorecurse/core/internal/syntax/maketext"
-	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/syntax/makefile"
 )
 
-// Changes is what adding some edges does.
-type Changes struct {
-	// Files are named by their paths.
-	Files []patch.File
-	// Left says which edges are not added, and why.
-	Left  []string
-	added map[string][]analysis.Edge // by folder
+// Mender knows the makefiles of one build.
+type Mender struct {
+	graphs  []linker.Result
+	canHide bool
+
+	lines   map[string][]makefile.Line // by file
+	reaches map[reachKey]map[string]bool
+	// hasDSource says which graphs have a source that is named like a depfile.
+	hasDSource map[*linker.Result]bool
 }
 
-// Lines spells edges of one makefile as few lines as possible. A true prerequisite makes an order needless.
-func Lines(edges []analysis.Edge) ([]string, error) {
-	var f maketext.File
-	prereqs, targets, isTrue := map[analysis.Edge][]string{}, map[string][]string{}, map[[2]string]bool{}
-	for _, e := range edges {
-		isTrue[[2]string{e.Target, e.Prereq}] = isTrue[[2]string{e.Target, e.Prereq}] || !e.OrderOnly
-	}
-	for _, e := range edges {
-		if name := f.Prereq(e.Prereq); !e.OrderOnly || !isTrue[[2]string{e.Target, e.Prereq}] {
-			e.Prereq = ""
-			prereqs[e] = append(prereqs[e], name)
-		}
-	}
-	for e, names := range prereqs {
-		rest := strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), " ")
-		if e.OrderOnly {
-			rest = "| " + rest
-		} else if e.Hidden {
-			rest = ".EXTRA_PREREQS += " + rest
-		}
-		targets[rest] = append(targets[rest], f.Target(e.Target))
-	}
-	var lines []string
-	for rest, names := range targets {
-		lines = append(lines, strings.Join(slices.Sorted(slices.Values(names)), " ")+": "+rest)
-	}
-	slices.Sort(lines)
-	return lines, f.Err
+// New returns a mender for the graph of each make. CanHide says that make knows .EXTRA_PREREQS.
+func New(graphs []linker.Result, canHide bool) *Mender {
+	return &Mender{graphs, canHide, map[string][]makefile.Line{}, map[reachKey]map[string]bool{}, map[*linker.Result]bool{}}
 }
 
-// Makefiles adds the edges at the end of their makefiles. CanHide says that make knows .EXTRA_PREREQS.
-func Makefiles(edges []analysis.Edge, canHide bool) Changes {
-	c, byFile := Changes{added: map[string][]analysis.Edge{}}, map[string][]analysis.Edge{}
-	for _, e := range edges {
-		if e.Hidden && !canHide {
-			c.Left = append(c.Left, fmt.Sprintf("%s does not get %s, which would join its $^; add it by hand, or use make 4.3 or later", e.Target, e.Prereq))
-		} else if e.Makefile != "" {
-			byFile[e.Makefile] = append(byFile[e.Makefile], e)
-		}
+// Plan is what mends some findings.
+type Plan struct {
+	// Changes is sorted by makefile.
+	Changes []*Change
+	// Advice says which edges are not added, and why.
+	Advice []string
+}
+
+// Change is what one makefile gets.
+type Change struct {
+	Makefile string
+	// place is where a make has read it.
+	place     place
+	additions []addition
+	// settings holds the lines that turn on depfiles.
+	settings []string
+}
+
+// addition is one prerequisite for one target.
+type addition struct {
+	target, prereq name
+	kind           analysis.EdgeKind
+	// hiddenBy, if set, is the start of an assignment that keeps it out of $^.
+	hiddenBy string
+	// inLine, if set, is the number of the line with the double-colon rule that it joins.
+	inLine int
+}
+
+// name is a file as make knows it, and as the new line spells it.
+type name struct{ known, spelled string }
+
+// Plan works out the lines for some findings. With depfiles, it turns those on instead of listing headers.
+func (m *Mender) Plan(findings []analysis.Finding, depfiles bool) Plan {
+	var plan Plan
+	changes := map[string]*Change{}
+	changeFor := func(at place) *Change {
+		file := at.folder().Source
+		changes[file] = cmp.Or(changes[file], &Change{Makefile: file, place: at})
+		return changes[file]
 	}
-	for _, file := range slices.Sorted(maps.Keys(byFile)) {
-		text, _ := observe.Text(file)
-		lines, err := Lines(byFile[file])
-		if err = cmp.Or(err, patch.Refusal(file, text)); err != nil {
-			c.Left = append(c.Left, fmt.Sprintf("%s stays as it is: %v", file, err))
+	for _, f := range findings {
+		if !f.Remedy.Target.Found() {
 			continue
 		}
-		c.Files = append(c.Files, patch.File{Name: file, Before: text, After: patch.Append(text, append([]string{""}, lines...)...)})
-		c.added[fspath.Parent(file)] = byFile[file]
-	}
-	return c
-}
-
-// Edit returns the reading that the makefile in dir gives after the changes.
-func (c Changes) Edit(dir string, read *reader.Folder) *reader.Folder {
-	edited := *read
-	edited.Rules = slices.Clone(read.Rules)
-	for _, e := range c.added[dir] {
-		at := slices.IndexFunc(edited.Rules, func(r rules.Rule) bool { return r.Name == e.Target })
-		if at < 0 {
-			at, edited.Rules = len(edited.Rules), append(edited.Rules, rules.Rule{Name: e.Target, Declared: true})
+		at := m.placeOf(f.Remedy.Target)
+		if depfiles && IsMissingHeader(f) {
+			if settings, ok := at.depfileLines(); ok {
+				change := changeFor(at)
+				change.settings = append(change.settings, settings...)
+				continue
+			}
 		}
-		edited.Rules[at].Prereqs = append(slices.Clip(edited.Rules[at].Prereqs), rules.Prereq{Name: e.Prereq, OrderOnly: e.OrderOnly})
-		edited.Scoped = edited.Scoped || e.Hidden
-	}
-	return &edited
-}
-
-// Apply writes the changes, or prints them as a patch, along with those to the nested.mk in root. Notes gets what is left.
-// The patch names its files from top.
-func (c Changes) Apply(top, root string, link portable.Link, out patch.Output) error {
-	for _, note := range c.Left {
-		fmt.Fprintln(out.Notes, "autorecurse:", note)
-	}
-	files := slices.Clone(c.Files)
-	if len(files) > 0 {
-		refreshed, err := portable.Refreshed(root, link, c.Edit)
+		at, added, err := m.additionFor(f)
 		if err != nil {
-			return err
+			plan.Advice = append(plan.Advice, err.Error())
+			continue
 		}
-		files = append(files, refreshed...)
+		change := changeFor(at)
+		change.additions = append(change.additions, added)
 	}
-	for i := range files {
-		files[i].Name = fspath.Rel(top, files[i].Name)
+	for _, file := range slices.Sorted(maps.Keys(changes)) {
+		changes[file].dropNeedlessOrders()
+		plan.Changes = append(plan.Changes, changes[file])
 	}
-	return out.Apply(files, top)
+	plan.Advice = sortedSet(plan.Advice)
+	return plan
+}
+
+func sortedSet(list []string) []string { return slices.Compact(slices.Sorted(slices.Values(list))) }
+
+// dropNeedlessOrders drops an order that a true prerequisite gives too.
+func (c *Change) dropNeedlessOrders() {
+	isTrue := map[[2]string]bool{}
+	for _, a := range c.additions {
+		if a.kind == analysis.Normal {
+			isTrue[[2]string{a.target.known, a.prereq.known}] = true
+		}
+	}
+	c.additions = slices.DeleteFunc(c.additions, func(a addition) bool {
+		return a.kind == analysis.OrderOnly && isTrue[[2]string{a.target.known, a.prereq.known}]
+	})
+}
+
+// Lines returns what goes to the end of the makefile. Targets with the same prerequisites share a line.
+func (c *Change) Lines() (lines []string) {
+	groups := map[addition][]string{}
+	hasForce := false
+	for _, a := range c.additions {
+		hasForce = hasForce || a.kind == analysis.Force
+		if a.inLine == 0 {
+			key := addition{target: a.target, kind: a.kind, hiddenBy: a.hiddenBy}
+			groups[key] = append(groups[key], a.prereq.spelled)
+		}
+	}
+	targets := map[string][]string{}
+	for key, prereqs := range groups {
+		rest := key.hiddenBy + spellPrereqs(key.kind, sortedSet(prereqs))
+		targets[rest] = append(targets[rest], key.target.spelled)
+	}
+	for rest, names := range targets {
+		lines = append(lines, strings.Join(sortedSet(names), " ")+": "+rest)
+	}
+	slices.Sort(lines)
+	if hasForce {
+		lines = append(lines, ".PHONY: "+force)
+	}
+	return append(lines, sortedSet(c.settings)...)
+}
+
+func spellPrereqs(kind analysis.EdgeKind, names []string) string {
+	list := strings.Join(names, " ")
+	switch kind {
+	case analysis.OrderOnly:
+		return "| " + list
+	case analysis.IfPresent:
+		return "$(wildcard " + list + ")"
+	default:
+		return list
+	}
+}
+
+// Edits describes the changes to lines that the makefile has.
+func (c *Change) Edits() (edits []string) {
+	for _, a := range c.additions {
+		if a.inLine > 0 {
+			edits = append(edits, fmt.Sprintf("%s, at the end of line %d", spellPrereqs(a.kind, []string{a.prereq.spelled}), a.inLine))
+		}
+	}
+	return sortedSet(edits)
 }

@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
+	"slices"
 
-	"autorecurse/core/internal/locate/project"
 	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/git"
 )
 
 // WriteOutput writes a file that the user has named, as with -o.
@@ -35,11 +38,19 @@ type Output struct {
 	Diff, Notes io.Writer
 }
 
-// Apply writes the files below top, or prints them as a patch for the repository around it.
+// Apply writes the files below top, or prints them as a patch for the checkout around it.
 func (o Output) Apply(files []File, top string) error {
 	if o.Write {
 		return Write(top, files)
 	}
-	_, err := io.WriteString(o.Diff, Diff(files, fspath.Rel(cmp.Or(project.Repository(top), top), top)))
+	checkout := cmp.Or(git.Checkout(top), top)
+	_, err := io.WriteString(o.Diff, Diff(files, fspath.Rel(checkout, top)))
+	// Git passes over what lies outside the current folder, and says nothing.
+	here, _ := observe.PhysicalDir(".")
+	isOutside := func(f File) bool { return !fspath.Within(here, path.Join(top, f.Name)) }
+	appliesHere := here == checkout || git.Checkout(here) == checkout && !slices.ContainsFunc(files, isOutside)
+	if len(files) > 0 && !appliesHere {
+		fmt.Fprintf(o.Notes, "The patch does not apply from this folder; give it to `git -C %s apply`.\n", fspath.Rel(here, checkout))
+	}
 	return err
 }

@@ -67,13 +67,27 @@ func Write(top string, files []File) error {
 	return nil
 }
 
-// replace writes a file in one step, and keeps its mode.
+// replace writes a file in one step, and keeps its mode and owner. A new one gets the owner of its folder.
 func replace(file, text string) error {
+	info, err := os.Stat(file)
+	isNew := err != nil
 	mode := fs.FileMode(0o644)
-	if info, err := os.Stat(file); err == nil {
+	if isNew {
+		info, err = os.Stat(path.Dir(file))
+	} else {
 		mode = info.Mode().Perm()
 	}
-	return cache.WriteFile(file, []byte(text), mode)
+	if err != nil {
+		return err
+	}
+	if !isNew && !mayGiveTo(info) { // only writing in place keeps another user's file theirs
+		return os.WriteFile(file, []byte(text), mode)
+	}
+	if err := cache.WriteFile(file, []byte(text), mode); err != nil {
+		return err
+	}
+	giveTo(file, info)
+	return nil
 }
 
 // Spell ends each line as text ends its own.

@@ -86,3 +86,23 @@ func LiteralPieces(text string) (pieces []string) {
 	}
 	return append(pieces, text)
 }
+
+// Reach returns what a text refers to, at any distance: variables by their names, and functions by theirs with a blank.
+// ValuesOf returns the texts that a name may stand for.
+func Reach(text string, valuesOf func(name string) []string) map[string]bool {
+	found := map[string]bool{}
+	for queue := []string{text}; len(queue) > 0; queue = queue[1:] {
+		for reference := range References(queue[0]) {
+			if reference.IsFunction {
+				found[reference.Name+" "] = true
+			}
+		}
+		for name := range Variables(queue[0]) {
+			if !found[name] {
+				found[name] = true
+				queue = append(queue, valuesOf(name)...)
+			}
+		}
+	}
+	return found
+}

@@ -52,14 +52,15 @@ const signalBase = 256
 // Signalled reports whether a status stands for a signal.
 func Signalled(status int) bool { return status >= signalBase }
 
-func signalStatus(s os.Signal) int { return signalBase + int(s.(syscall.Signal)) }
+// SignalStatus returns the status that stands for a signal.
+func SignalStatus(s os.Signal) int { return signalBase + int(s.(syscall.Signal)) }
 
 func exitStatus(state *os.ProcessState) int { return StatusOf(state.Sys().(syscall.WaitStatus)) }
 
 // StatusOf returns the status of a process that has ended, for Die.
 func StatusOf(state syscall.WaitStatus) int {
 	if state.Signaled() {
-		return signalStatus(state.Signal())
+		return SignalStatus(state.Signal())
 	}
 	return state.ExitStatus()
 }

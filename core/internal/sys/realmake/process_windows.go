@@ -28,7 +28,8 @@ func forward(*os.Process, os.Signal, <-chan struct{}) {}
 // Signalled is false, since Windows has no signals.
 func Signalled(int) bool { return false }
 
-func signalStatus(os.Signal) int { return 130 }
+// SignalStatus returns the status after Ctrl-C.
+func SignalStatus(os.Signal) int { return 130 }
 
 func exitStatus(state *os.ProcessState) int { return state.ExitCode() }
 

@@ -31,7 +31,7 @@ func (m Make) Run(dir string, args []string, env environ.List) (status int, err 
 }
 
 func (m Make) run(dir string, args []string, env environ.List, stdout, stderr *os.File) (status int, err error) {
-	signals, ended := watchSignals(), make(chan struct{})
+	signals, ended := WatchSignals(), make(chan struct{})
 	defer signal.Stop(signals)
 	defer close(ended)
 	child, err := os.StartProcess(m.Path, m.argv(args), &os.ProcAttr{Dir: dir, Env: m.withTrail(env, dir, args), Files: []*os.File{os.Stdin, stdout, stderr}})
@@ -51,8 +51,8 @@ func (m Make) run(dir string, args []string, env environ.List, stdout, stderr *o
 	return exitStatus(state), nil
 }
 
-// watchSignals asks for the signals that end a process, but leaves ignored ones ignored.
-func watchSignals() chan os.Signal {
+// WatchSignals asks for the signals that end a process, but leaves ignored ones ignored.
+func WatchSignals() chan os.Signal {
 	signals := make(chan os.Signal, 4)
 	if wanted := slices.DeleteFunc(slices.Clone(endingSignals), signal.Ignored); len(wanted) > 0 {
 		signal.Notify(signals, wanted...)
@@ -64,7 +64,7 @@ func watchSignals() chan os.Signal {
 // stopped, finish ends the process by that signal, if there was one.
 func UntilSignal() (ctx context.Context, finish func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
-	signals, caught := watchSignals(), make(chan os.Signal, 1)
+	signals, caught := WatchSignals(), make(chan os.Signal, 1)
 	go func() {
 		defer crash.Recover()
 		s := <-signals
@@ -75,7 +75,7 @@ func UntilSignal() (ctx context.Context, finish func()) {
 		signal.Stop(signals)
 		close(signals)
 		if s := <-caught; s != nil {
-			os.Exit(Die(signalStatus(s)))
+			os.Exit(Die(SignalStatus(s)))
 		}
 	}
 }

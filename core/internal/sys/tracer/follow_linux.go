@@ -15,14 +15,15 @@ import (
 type follower struct {
 	// listener is nil once the first process has ended.
 	listener Listener
+	signals  *relay
 	known    map[int]bool
 	// early holds those that have stopped before their parents told of them.
 	early map[int]bool
 }
 
 // follow returns when no process is left. It calls ended when the first one ends.
-func follow(first int, listener Listener, ended func(status int)) {
-	f := &follower{listener: listener, known: map[int]bool{first: true}, early: map[int]bool{}}
+func follow(first int, listener Listener, signals *relay, ended func(status int)) {
+	f := &follower{listener: listener, signals: signals, known: map[int]bool{first: true}, early: map[int]bool{}}
 	listener.Start(first)
 	for {
 		var status unix.WaitStatus
@@ -70,6 +71,7 @@ func (f *follower) serve(pid int, status unix.WaitStatus) {
 		f.fork(pid)
 	default:
 		pass = status.StopSignal()
+		f.signals.noteDelivery(pid, pass)
 	}
 	_ = ptrace(resume, pid, uintptr(pass))
 }

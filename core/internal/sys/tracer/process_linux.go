@@ -4,6 +4,7 @@ package tracer
 
 import (
 	"bytes"
+	"encoding/binary"
 	"os"
 	"strconv"
 	"strings"
@@ -18,13 +19,11 @@ import (
 
 // Call is a system call that a process is about to make.
 type Call struct {
+	Syscall
 	Pid    int
-	Number uint64
 	Args   [6]uint64
+	number uint64
 }
-
-// None is the index of no argument.
-const None = -1
 
 // stop is struct ptrace_syscall_info. At a call's entry, words holds its number and arguments; at its exit, its result.
 type stop struct {
@@ -43,7 +42,8 @@ func stopOf(pid int) (s stop, err error) {
 // CallOf returns the call at which a process has stopped.
 func CallOf(pid int) (Call, error) {
 	s, err := stopOf(pid)
-	return Call{Pid: pid, Number: s.words[0], Args: [6]uint64(s.words[1:7])}, err
+	number := s.words[0]
+	return Call{Syscall: syscalls()[number], Pid: pid, Args: [6]uint64(s.words[1:7]), number: number}, err
 }
 
 func resultOf(pid int) int64 {
@@ -60,17 +60,30 @@ func (c Call) Peek(arg, size int) []byte {
 	local := []unix.Iovec{{Base: &buffer[0], Len: uint64(size)}}
 	remote := []unix.RemoteIovec{{Base: at, Len: first}, {Base: at + uintptr(first), Len: size - first}}
 	n, _ := unix.ProcessVMReadv(c.Pid, local, remote, 0)
+	if n <= 0 { // some containers allow only this slower way
+		n, _ = unix.PtracePeekData(c.Pid, at, buffer)
+	}
 	return buffer[:max(n, 0)]
 }
 
 // Name returns the text that an argument points to. It is not readable if the process forbids that.
 func (c Call) Name(arg int) (name string, isReadable bool) {
-	text, _, isReadable := bytes.Cut(c.Peek(arg, unix.PathMax), []byte{0})
-	return string(text), isReadable
+	const usualLength = 256
+	for _, size := range []int{usualLength, unix.PathMax} {
+		text, _, ends := bytes.Cut(c.Peek(arg, size), []byte{0})
+		if ends {
+			return string(text), true
+		}
+	}
+	return "", false
 }
 
 // Path makes a name absolute: from the folder that the argument dir stands for, or for None from the working folder.
+// The result is not absolute if the process hides that folder, or if the name stands for a pipe or the like.
 func (c Call) Path(dir int, name string) string {
+	if rest, isOwn := strings.CutPrefix(name, "/proc/self/cwd/"); isOwn {
+		return c.Path(None, "./"+rest)
+	}
 	if fspath.IsAbs(name) {
 		return name
 	}
@@ -78,22 +91,37 @@ func (c Call) Path(dir int, name string) string {
 	if dir != None && int32(c.Args[dir]) != unix.AT_FDCWD {
 		from = c.File(dir)
 	}
+	if from == "" {
+		return ""
+	}
 	return fspath.Child(from, name)
 }
 
 // File returns the path of the open file that an argument stands for.
 func (c Call) File(arg int) string { return Link(c.Pid, "fd/"+strconv.Itoa(int(int32(c.Args[arg])))) }
 
-// OpenFlags returns the flags of a call that opens a file. For openat2, the argument points to them.
-func (c Call) OpenFlags(arg int) uint64 {
-	if c.Number != unix.SYS_OPENAT2 {
+// OpenFlags returns the flags of a call that opens a file.
+func (c Call) OpenFlags() uint64 {
+	arg := c.Names[0].Path + 1
+	switch {
+	case isCreat(c.number):
+		return unix.O_CREAT | unix.O_WRONLY | unix.O_TRUNC
+	case c.number != unix.SYS_OPENAT2:
 		return c.Args[arg]
 	}
-	var flags uint64
-	for i, b := range c.Peek(arg, 8) {
-		flags |= uint64(b) << (8 * i)
-	}
-	return flags
+	var flags [8]byte // the argument points to them
+	copy(flags[:], c.Peek(arg, len(flags)))
+	return binary.NativeEndian.Uint64(flags[:])
+}
+
+// MayWrite reports whether a call that opens a file could change it.
+func (c Call) MayWrite() bool {
+	return c.OpenFlags()&(unix.O_WRONLY|unix.O_RDWR|unix.O_CREAT|unix.O_TRUNC) != 0
+}
+
+// Exchanges reports whether a call that renames a file swaps the two.
+func (c Call) Exchanges() bool {
+	return c.number == unix.SYS_RENAMEAT2 && c.Args[4]&unix.RENAME_EXCHANGE != 0
 }
 
 // Link returns where a link in a process's folder below /proc leads, such as "cwd" or "exe".

@@ -4,7 +4,6 @@ package tracer
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,10 +11,8 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
-	"strings"
 	"sync/atomic"
 	"syscall"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -41,24 +38,31 @@ func Run(task private.Task, args []string, env environ.List, stdout *os.File) ([
 	if err != nil {
 		return nil, err
 	}
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM) // the command ends first, and the report says why
+	signals := realmake.WatchSignals()
 	defer signal.Stop(signals)
 	argv := append([]string{"autorecurse", string(task), strconv.Itoa(descriptor)}, args...)
-	tracer, err := os.StartProcess(realmake.Self(), argv, &os.ProcAttr{Env: env, Files: []*os.File{os.Stdin, stdout, os.Stderr}})
+	// If this process is killed, the tracer stops the command. The kernel ties that to the thread that starts it.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	attributes := &os.ProcAttr{Env: env, Files: []*os.File{os.Stdin, stdout, os.Stderr}, Sys: &syscall.SysProcAttr{Pdeathsig: syscall.SIGTERM}}
+	tracer, err := os.StartProcess(realmake.Self(), argv, attributes)
 	_ = unix.Close(descriptor)
 	if err != nil {
 		return nil, err
 	}
+	var caught atomic.Int32
 	go func() {
 		defer crash.Recover()
 		for s := range signals {
-			if s == syscall.SIGTERM {
-				_ = tracer.Signal(s)
-			}
+			caught.Store(int32(s.(syscall.Signal)))
+			_ = tracer.Signal(s)
 		}
 	}()
-	return io.ReadAll(reports)
+	report, err := io.ReadAll(reports)
+	if s := caught.Load(); s != 0 {
+		return nil, Interrupted{realmake.SignalStatus(syscall.Signal(s))}
+	}
+	return report, err
 }
 
 // Serve is the tracer's process. It returns when the last process of the command has ended.
@@ -67,46 +71,35 @@ func Serve(descriptor string, command Command, listener Listener) {
 	number, _ := strconv.Atoi(descriptor)
 	unix.CloseOnExec(number)
 	out := os.NewFile(uintptr(number), "report")
-	var hasReported atomic.Bool
 	report := func(status int, problem string) {
-		hasReported.Store(true)
 		_, _ = out.Write(listener.Report(status, problem))
 		for _, file := range []*os.File{out, os.Stdin, os.Stdout, os.Stderr} {
 			_ = file.Close()
 		}
 	}
-	pid, err := seize(command, listener.Calls())
+	pid, err := seize(command, listener.Effects())
 	if err != nil {
 		report(0, err.Error())
 		return
 	}
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
-	go func() {
-		defer crash.Recover()
-		for s := range signals {
-			if s == syscall.SIGTERM && !hasReported.Load() {
-				_ = unix.Kill(pid, unix.SIGTERM)
-			}
-		}
-	}()
-	follow(pid, listener, func(status int) { report(status, "") })
+	signals := startRelay(pid)
+	follow(pid, listener, signals, func(status int) {
+		signals.noteEnd()
+		report(status, "")
+	})
 }
 
 // seize starts the command under the tracer. Only PTRACE_SEIZE lets a process stop as usual, but
 // only PTRACE_TRACEME holds it before it has threads; so it is stopped by one and taken over by the other.
-func seize(command Command, calls []uint64) (pid int, err error) {
-	var numbers []string
-	for _, number := range calls {
-		numbers = append(numbers, strconv.FormatUint(number, 10))
-	}
-	argv := slices.Concat([]string{"autorecurse", string(private.Traced), strings.Join(numbers, " "), command.Path}, command.Args)
+func seize(command Command, effects []Effect) (pid int, err error) {
+	argv := slices.Concat([]string{"autorecurse", string(private.Traced), spellEffects(effects), command.Path}, command.Args)
 	attributes := &syscall.ProcAttr{Env: os.Environ(), Files: []uintptr{0, 1, 2}, Sys: &syscall.SysProcAttr{Ptrace: true}}
 	pid, err = syscall.ForkExec(realmake.Self(), argv, attributes)
 	if err != nil {
 		return 0, fmt.Errorf("ptrace: %w", err)
 	}
-	const options = unix.PTRACE_O_TRACESECCOMP | unix.PTRACE_O_TRACESYSGOOD | unix.PTRACE_O_TRACEEXEC |
+	// Without its tracer, a filtered process would run on with every file call failing. So it is killed too.
+	const options = unix.PTRACE_O_EXITKILL | unix.PTRACE_O_TRACESECCOMP | unix.PTRACE_O_TRACESYSGOOD | unix.PTRACE_O_TRACEEXEC |
 		unix.PTRACE_O_TRACEFORK | unix.PTRACE_O_TRACEVFORK | unix.PTRACE_O_TRACECLONE
 	_, _ = unix.Wait4(pid, nil, 0, nil)
 	_, err = CallOf(pid)
@@ -126,41 +119,6 @@ func ptrace(request, pid int, data uintptr) error {
 	_, _, errno := unix.RawSyscall6(unix.SYS_PTRACE, uintptr(request), uintptr(pid), 0, data, 0, 0)
 	if errno != 0 {
 		return errno
-	}
-	return nil
-}
-
-// ExecFiltered is the process that the tracer starts a command through.
-func ExecFiltered(args []string) error {
-	if len(args) < 3 {
-		return errors.New("this task is only for the tracer")
-	}
-	runtime.LockOSThread() // a filter belongs to one thread
-	if err := installFilter(strings.Fields(args[0])); err != nil {
-		return err
-	}
-	return unix.Exec(args[1], args[2:], os.Environ())
-}
-
-// installFilter has the kernel stop only at the calls with these numbers.
-func installFilter(numbers []string) error {
-	const numberAt, architectureAt = 0, 4 // in struct seccomp_data
-	const load, equals, answer = unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, unix.BPF_RET | unix.BPF_K
-	left := uint8(len(numbers))
-	filter := []unix.SockFilter{{Code: load, K: architectureAt}, {Code: equals, K: architecture, Jf: left + 1}, {Code: load, K: numberAt}}
-	for _, text := range numbers {
-		number, _ := strconv.ParseUint(text, 10, 32)
-		filter = append(filter, unix.SockFilter{Code: equals, K: uint32(number), Jt: left})
-		left--
-	}
-	filter = append(filter, unix.SockFilter{Code: answer, K: unix.SECCOMP_RET_ALLOW}, unix.SockFilter{Code: answer, K: unix.SECCOMP_RET_TRACE})
-	program := unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}
-	if err := unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); err != nil {
-		return err
-	}
-	_, _, errno := unix.RawSyscall(unix.SYS_PRCTL, unix.PR_SET_SECCOMP, unix.SECCOMP_MODE_FILTER, uintptr(unsafe.Pointer(&program)))
-	if errno != 0 {
-		return fmt.Errorf("cannot observe the build: seccomp: %w; allow seccomp filters", errno)
 	}
 	return nil
 }

@@ -6,8 +6,8 @@ package tracer
 
 // Listener hears what the processes and threads of a command do.
 type Listener interface {
-	// Calls returns the numbers of the system calls to stop at.
-	Calls() []uint64
+	// Effects returns those of the system calls to stop at.
+	Effects() []Effect
 	// Start tells of the first process, and Fork of each further one.
 	Start(pid int)
 	Fork(parent, child int)
@@ -26,3 +26,8 @@ type Command struct {
 	Path string
 	Args []string
 }
+
+// Interrupted is the error of a run that a signal has stopped. Status is for realmake.Die.
+type Interrupted struct{ Status int }
+
+func (Interrupted) Error() string { return "a signal has stopped the build" }

@@ -1,3 +1,0 @@
-package commands
-
-var olderCalls = map[uint64]call{}

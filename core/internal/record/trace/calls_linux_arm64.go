@@ -1,3 +1,0 @@
-package trace
-
-var olderCalls = [...]call{}
