@@ -71,7 +71,7 @@ func choices(words []string) []string {
 		return []string{"dot", "json", "mermaid"}
 	case last == "--shell":
 		return []string{"bash", "zsh", "fish", "powershell"}
-	case last == "-C" || last == "-f" || last == "-o" || last == "--dir":
+	case last == "-C" || last == "-f" || last == "-o" || last == "--dir" || last == "--baseline":
 		return []string{anyFile}
 	case strings.Contains(c.arguments, "|"):
 		names = strings.Split(c.arguments, "|")

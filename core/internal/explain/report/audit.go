@@ -180,6 +180,7 @@ func (a Audit) describe(g group) string {
 
 // adviceFor holds the remedies that no added line gives.
 var adviceFor = map[analysis.Cause]string{
+	analysis.Undeclared: "a prerequisite could have make restart for ever; write that file in a recipe, and not while the makefile is read",
 	analysis.Unordered:  "no new prerequisite helps; have the recipe that reads it come before or after every one that writes it",
 	analysis.SharedFile: "no new prerequisite helps; give each recipe a file of its own",
 	analysis.Removal:    "run the two in turn, each by a make of its own: $(MAKE) clean && $(MAKE) all",

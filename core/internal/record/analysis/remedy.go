@@ -40,6 +40,9 @@ func (a *auditor) orderForCalls(calls pair) Edge {
 // prerequisiteFor returns the edge by which a change of the file rebuilds a step's target.
 func (a *auditor) prerequisiteFor(reader int, file int32) Edge {
 	e := Edge{Target: a.steps[reader].node, Kind: IfPresent, Prereq: a.Files[file], Rule: NoNode}
+	if a.target(reader).IsMakefile && a.isWrittenWhileReading(file) { // make might restart for ever
+		return noEdge
+	}
 	producers := a.producers[file]
 	_, hasRule := a.changes.builders[e.Prereq]
 	if !hasRule && len(producers) > 0 {
@@ -53,13 +56,21 @@ func (a *auditor) prerequisiteFor(reader int, file int32) Edge {
 	if named := a.nodeIn(e.Target.Make, e.Prereq); named.Found() && a.at(named).HasRecipe {
 		e.Rule = named
 	}
-	isThereInTime := len(producers) > 0 && producers[0] < reader && a.areOrdered(reader, producers[0])
+	isThereInTime := len(producers) > 0 && a.endsBeforeMakeOf(reader, producers[0])
 	// A recipe that did not run may have written the file in an earlier build.
 	isSource := !hasRule && a.unseen == 0 && !a.isWrittenWhileReading(file)
 	if e.Rule.Found() || isThereInTime || isSource {
 		e.Kind = Normal
 	}
 	return e
+}
+
+// endsBeforeMakeOf reports whether a step is done before the make of another starts. An order within
+// that make is not enough: under -j it looks at all prerequisites at once, and stops at one without a rule.
+func (a *auditor) endsBeforeMakeOf(reader, producer int) bool {
+	own, other, parted := a.parting(reader, producer)
+	isWithinItsMake := own == reader && a.steps[own].Make == a.steps[other].Make
+	return parted && !isWithinItsMake && producer < reader && a.areOrdered(reader, producer)
 }
 
 // nodeIn returns the node that a make has for a file, if it has one.

@@ -52,7 +52,7 @@ func (t *recorder) enterWith(p *process, call tracer.Call, names []string) {
 		t.notePassed(p, t.paths.resolve(names[0], true))
 	case tracer.Runs:
 		dir := tracer.Link(call.Pid, "cwd")
-		p.onExec = func(p *process) { t.noteProgram(p, names[0], dir) }
+		p.onExec = func(p *process) { t.noteProgram(p, call.Pid, names[0], dir) }
 	case tracer.Opens:
 		t.open(p, call, names[0])
 	case tracer.Truncates:
@@ -108,7 +108,7 @@ func (t *recorder) read(p *process, name string) resolved {
 }
 
 // noteProgram notes a program with its interpreters. Dir is where it was started.
-func (t *recorder) noteProgram(p *process, name, dir string) {
+func (t *recorder) noteProgram(p *process, pid int, name, dir string) {
 	const mostInterpreters = 5
 	if !p.isObserved() {
 		return
@@ -122,7 +122,7 @@ func (t *recorder) noteProgram(p *process, name, dir string) {
 		if t.isSystemInput(file) {
 			t.programs[file] = program
 		}
-		if program.Is32Bit {
+		if program.Is32Bit && !isLoadersTest(pid) {
 			t.noteBlind(p.recipe, path.Base(name)+" is a 32-bit program")
 		}
 		if program.Interpreter == "" {
@@ -130,6 +130,12 @@ func (t *recorder) noteProgram(p *process, name, dir string) {
 		}
 		name = fspath.Join(dir, program.Interpreter)
 	}
+}
+
+// isLoadersTest recognises how ldd finds the loader that fits a program.
+func isLoadersTest(pid int) bool {
+	args := tracer.List(pid, "cmdline")
+	return len(args) > 1 && strings.HasPrefix(path.Base(args[0]), "ld-") && slices.Contains([]string{"--verify", "--version"}, args[1])
 }
 
 func (t *recorder) open(p *process, call tracer.Call, name string) {
