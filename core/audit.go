@@ -17,6 +17,7 @@ import (
 	"autorecurse/core/internal/rewrite/patch"
 	"autorecurse/core/internal/rewrite/portable"
 	"autorecurse/core/internal/sys/git"
+	"autorecurse/core/internal/sys/globs"
 	"autorecurse/core/internal/sys/realmake"
 )
 
@@ -52,7 +53,7 @@ func (q Query) Audit(ignored []string, stdout *os.File) (*Audit, error) {
 
 // AuditWith builds, and compares what each recipe did with what the makefiles say.
 func (q Query) AuditWith(options AuditOptions) (*Audit, error) {
-	err := recording.CheckGlobs(options.Ignored)
+	err := globs.List(options.Ignored).Check()
 	var baseline *report.Baseline
 	if err == nil && options.Baseline != "" {
 		baseline, err = report.ReadBaseline(options.Baseline)

@@ -10,6 +10,7 @@ import (
 	"autorecurse/core/internal/plan/remake"
 	"autorecurse/core/internal/plan/stale"
 	"autorecurse/core/internal/plan/witness"
+	"autorecurse/core/internal/run/outcome"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/environ"
 	"autorecurse/core/internal/sys/fspath"
@@ -39,6 +40,7 @@ func newJudge(g *graph.Graph, args arguments, where location) *judge {
 		options.Spared = stale.SparedByAlwaysMake(g, where.marked, args.env.Get("MAKE_RESTARTS") != "")
 	}
 	planning := planner.Options{Parallel: args.parallel(), KeepGoing: args.keepsGoing()}
+	_, planning.NotesOutcomes = outcome.LogOf(args.env)
 	return &judge{graph: g, stats: observe.StatAll(g.Files), options: options, planning: planning, env: args.env}
 }
 

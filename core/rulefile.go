@@ -13,6 +13,7 @@ import (
 	"autorecurse/core/internal/plan/callback"
 	"autorecurse/core/internal/plan/planner"
 	"autorecurse/core/internal/plan/render"
+	"autorecurse/core/internal/run/outcome"
 	"autorecurse/core/internal/run/submake"
 	"autorecurse/core/internal/store/cache"
 	"autorecurse/core/internal/syntax/maketext"
@@ -135,7 +136,9 @@ func (t *tools) runEnv(args arguments, where location) environ.List {
 		real.Name, _ = filepath.Abs(real.Name)
 	}
 	run := submake.Run{Make: real, Root: where.root, Cache: t.cache.Dir(), Typed: args.flags}
-	run.PrintsDirectories = args.command.Has(argparse.Directory) || args.env.MakeLevel() > 0
+	// A summary tells the top make's errors from those of a sub-make by its level, which comes with those lines.
+	_, isSummarized := outcome.LogOf(args.env)
+	run.PrintsDirectories = args.command.Has(argparse.Directory) || args.env.MakeLevel() > 0 || isSummarized
 	if args.isSubMake {
 		run.PrintsDirectories = args.env.Get(private.PrintDirectory) != ""
 	}

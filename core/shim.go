@@ -64,6 +64,8 @@ type call struct {
 	env  environ.List
 	// rewrite, if set, is applied to make's errors. Make then runs as a child.
 	rewrite func(string) string
+	// after, if set, gets make's status. Make then runs as a child too.
+	after func(status int)
 	// hold is a lock that must last until make has started.
 	hold func()
 }
@@ -75,12 +77,18 @@ func (c call) finish(real realmake.Make) int {
 	if err != nil {
 		return complain(err, statusNotFound)
 	}
+	if c.after != nil {
+		c.after(status)
+	}
 	return realmake.Die(status)
 }
 
 func (c call) run(real realmake.Make) (status int, err error) {
-	if c.rewrite != nil {
+	switch {
+	case c.rewrite != nil:
 		return real.RunRewriting("", c.args, c.env, c.rewrite)
+	case c.after != nil:
+		return real.Run("", c.args, c.env)
 	}
 	return real.Exec(c.args, c.env)
 }
@@ -141,7 +149,7 @@ func prepare(real realmake.Make, typed call) (call, error) {
 	if err != nil {
 		return orPlain(plain, err)
 	}
-	return planned, nil
+	return tools.namingFailures(planned, plan, args, where), nil
 }
 
 // isLostUpdateFile recognises the restart of a make that has remade makefiles while the cache was deleted. Its work is done.

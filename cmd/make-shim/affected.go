@@ -20,32 +20,34 @@ func affectedCommand() command {
 			c.offersJSON()
 			since := c.String("since", "", "take the files that differ from `GIT-REF`, and untracked ones; main... means the merge base")
 			strict := c.Bool("strict", false, "give status 1 if a file is outside the graph or a makefile cannot be read")
-			goals := c.list("goal", "keep only the targets called `NAME`, tasks too; may be repeated")
-			run := c.Bool("run", false, "build the targets in one make, with the arguments that follow --")
+			goals := c.list("goal", "keep only the targets called `NAME`, and err toward selecting them; may be repeated")
+			ignored := c.list("ignore", "leave out the files and folders that match `GLOB`; may be repeated")
+			run := c.Bool("run", false, "build the targets in one make, with the arguments that follow --, and end with a summary")
 			return func(operands []string) error {
-				buildArgs := slices.Clone(c.query.Args)
-				if *run {
-					operands, buildArgs = operands[:len(operands)-len(c.afterDashes)], append(buildArgs, c.afterDashes...)
-					c.query.Args = append(c.query.Args, shapingArguments(c.afterDashes)...)
-				}
 				if *run && c.json {
 					return usageError("give only one of --run and --json")
+				}
+				buildArgs := slices.Concat(c.query.Args, c.afterDashes)
+				if *run {
+					operands = operands[:len(operands)-len(c.afterDashes)]
+					c.query.Args = append(c.query.Args, shapingArguments(c.afterDashes)...)
 				}
 				files, err := changedFiles(c.query, operands, *since)
 				if err != nil {
 					return err
 				}
-				targets, complete, err := c.query.AffectedChecked(files, *goals)
-				switch {
-				case err != nil:
+				selection, err := c.query.Select(core.Change{Files: files, Goals: *goals, Ignored: *ignored})
+				if err != nil {
 					return err
-				case !*run:
-					err = show(c, targets, func() { printForXargs(targets) })
-				case complete || !*strict:
-					return buildTargets(buildArgs, targets)
 				}
-				if err == nil && *strict && !complete {
+				if !*run {
+					err = show(c, selection.Targets, func() { printForXargs(selection.Targets) })
+				}
+				switch {
+				case err == nil && *strict && !selection.Complete:
 					return errReported
+				case *run:
+					return buildSelection(selection, buildArgs)
 				}
 				return err
 			}
@@ -62,12 +64,16 @@ func shapingArguments(args []string) (shaping []string) {
 	return shaping
 }
 
-func buildTargets(args, targets []string) error {
-	if len(targets) == 0 {
+func buildSelection(selection *core.Selection, args []string) error {
+	if len(selection.Targets) == 0 {
 		fmt.Fprintln(stdout, "No target is affected, so nothing is built.")
 		return nil
 	}
-	return exitStatus(core.Make("make", slices.Concat(args, []string{"--"}, targets)))
+	status, err := selection.Build(args, os.Stderr)
+	if err != nil {
+		return err
+	}
+	return exitStatus(status)
 }
 
 func changedFiles(query core.Query, operands []string, since string) ([]string, error) {

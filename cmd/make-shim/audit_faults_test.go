@@ -8,7 +8,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -199,13 +198,6 @@ func checkOut(t *rapid.T, files map[string]string) sandbox {
 	}
 	must(t, os.Chmod(s.path("join"), 0o755))
 	return s
-}
-
-func (s sandbox) run(program string, args ...string) (stdout []byte, err error) {
-	cmd := exec.Command(program, args...)
-	cmd.Dir = s.path(".")
-	cmd.Env = []string{"PATH=" + plainPath(), "XDG_CACHE_HOME=" + s.path("../cache")}
-	return cmd.Output()
 }
 
 // audit returns the targets with findings.

@@ -26,10 +26,40 @@ func doctorCommand() command {
 
 func printFindings(findings []core.Finding) {
 	colors := map[string]color{"ok": green, "note": dim, "warning": yellow, "error": red}
-	for _, f := range findings {
+	for _, f := range folded(findings) {
 		fmt.Fprintf(stdout, "%s %s\n", colors[string(f.Level)].paint(fmt.Sprintf("%-7s", f.Level)), printable(f.Message))
 		if f.Remedy != "" {
 			fmt.Fprintf(stdout, "        remedy: %s\n", printable(f.Remedy))
 		}
 	}
+}
+
+// folded leaves the first of many notes of one kind, and counts the others.
+func folded(findings []core.Finding) (shown []core.Finding) {
+	const mostOfAKind = 3
+	kindOf := func(f core.Finding) core.Finding {
+		kind := core.Finding{Level: f.Level, Topic: f.Topic}
+		if f.Topic == "uncached" { // each command has its own line to add
+			kind.Remedy = f.Remedy
+		}
+		return kind
+	}
+	counts := map[core.Finding]int{}
+	for _, f := range findings {
+		counts[kindOf(f)]++
+	}
+	isShown := map[core.Finding]bool{}
+	for _, f := range findings {
+		kind := kindOf(f)
+		isMany := f.Level == "note" && counts[kind] > mostOfAKind
+		if isMany && isShown[kind] {
+			continue
+		}
+		if isMany {
+			f.Message += fmt.Sprintf(" (and %d more notes of this kind, which --json lists)", counts[kind]-1)
+		}
+		isShown[kind] = true
+		shown = append(shown, f)
+	}
+	return shown
 }

@@ -1,9 +1,24 @@
 # Completion for autorecurse, and for nested targets after make.
 # Names are compared and quoted here, since compgen -W would expand them.
 
+# Bash splits a word at each colon, and replaces only what follows the last. This sets current to that, and head to the rest.
+_autorecurse_word() {
+  local at=$COMP_CWORD typed=${COMP_LINE-} word
+  typed=${typed:0:${COMP_POINT:-0}}
+  current=${COMP_WORDS[at]} word=${COMP_WORDS[at]} head=
+  while ((at > 1)) && [[ ${COMP_WORDS[at]} == :* || ${COMP_WORDS[at - 1]} == :* ]] && [[ $typed == *"${COMP_WORDS[at - 1]}$word" ]]; do
+    word=${COMP_WORDS[--at]}$word
+  done
+  if [[ $word != "$current" ]]; then
+    head=${word%:*}: current=${word##*:}
+  fi
+}
+
 _autorecurse_offer() {
   local name quoted
   while IFS= read -r name; do
+    [[ $name == "$head"* ]] || continue
+    name=${name#"$head"}
     printf -v quoted %q "$name"
     if [[ $current == [\'\"]* ]]; then # bash closes the quote itself
       if [[ -n $name && $name == "${current:1}"* ]]; then COMPREPLY+=("$name"); fi
@@ -18,7 +33,8 @@ _autorecurse_targets() {
 }
 
 _autorecurse() {
-  local current=${COMP_WORDS[COMP_CWORD]} choice
+  local current head choice
+  _autorecurse_word
   COMPREPLY=()
   while IFS= read -r choice; do
     case $choice in
@@ -32,7 +48,8 @@ _autorecurse() {
 }
 
 _autorecurse_make() {
-  local current=${COMP_WORDS[COMP_CWORD]} takes_value='^(=|-[a-zA-Z]*[CfIoW]|--(directory|file|makefile|include-dir|old-file|new-file|assume-old|assume-new|what-if))$'
+  local current head takes_value='^(=|-[a-zA-Z]*[CfIoW]|--(directory|file|makefile|include-dir|old-file|new-file|assume-old|assume-new|what-if))$'
+  _autorecurse_word
   COMPREPLY=()
   if [[ $current != [-=]* && ! ${COMP_WORDS[COMP_CWORD - 1]} =~ $takes_value ]]; then
     _autorecurse_targets

@@ -1,158 +1,208 @@
-// Package affected finds the targets that changed files reach.
+// Package affected finds the targets that changed files reach. With goals, it errs toward selecting.
 package affected
 
 import (
+	"fmt"
 	"maps"
-	"os"
 	"path"
 	"slices"
-	"strings"
 
 	"autorecurse/core/internal/explain/inspection"
 	"autorecurse/core/internal/explain/report"
-	"autorecurse/core/internal/locate/project"
-	"autorecurse/core/internal/store/cache"
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
 	"autorecurse/core/internal/sys/marker"
 )
 
-type search struct{ *inspection.Inspection }
-
-// Targets lists the targets that the files reach. With goals, it keeps only the targets of those names.
-// The warnings say why the answer may be incomplete.
-func Targets(inspected *inspection.Inspection, files, goals []string) (targets, warnings []string) {
-	in := search{inspected}
-	warnings = in.Unreadable()
-	uses := in.uses()
-	tasks := in.TaskFolders(goals)
-	change := report.Change{Files: map[string]bool{}, Folders: map[string]bool{}, Homes: map[string]bool{}}
-	for _, name := range files {
-		file := in.PathOf(in.Here, name)
-		isUsed := uses.add(&change, file)
-		home := in.homeOf(file)
-		if len(goals) > 0 && tasks[home] {
-			change.Homes[home] = true
-			isUsed = true
-		}
-		for _, made := range in.madeByPatternFrom(file) {
-			if len(uses.nodes[made]) > 0 {
-				change.Files[made] = true
-				isUsed = true
-			}
-		}
-		if !isUsed {
-			warnings = append(warnings, fspath.Rel(in.Here, file)+" is outside the graph, so no target is listed for it; name it as a prerequisite if a recipe reads it")
-		}
-	}
-	in.addExported(change.Folders)
-	return in.Affected(change, goals), warnings
+// Selection is what some changed files select.
+type Selection struct {
+	// Targets has the names from the user's folder, prerequisites first. Nodes has those of them that the graph has.
+	Targets []string
+	Nodes   []graph.NodeID
+	// Reached says for each node whether the change reaches it.
+	Reached []bool
+	// Warnings say why the answer may be incomplete, and Notes why it is as wide as it is.
+	Warnings, Notes []string
 }
 
-// homeOf returns the nearest folder at or above a file that has a makefile.
-func (in search) homeOf(file string) string {
-	for file != fspath.Parent(file) && in.Linked.Readings[file] == nil && project.Makefile(file) == "" {
-		file = fspath.Parent(file)
+type search struct {
+	*inspection.Inspection
+	goals  []string
+	uses   uses
+	change report.Change
+	// dirs holds the folders that have a part in the graph or cannot be read.
+	dirs map[string]bool
+	// relisted holds the folders whose wildcards may have lost a file.
+	relisted map[string]bool
+	// unknown holds the files that the graph does not know, by their homes.
+	unknown map[string][]string
+}
+
+// Select finds the targets that the files reach. With goals, it keeps only the targets of those names.
+func Select(in *inspection.Inspection, files, goals []string) Selection {
+	s := newSearch(in, goals)
+	selection := Selection{Warnings: in.Unreadable()}
+	for _, name := range files {
+		file := in.PathOf(in.Here, name)
+		if s.add(file) == unused && len(goals) == 0 {
+			selection.Warnings = append(selection.Warnings, s.outsideGraph(file))
+		}
 	}
-	return file
+	s.addExported()
+	s.addEmptiedRules()
+	if len(goals) > 0 {
+		selection.Notes = s.addEverywhere()
+		s.addRemoved()
+		s.addCalls()
+	}
+	selection.Reached, selection.Nodes = in.Touched(s.change, goals)
+	selection.Targets = []string{}
+	for _, id := range selection.Nodes {
+		selection.Targets = append(selection.Targets, fspath.Rel(in.Here, in.Path(id)))
+	}
+	selection.Targets = s.withUnreadable(selection.Targets)
+	selection.Warnings = append(selection.Warnings, s.selectingNothing()...)
+	return selection
+}
+
+func newSearch(in *inspection.Inspection, goals []string) *search {
+	s := &search{Inspection: in, goals: goals, uses: usesOf(in), dirs: map[string]bool{}, relisted: map[string]bool{}, unknown: map[string][]string{}}
+	s.change = newChange()
+	for _, folder := range in.Folders {
+		s.dirs[folder.Dir] = true
+	}
+	for dir, read := range in.Linked.Readings {
+		s.dirs[dir] = s.dirs[dir] || read.Problem != reader.NoProblem
+	}
+	return s
+}
+
+func newChange() report.Change {
+	return report.Change{
+		Files: map[string]bool{}, Folders: map[string]bool{}, Homes: map[string]bool{}, Rebuilt: map[string]bool{}, Targets: map[graph.NodeID]bool{},
+	}
+}
+
+// CheckGoals refuses a goal that no makefile has, since it would select nothing for ever.
+func CheckGoals(in *inspection.Inspection, goals []string) error {
+	for _, goal := range goals {
+		if slices.ContainsFunc(in.Reached, func(id graph.NodeID) bool { return in.IsGoal(id, []string{goal}) }) {
+			continue
+		}
+		remedy := "`autorecurse targets` lists the targets"
+		if nearest, _ := report.Nearest(path.Base(goal), in.GoalNames()); nearest != "" {
+			remedy = fmt.Sprintf("the nearest name is %q", nearest)
+		}
+		for _, problem := range in.Unreadable() {
+			remedy = problem
+		}
+		return fmt.Errorf("no makefile has a target %q; %s", goal, remedy)
+	}
+	return nil
+}
+
+func (s *search) add(file string) use {
+	known := s.uses.add(&s.change, s.relisted, file)
+	for _, made := range s.madeByPatternFrom(file) {
+		if len(s.uses.nodes[made]) > 0 {
+			s.change.Files[made] = true
+			known = max(known, byFolder)
+		}
+	}
+	if len(s.goals) == 0 {
+		return known
+	}
+	for _, home := range s.homesOf(file) {
+		s.change.Homes[home] = true
+		if known < byName {
+			s.change.Rebuilt[home] = true
+			s.unknown[home] = append(s.unknown[home], file)
+		}
+	}
+	if marker.IsMakefile(path.Base(file)) { // the graph does not show one that is gone
+		s.change.Folders[fspath.Parent(file)] = true
+	}
+	return known
+}
+
+// homesOf returns the folder of a file's nearest makefile. A folder stands for all files below it.
+func (s *search) homesOf(file string) (homes []string) {
+	if !observe.IsFile(file) {
+		for dir, isHome := range s.dirs {
+			if isHome && dir != file && fspath.Within(file, dir) {
+				homes = append(homes, dir)
+			}
+		}
+	}
+	for dir := file; fspath.Within(s.Root, dir) && dir != s.Root; dir = fspath.Parent(dir) {
+		if s.dirs[dir] {
+			return append(homes, dir)
+		}
+	}
+	return append(homes, s.Root)
+}
+
+func (s *search) outsideGraph(file string) string {
+	return fspath.Rel(s.Here, file) + " is outside the graph, so no target is listed for it; name it as a prerequisite if a recipe reads it"
+}
+
+// selectingNothing warns of the unknown files whose folders no goal depends on.
+func (s *search) selectingNothing() (warnings []string) {
+	if len(s.unknown[s.Root]) > 0 {
+		return nil
+	}
+	var goals []graph.NodeID
+	for _, id := range s.Reached {
+		if s.IsGoal(id, s.goals) {
+			goals = append(goals, id)
+		}
+	}
+	isNeeded := map[string]bool{}
+	for id := range s.Reach(goals...) {
+		isNeeded[s.Folders[s.Nodes[id].Folder].Dir] = true
+		for _, dir := range s.entered(id) {
+			isNeeded[dir] = true
+		}
+	}
+	for _, home := range slices.Sorted(maps.Keys(s.unknown)) {
+		if read := s.Linked.Readings[home]; !isNeeded[home] && read.Problem == reader.NoProblem {
+			for _, file := range s.unknown[home] {
+				warnings = append(warnings, s.outsideGraph(file))
+			}
+		}
+	}
+	return warnings
 }
 
 // addExported adds the folders that get the exports of those whose makefiles have changed.
-func (in search) addExported(changed map[string]bool) {
+func (s *search) addExported() {
+	changed := s.change.Folders
 	for _, dir := range slices.Collect(maps.Keys(changed)) {
-		if read := in.Linked.Readings[dir]; read != nil && (len(read.Exports.Variables) > 0 || read.Exports.Flags != 0 || len(read.Scopes) > 0) {
-			for _, folder := range in.Folders {
-				changed[folder.Dir] = changed[folder.Dir] || fspath.Within(dir, folder.Dir)
+		read := s.Linked.Readings[dir]
+		exports := read != nil && (len(read.Exports.Variables) > 0 || read.Exports.Flags != 0 || len(read.Scopes) > 0)
+		// A change may have removed the last export. Only with goals is that worth a wider answer.
+		if !exports && len(s.goals) == 0 {
+			continue
+		}
+		for _, folder := range s.Folders {
+			if fspath.Within(dir, folder.Dir) {
+				changed[folder.Dir] = true
 			}
 		}
 	}
 }
 
 // madeByPatternFrom returns what pattern rules could make from a file that is gone. The graph has lost those edges with the file.
-func (in search) madeByPatternFrom(file string) (made []string) {
+func (s *search) madeByPatternFrom(file string) (made []string) {
 	if observe.Exists(file) {
 		return nil
 	}
-	for dir, read := range in.Linked.Readings {
+	for dir, read := range s.Linked.Readings {
 		for _, name := range read.MadeFrom(fspath.Rel(dir, file)) {
 			made = append(made, path.Clean(fspath.Join(dir, name)))
 		}
 	}
 	return made
-}
-
-// uses says what each path means to the graph.
-type uses struct {
-	// nodes holds the paths of the nodes that are a path, or lead to it by links.
-	nodes map[string][]string
-	// readers and listers hold the folders whose makefiles read a file, or list a folder.
-	readers, listers map[string][]string
-	// trees holds the tops of trees of fragments, each with the folder of its sources.
-	trees map[string]string
-}
-
-func (in search) uses() uses {
-	u := uses{map[string][]string{}, map[string][]string{}, map[string][]string{}, map[string]string{}}
-	for _, file := range in.Files {
-		for _, alias := range inspection.Aliases(file.String()) {
-			u.nodes[alias] = append(u.nodes[alias], file.String())
-		}
-	}
-	for dir, read := range in.Linked.Readings {
-		for _, input := range read.Inputs {
-			users := u.readers
-			if input.Kind == observe.Entries {
-				users = u.listers
-			}
-			for _, alias := range inspection.Aliases(in.PathOf(dir, input.Path.String())) {
-				users[alias] = append(users[alias], dir)
-			}
-		}
-	}
-	for _, folder := range in.Folders {
-		if cache.FragmentFile.Is(folder.Makefile) {
-			u.trees[folder.Dir] = fspath.Parent(folder.Source)
-		}
-	}
-	return u
-}
-
-// add puts a changed file into change, and reports whether the graph has any use for it.
-func (u uses) add(change *report.Change, file string) (used bool) {
-	mark := func(set map[string]bool, keys []string) {
-		for _, key := range keys {
-			set[key], used = true, true
-		}
-	}
-	info, err := os.Stat(file)
-	mark(change.Files, u.nodes[file])
-	mark(change.Folders, u.readers[file])
-	if err != nil || info.IsDir() { // git names a submodule as a whole, and so may a user a deleted folder
-		for below := range u.nodes {
-			if fspath.Within(file, below) {
-				mark(change.Files, u.nodes[below])
-			}
-		}
-		for below := range u.readers {
-			if fspath.Within(file, below) {
-				mark(change.Folders, u.readers[below])
-			}
-		}
-	}
-	// A folder that is a prerequisite changes with its entries. A wildcard may have lost a file, with its folders.
-	for dir, gone := fspath.Parent(file), err != nil; ; dir = fspath.Parent(dir) {
-		mark(change.Files, u.nodes[dir])
-		if gone {
-			mark(change.Folders, u.listers[dir])
-		}
-		if observe.Exists(dir) || dir == fspath.Parent(dir) {
-			break
-		}
-	}
-	for top, sources := range u.trees {
-		if (strings.HasSuffix(file, ".mk") || path.Base(file) == marker.DeclaredTop) && fspath.Within(sources, file) {
-			mark(change.Folders, []string{top})
-		}
-	}
-	return used
 }

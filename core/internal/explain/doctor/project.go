@@ -21,16 +21,19 @@ type checkup struct {
 	report.View
 	readings map[string]*reader.Folder
 	findings []Finding
+	// called remembers the answers of mayBeCalledFor.
+	called map[string]bool
 }
 
 // Project checks a graph that was linked with every target of every folder.
 func Project(view report.View, linked linker.Result) []Finding {
-	c := &checkup{View: view, readings: linked.Readings}
+	c := &checkup{View: view, readings: linked.Readings, called: map[string]bool{}}
 	c.checkReach(c.Root, nil)
 	for _, way := range linked.Above {
 		c.addLost(way)
 	}
 	c.checkReadings()
+	c.checkMissing()
 	c.checkSpeed()
 	c.checkMarker()
 	for _, dir := range linked.Left {
@@ -70,7 +73,7 @@ func (c *checkup) checkReach(dir string, gaps []string) {
 		if way := (consult.Way{File: c.lostBelow(dir), Builder: fspath.Child(dir, makefile), Gaps: gaps}); way.File != "" {
 			c.addLost(way)
 		} else {
-			c.add(Note, "reach", way.Remedy(c.Here)+" to use it, or "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
+			c.add(Note, "reach", "to use it, "+way.Remedy(c.Here)+"; else put "+marker.Ignore+" beside it", "%s is out of reach", c.spell(way.Builder))
 		}
 		return
 	}

@@ -21,6 +21,9 @@ type Box struct {
 	Folder string `json:"folder"`
 	Kind   Kind   `json:"kind"`
 	Stale  bool   `json:"stale"`
+
+	// isTask says that it always has work, and makes no file.
+	isTask bool
 }
 
 // Kind is what a box stands for.
@@ -41,6 +44,9 @@ type Arrow struct {
 	OrderOnly bool   `json:"order_only"`
 }
 
+// standardGoals are tasks by GNU's coding standards or by custom, also where nobody has declared them phony.
+var standardGoals = []string{"all", "check", "test", "install", "uninstall", "dist", "clean", "distclean"}
+
 // Picture draws what the roots reach. It leaves out sources beyond the project, such as system headers.
 func (v View) Picture() Picture {
 	folders := map[string]bool{}
@@ -57,6 +63,7 @@ func (v View) Picture() Picture {
 		}
 		node := &v.Nodes[id]
 		box := Box{Name: v.name(id), Folder: v.spell(v.Folders[node.Folder].Dir), Kind: FileBox, Stale: v.States[id].Runs}
+		box.isTask = node.Is(graph.Phony) || node.MayBeTask() && v.IsStep(id) || slices.Contains(standardGoals, node.Name)
 		if node.Is(graph.Phony) {
 			box.Kind = PhonyBox
 		} else if !v.isTarget(id) {
@@ -76,13 +83,13 @@ func (v View) Picture() Picture {
 	return p.merged()
 }
 
-// ByFolder returns the overview: one box a folder.
+// ByFolder returns the overview: one box a folder, which is stale if one of its files is.
 func (p Picture) ByFolder() Picture {
 	var overview Picture
 	folder := map[string]string{}
 	for _, box := range p.Nodes {
 		folder[box.Name] = box.Folder
-		overview.Nodes = append(overview.Nodes, Box{box.Folder, box.Folder, FolderBox, box.Stale})
+		overview.Nodes = append(overview.Nodes, Box{Name: box.Folder, Folder: box.Folder, Kind: FolderBox, Stale: box.Stale && !box.isTask})
 	}
 	for _, arrow := range p.Edges {
 		overview.Edges = append(overview.Edges, Arrow{folder[arrow.From], folder[arrow.To], arrow.OrderOnly})

@@ -21,7 +21,12 @@ var twoFolders = linktest.Files{"Makefile": "app: lib/a ; touch $@\nbook: ; touc
 
 func TestAChangeReachesOnlyItsDependents(t *testing.T) {
 	v := viewOf(t, twoFolders)
-	if got := v.Affected(Change{Files: map[string]bool{v.Root + "/lib/a.c": true}}, nil); !slices.Equal(got, []string{"lib/a", "app"}) {
+	_, selected := v.Touched(Change{Files: map[string]bool{v.Root + "/lib/a.c": true}}, nil)
+	var got []string
+	for _, id := range selected {
+		got = append(got, v.name(id))
+	}
+	if !slices.Equal(got, []string{"lib/a", "app"}) {
 		t.Errorf("got %q", got)
 	}
 }

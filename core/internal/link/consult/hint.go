@@ -22,7 +22,7 @@ func (w Way) Remedy(here string) string {
 	for _, gap := range w.Gaps {
 		makefiles = append(makefiles, fspath.Rel(here, gap))
 	}
-	return "put an empty makefile at " + strings.Join(makefiles, " and ")
+	return "put an empty file " + marker.Project + " at the project's root, or put an empty makefile at " + strings.Join(makefiles, " and ")
 }
 
 // WayAbove is for a file outside the project. It has no gaps if the project could not grow that far.

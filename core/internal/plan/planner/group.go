@@ -56,6 +56,8 @@ var separations = []struct {
 	{"a serial build does other work between", false, (*grouping).isOutOfTurn},
 	// make -k, where lib/b needs gen/g.h and lib/a does not
 	{"under -k, a failure would hold back more than it must", true, (*grouping).failureWouldHoldBack},
+	// make -k lib/lint lib/test
+	{"only its own sub-make shows whether a step has failed", true, (*grouping).needsOwnOutcome},
 	// make -j lib/serve app, where app needs lib/a
 	{"a step that may never end would hold back other work", true, (*grouping).stepWouldHoldBack},
 	// lib/b needs gen/g.h, which needs lib/a
@@ -232,6 +234,11 @@ func (gr *grouping) failureWouldHoldBack(g *group, id graph.NodeID) bool {
 	facts := &gr.facts[id]
 	needsOthers := !slices.Equal(facts.stoppers, gr.facts[g.last].stoppers)
 	return gr.options.KeepGoing && (needsOthers || facts.awaitedBy != g.awaitedBy)
+}
+
+// needsOwnOutcome is about steps, which leave no file that would tell.
+func (gr *grouping) needsOwnOutcome(g *group, id graph.NodeID) bool {
+	return gr.options.NotesOutcomes && gr.RunsRecipes() && (g.hasStep || gr.facts[id].hasStep)
 }
 
 // stepWouldHoldBack is about a step that may be a server.

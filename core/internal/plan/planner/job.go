@@ -21,13 +21,16 @@ func (p *planner) complete(g *group, described contents, lastSure []int32) {
 	g.Job = job
 	g.Certain = slices.ContainsFunc(g.own, p.isCertain)
 
-	needsOwnGoals := folder.NeedsOwnGoals || len(job.What.Kept) > 0
+	needsOwnGoals := folder.NeedsOwnGoals || len(job.What.Kept) > 0 || p.namesFailedGoals()
 	job.How.Direct = job.What.FitsCommandLine() && (needsOwnGoals || p.eachGoalIsSureToWork(g, lastSure))
 	job.How.Turn = callback.Turn{IfChanged: !runs, LinksAgain: p.linksAgain(g)}
 	if p.RunsRecipes() && !job.How.Sharing.Step {
 		p.claim(g)
 	}
 }
+
+// namesFailedGoals reports whether make would print the name of our own goal after a failure.
+func (p *planner) namesFailedGoals() bool { return p.options.KeepGoing && !p.DryRun && !p.Question }
 
 func (p *planner) addNeeds(g *group) {
 	isNeeded := map[Need]bool{}

@@ -2,7 +2,6 @@ package planner
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"autorecurse/core/internal/link/graph"
@@ -41,9 +40,6 @@ func (n naming) nameSubMakes() {
 	isTaken := map[string]bool{}
 	for _, g := range n.groups {
 		g.Name = strings.ReplaceAll(maketext.Word(n.Literal(g.Targets[0])), ":", "@3A") + "+"
-		if more := len(g.Targets) - 1; more > 0 {
-			g.Name += strconv.Itoa(more)
-		}
 		for isTaken[g.Name] { // a makefile that reads in several ways
 			g.Name += "+"
 		}

@@ -17,6 +17,8 @@ import (
 type Options struct {
 	// Parallel and KeepGoing are -j and -k.
 	Parallel, KeepGoing bool
+	// NotesOutcomes says that a summary will name the targets that have failed.
+	NotesOutcomes bool
 	// OtherTimes holds the times of the files that only witnesses know of.
 	OtherTimes map[fspath.Path]observe.Time
 	// LateMakefiles holds the folders whose stale makefiles are remade at their turn.
@@ -43,7 +45,7 @@ type Plan struct {
 
 // SubMake is a group of nested targets that one make builds.
 type SubMake struct {
-	// Name is its target in the top make, whose error line shows it: "lib/a.o+2" is for lib/a.o and two more.
+	// Name is its target in the top make, whose error line shows it: that of its first target, with a "+".
 	Name    string
 	Folder  graph.FolderID
 	Setting exports.ID

@@ -40,6 +40,7 @@ type facts struct {
 func New(v *stale.Verdict, options Options) *Plan {
 	p := &planner{Order: &order.Order{Verdict: v}, options: options}
 	p.options.KeepGoing = options.KeepGoing || v.AddsKeepGoing
+	p.options.NotesOutcomes = options.NotesOutcomes || p.options.KeepGoing
 	if !v.HasWork() {
 		return p.plan(nil)
 	}

@@ -69,7 +69,7 @@ func (p *planner) shareWork() {
 		job.How.Sharing.Independent = !isUnforeseeable
 		g.takesTurns = isUnforeseeable || runsCommonRecipe
 		if len(shared) > 0 && !folder.NeedsOwnGoals && len(job.What.Kept) == 0 {
-			job.How.Direct = false // another job may leave it nothing to do
+			job.How.Direct = job.How.Direct && p.namesFailedGoals() // another job may leave it nothing to do
 		}
 	}
 }

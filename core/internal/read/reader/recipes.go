@@ -114,7 +114,7 @@ type namedFolders struct {
 
 func (n namedFolders) callsOf(script recipe.Script) (calls []rules.Call) {
 	for _, c := range script.Calls {
-		call := rules.Call{Dirs: n.among([]string{c.Dir}), HasSettings: c.HasSettings()}
+		call := rules.Call{Dirs: n.among([]string{c.Dir}), HasSettings: c.HasSettings(), HidesFolder: c.Dir == expand.Unknown}
 		// Another makefile in this folder goes on to the folders that the call mentions, as in Kbuild and CMake.
 		if c.Dir == expand.Unknown || slices.Contains(c.Options, argparse.File) {
 			call.Dirs = n.among(append(script.Mentioned, c.Dir))

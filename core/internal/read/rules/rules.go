@@ -101,6 +101,8 @@ type Call struct {
 	Goals []string
 	// HasSettings says that it passes variables or options of its own, and HidesGoals that the text does not tell its goals.
 	HasSettings, HidesGoals bool
+	// HidesFolder says that the text does not tell its folder.
+	HidesFolder bool
 }
 
 // CallsMake reports whether some line runs make.

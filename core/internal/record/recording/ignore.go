@@ -2,7 +2,6 @@ package recording
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 	"path"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"autorecurse/core/internal/store/observe"
 	"autorecurse/core/internal/sys/fspath"
+	"autorecurse/core/internal/sys/globs"
 	"autorecurse/core/internal/sys/marker"
 )
 
@@ -32,19 +32,10 @@ func isCache(dir string) bool {
 	return slices.ContainsFunc([]string{"CACHEDIR.TAG", "trim.txt", "cache/download"}, func(name string) bool { return observe.Exists(fspath.Child(dir, name)) })
 }
 
-// CheckGlobs refuses a malformed glob.
-func CheckGlobs(globs []string) error {
-	for _, glob := range globs {
-		if _, err := path.Match(glob, ""); err != nil {
-			return fmt.Errorf("%q is no glob; close its [ or quote it with a backslash", glob)
-		}
-	}
-	return nil
-}
-
 // Ignorer returns the test for the files that an audit leaves out: those outside its folders, a cache, and what a glob matches or lies below a match.
-func (r *Recording) Ignorer(globs []string) func(file string) bool {
-	globs = slices.Concat(globs, toolsOwn)
+func (r *Recording) Ignorer(ignored globs.List) func(file string) bool {
+	ignored = slices.Concat(ignored, toolsOwn)
+	matches := func(file string) bool { return ignored.Matches(fspath.Rel(r.Here, file)) || ignored.Matches(file) }
 	compilerCache, _ := observe.PhysicalDir(cmp.Or(os.Getenv("CCACHE_DIR"), r.cacheDir))
 	known := map[string]bool{}
 	var ignoresFolder func(dir string) bool
@@ -53,7 +44,7 @@ func (r *Recording) Ignorer(globs []string) func(file string) bool {
 			return false
 		}
 		if _, isKnown := known[dir]; !isKnown {
-			known[dir] = dir == compilerCache || r.matches(globs, dir) || isCache(dir) || ignoresFolder(fspath.Parent(dir))
+			known[dir] = dir == compilerCache || matches(dir) || isCache(dir) || ignoresFolder(fspath.Parent(dir))
 		}
 		return known[dir]
 	}
@@ -64,18 +55,6 @@ func (r *Recording) Ignorer(globs []string) func(file string) bool {
 		if !observe.IsFile(file) {
 			return ignoresFolder(file)
 		}
-		return r.matches(globs, file) || isAutotoolsScript(file) || ignoresFolder(fspath.Parent(file))
+		return matches(file) || isAutotoolsScript(file) || ignoresFolder(fspath.Parent(file))
 	}
-}
-
-func (r *Recording) matches(globs []string, file string) bool {
-	names := []string{fspath.Rel(r.Here, file), path.Base(file), path.Base(fspath.Parent(file)) + "/" + path.Base(file)}
-	for _, glob := range globs {
-		for _, name := range names {
-			if matches, _ := path.Match(path.Clean(glob), name); matches {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -48,6 +48,8 @@ type subMake struct {
 	muted []string
 	// linksAgain says that the plan does not know what the makefile names by now.
 	linksAgain bool
+	// hasGivenUp says that another job's failure has kept its make from starting.
+	hasGivenUp bool
 }
 
 // RunJob runs the job that args describe, and returns make's status.
@@ -56,6 +58,13 @@ func RunJob(args []string, env environ.List, lockLimit time.Duration) (status in
 	if err != nil {
 		return 0, err
 	}
+	noteOutcome := s.startOutcome()
+	status, err = s.runJob(lockLimit)
+	noteOutcome(status == 0 && err == nil)
+	return status, err
+}
+
+func (s *subMake) runJob(lockLimit time.Duration) (status int, err error) {
 	if s.How.Late {
 		return s.runLate()
 	}
@@ -107,6 +116,7 @@ func (s *subMake) runOnce() (status int, err error) {
 	}
 	// The build is stopping, and nobody knows which shared recipes have run.
 	if done[failure] && !s.flags.Has(argparse.KeepGoing) && !s.dryRun {
+		s.hasGivenUp = true
 		return statusFailed, nil
 	}
 	s.skip(done)

@@ -1,13 +1,12 @@
 package watch
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"maps"
 	"os"
+	"path"
+	"path/filepath"
 	"runtime"
 	"syscall"
 	"time"
@@ -19,143 +18,236 @@ import (
 	"autorecurse/core/internal/sys/git"
 )
 
-// quiet is how long no event must come before a burst counts as over.
-const quiet = 40 * time.Millisecond
+const (
+	// quiet is how long no event must come before a burst counts as over.
+	quiet = 40 * time.Millisecond
+	// longestBurst keeps a busy file from holding back a build for ever.
+	longestBurst = time.Second
+	// filesEachSecond keeps the comparison of stamps under a hundredth of a core.
+	filesEachSecond = 1500
+)
 
-// timesUntilOwn is the number of builds in a row during which a source must change to count as their output.
-const timesUntilOwn = 4
+// state is a subject with a snapshot of it.
+type state struct {
+	Subject
+	snapshot
+}
 
 // Watcher follows one subject through a series of builds.
 type Watcher struct {
-	events  *fsnotify.Watcher
-	subject Subject
-	last    snapshot
+	// events is nil if the system has none to spare.
+	events *fsnotify.Watcher
+	// warn hears, once, why there are no events.
+	warn func(error)
+	// built is what the last build has started from, and now is the latest.
+	built, now state
 	// listings holds the subject's listings as they were when it was set.
 	listings []observe.Input
-	// rewritten counts, for each file, the builds in a row during which it has changed.
-	rewritten map[string]int
-	// own holds the files that builds are taken to write.
-	own map[string]bool
+	authors  authors
 }
 
-// New starts to watch a subject.
-func New(subject Subject) (*Watcher, error) {
+// New starts to watch a subject. Restarts says that a save will end a running build.
+func New(subject Subject, restarts bool, warn func(error)) *Watcher {
+	w := &Watcher{warn: warn, authors: authors{restarts: restarts, files: map[string]*history{}}}
 	events, err := fsnotify.NewWatcher()
 	if err != nil {
-		return nil, withRemedy(err)
+		w.giveUpEvents(err)
+	} else {
+		w.events = events
 	}
-	w := &Watcher{events: events, own: map[string]bool{}}
-	return w, w.follow(subject)
+	w.Follow(subject)
+	w.built = w.now
+	return w
 }
 
 // Close ends the watching.
-func (w *Watcher) Close() error { return w.events.Close() }
+func (w *Watcher) Close() {
+	if w.events != nil {
+		_ = w.events.Close()
+	}
+	w.events = nil
+}
 
-func withRemedy(err error) error {
+func (w *Watcher) giveUpEvents(err error) {
 	remedy := "raise the limit on open files, with `ulimit -n`"
 	if runtime.GOOS == "linux" {
 		remedy = "raise fs.inotify.max_user_watches and fs.inotify.max_user_instances with sysctl"
 	}
-	return fmt.Errorf("cannot watch for changes: %w; %s", err, remedy)
+	w.warn(fmt.Errorf("a save may take some seconds to be seen, as the system gives no events: %w; %s", err, remedy))
+	w.Close()
 }
 
-// follow takes a subject as it is now. Folders are watched, not files, since editors save by renaming.
-func (w *Watcher) follow(subject Subject) error {
+// Follow takes a subject as it is now.
+func (w *Watcher) Follow(subject Subject) {
+	w.now.Subject = subject
+	w.takeListings()
+	w.takeSnapshot()
+}
+
+func (w *Watcher) takeListings() {
 	seen := observe.New()
-	for _, listing := range subject.Listings {
+	for _, listing := range w.now.Listings {
 		if listing.Kind == observe.Markers {
 			seen.Markers(listing.Path.String())
 		} else {
 			seen.ListOnly(listing.Path.String(), listing.Only)
 		}
 	}
-	w.subject, w.listings, w.last = subject, seen.Inputs(), subject.snapshot()
-	return w.watchFolders(w.last)
+	w.listings = seen.Inputs()
 }
 
-func (w *Watcher) watchFolders(now snapshot) error {
-	for dir := range now.folders {
+// takeSnapshot also asks for events. Folders are watched, not files, since editors save by renaming.
+func (w *Watcher) takeSnapshot() {
+	w.now.snapshot = w.now.Subject.snapshot()
+	for dir := range w.now.folders {
+		if w.events == nil {
+			return
+		}
 		for !observe.Exists(dir) && dir != fspath.Parent(dir) {
 			dir = fspath.Parent(dir)
 		}
-		if err := w.events.Add(dir); errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EMFILE) {
-			return withRemedy(err)
+		err := w.events.Add(dir)
+		if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EMFILE) {
+			w.giveUpEvents(err)
 		}
 	}
-	return nil
 }
 
-// AfterBuild takes the subject as it is after a build that began at start. It returns the files that someone has saved meanwhile.
-func (w *Watcher) AfterBuild(subject Subject, start time.Time) (saved []string, err error) {
-	before, former := w.last, w.subject
-	if err := w.follow(subject); err != nil {
-		return nil, err
+// Refresh brings the latest snapshot up to date, and reports whether a file or a folder had changed.
+func (w *Watcher) Refresh() (hasChanged bool) {
+	if w.now.holds() {
+		return false
 	}
-	rewritten := map[string]int{}
-	for _, file := range w.last.changedSince(before) {
-		_, existed := before.files[file]
-		stat, exists := w.last.files[file]
-		isNewToGraph := !existed && !former.Sources[file]
-		if subject.Outputs[file] || !exists && observe.Exists(file) || isNewToGraph && stat.Modified < observe.Time(start.UnixNano()) {
-			continue
-		}
-		// Nothing says who has written a file. A build is taken to have made a new one in a task's folder, and one that changes each time.
-		rewritten[file] = w.rewritten[file] + 1
-		isSource := subject.Sources[file] || former.Sources[file]
-		if rewritten[file] >= timesUntilOwn || !isSource && (!existed || rewritten[file] > 1) {
-			w.own[file] = true
-		}
-		if !w.own[file] {
-			saved = append(saved, file)
-		}
-	}
-	w.rewritten = rewritten
-	return saved, nil
+	w.takeSnapshot()
+	return true
 }
 
-// Wait returns the files that have changed, once some have and all is quiet. It returns none if ctx is cancelled.
-func (w *Watcher) Wait(ctx context.Context) (changed []string, err error) {
-	settled := time.After(0) // a change may have come before its folder was watched
+// Until calls found after each burst of events, and now and then, until that says yes. It gives up when ended is closed or ctx is cancelled.
+func (w *Watcher) Until(ctx context.Context, ended <-chan struct{}, found func() bool) (isFound bool) {
+	due := time.NewTimer(0) // a change may have come before its folder was watched
+	defer due.Stop()
+	var burstEnds time.Time
 	for {
+		var events chan fsnotify.Event
+		var failures chan error
+		if w.events != nil {
+			events = w.events.Events
+			failures = w.events.Errors
+		}
 		select {
 		case <-ctx.Done():
-			return nil, nil
-		case <-w.events.Events:
-			settled = time.After(quiet)
-		case err := <-w.events.Errors:
-			if !errors.Is(err, fsnotify.ErrEventOverflow) && !errors.Is(err, fs.ErrNotExist) { // after those, the snapshot tells all
-				return nil, withRemedy(err)
+			return false
+		case <-ended:
+			return false
+		case <-failures: // such as lost events, which the stamps make up for
+			due.Reset(quiet)
+		case event := <-events:
+			if !w.mayMatter(event) {
+				continue
 			}
-			settled = time.After(quiet)
-		case <-settled:
+			if burstEnds.IsZero() {
+				burstEnds = time.Now().Add(longestBurst)
+			}
+			due.Reset(min(quiet, time.Until(burstEnds)))
+		case <-due.C:
+			burstEnds = time.Time{}
 			if w.gitIsWriting() {
-				settled = time.After(quiet)
-			} else if changed, err = w.changes(); len(changed) > 0 || err != nil {
-				return changed, err
+				due.Reset(quiet)
+				continue
 			}
+			if found() {
+				return true
+			}
+			due.Reset(max(time.Second, time.Duration(len(w.now.paths))*time.Second/filesEachSecond))
 		}
 	}
+}
+
+func (w *Watcher) mayMatter(event fsnotify.Event) bool {
+	file := filepath.ToSlash(event.Name)
+	_, isWatched := w.now.files[file]
+	comesOrGoes := event.Has(fsnotify.Create | fsnotify.Remove | fsnotify.Rename)
+	return isWatched || w.now.Sources[file] || comesOrGoes && !w.now.Outputs[file] && !isScratch(path.Base(file))
 }
 
 // gitIsWriting reports whether a checkout is under way. A lock that git has left behind counts for a few seconds only.
 func (w *Watcher) gitIsWriting() bool {
-	lock, err := os.Stat(fspath.Child(cmp.Or(git.Checkout(w.subject.Root), w.subject.Root), ".git/index.lock"))
-	return err == nil && time.Since(lock.ModTime()) < 10*time.Second
+	dir := git.OwnFolder(w.now.Root)
+	lock, err := os.Stat(fspath.Child(dir, "index.lock"))
+	return dir != "" && err == nil && time.Since(lock.ModTime()) < 10*time.Second
 }
 
-func (w *Watcher) changes() ([]string, error) {
-	now := w.subject.snapshot()
-	changed := now.changedSince(w.last)
-	if listing, _ := observe.Check(w.listings); listing != nil && len(changed) == 0 {
-		changed = []string{listing.Path.String()}
+// Wait returns the files that change while no build runs, once all is quiet. It returns none if ctx is cancelled.
+// With isDue it only waits for git.
+func (w *Watcher) Wait(ctx context.Context, isDue bool) (changed []string) {
+	isFirst := true
+	w.Until(ctx, nil, func() bool {
+		if !w.Refresh() && !isFirst {
+			return false
+		}
+		isFirst = false
+		changed = w.now.changedSince(&w.built.snapshot)
+		w.authors.noteSaves(changed)
+		if listing, _ := observe.Check(w.listings); listing != nil && len(changed) == 0 {
+			changed = []string{listing.Path.String()}
+		}
+		return isDue || len(changed) > 0
+	})
+	w.takeListings()
+	w.built = w.now
+	return changed
+}
+
+// SavedSince returns the files that someone has saved during the build that began at start, as far as the latest snapshot shows.
+func (w *Watcher) SavedSince(start time.Time) (saved []string) {
+	for _, file := range w.now.changedSince(&w.built.snapshot) {
+		if w.authors.judge(change{file, &w.built, &w.now, start}).isSave {
+			saved = append(saved, file)
+		}
 	}
-	for _, file := range changed { // no build is running, so these are the user's
-		delete(w.rewritten, file)
-		delete(w.own, file)
+	return saved
+}
+
+// Saves is what has been saved during a build.
+type Saves struct {
+	Files []string
+	// Overtaken holds those that the build has written a newer file after, so that make would not see the change.
+	Overtaken []string
+	// GivenUp holds the files that count as the build's own from now on.
+	GivenUp []string
+}
+
+// AfterBuild takes the subject as it is after a build that began at start.
+func (w *Watcher) AfterBuild(subject Subject, start time.Time) (saves Saves) {
+	w.Follow(subject)
+	var changes []change
+	for _, file := range w.now.changedSince(&w.built.snapshot) {
+		changes = append(changes, change{file, &w.built, &w.now, start})
 	}
-	hasSameFolders := maps.Equal(now.folders, w.last.folders)
-	if w.last = now; hasSameFolders {
-		return changed, nil
+	saves.Files, saves.GivenUp = w.authors.endBuild(changes)
+	saves.Overtaken = w.overtaken(saves.Files)
+	for _, file := range saves.Overtaken {
+		if w.now.Called[file] { // no option reaches the make of a call
+			_ = os.Chtimes(file, time.Time{}, time.Now())
+			w.now.files[file] = observe.StatOf(file)
+		}
 	}
-	return changed, w.watchFolders(now)
+	w.built = w.now
+	return saves
+}
+
+func (w *Watcher) overtaken(saved []string) (files []string) {
+	if len(saved) == 0 {
+		return nil
+	}
+	newest := observe.Missing
+	for file := range w.now.Outputs {
+		newest = max(newest, observe.StatOf(file).Modified)
+	}
+	for _, file := range saved {
+		if stat, exists := w.now.files[file]; exists && stat.Modified <= newest {
+			files = append(files, file)
+		}
+	}
+	return files
 }

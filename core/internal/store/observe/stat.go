@@ -48,6 +48,9 @@ func (s Stat) SettledBy(t time.Time) bool {
 	return s.changed < Time(t.Add(-lag).UnixNano())
 }
 
+// ChangedSince reports whether the file has been written, made or moved since t.
+func (s Stat) ChangedSince(t time.Time) bool { return s.changed >= Time(t.UnixNano()) }
+
 // StatAll looks at each file once, in parallel. It is fastest when the files
 // of a folder are next to each other.
 func StatAll(paths []fspath.Path) []Stat {

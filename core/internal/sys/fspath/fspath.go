@@ -5,6 +5,7 @@ package fspath
 import (
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 )
 
@@ -80,3 +81,9 @@ func TrimDot(name string) string {
 
 // MayIgnoreCase says that the system's usual disks take "Lib" for "lib".
 const MayIgnoreCase = runtime.GOOS == "darwin" || runtime.GOOS == "windows"
+
+// Printable quotes the characters of a name that a terminal would act on.
+func Printable(name string) string {
+	quoted := strconv.Quote(name)
+	return quoted[1 : len(quoted)-1]
+}

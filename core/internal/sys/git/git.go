@@ -97,3 +97,22 @@ func IgnoresAlone(file string) bool {
 	}
 	return ignores(file) && !ignores(dir)
 }
+
+// OwnFolder returns where git keeps the index of the checkout around dir, or "". In a worktree or a submodule, .git is a file that names it.
+func OwnFolder(dir string) string {
+	top := Checkout(dir)
+	if top == "" {
+		return ""
+	}
+	text, _ := os.ReadFile(fspath.Child(top, ".git"))
+	if named, isFile := strings.CutPrefix(string(text), "gitdir: "); isFile {
+		return path.Clean(fspath.Join(top, strings.TrimSpace(named)))
+	}
+	return fspath.Child(top, ".git")
+}
+
+// Tracks reports whether a file is in the index.
+func Tracks(file string) bool {
+	listed, _ := names(fspath.Parent(file), "--literal-pathspecs", "ls-files", "-z", "--", path.Base(file))
+	return len(listed) > 0
+}

@@ -29,6 +29,8 @@ const (
 	Recipe = Prefix + "RECIPE"
 	// Progress names the file in which a sub-make notes how far it has come.
 	Progress = Prefix + "PROGRESS"
+	// Outcomes names the file in which the helper notes how each sub-make has ended.
+	Outcomes = Prefix + "OUTCOMES"
 	// GoalsFile numbers an open file with the text of a sub-make's first makefile, for its restart after the cache is deleted.
 	GoalsFile = Prefix + "GOALS_FILE"
 	// Typed holds the flags and variables that the user gave, as in MAKEFLAGS.

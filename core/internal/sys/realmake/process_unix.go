@@ -3,11 +3,9 @@
 package realmake
 
 import (
-	"errors"
 	"io"
 	"math"
 	"os"
-	"os/exec"
 	"os/signal"
 	"syscall"
 	"time"
@@ -78,22 +76,6 @@ func Die(status int) int {
 		time.Sleep(time.Second)
 	}
 	return 128 + int(s)
-}
-
-func detach(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} }
-
-// gracePeriod is how long the commands of a makefile get to clean up after a signal.
-const gracePeriod = 3 * time.Second
-
-// stopTree ends a detached process and all that it started. They get the signal that was the cause, so that traps run.
-func stopTree(leader *os.Process, cause error) error {
-	var signalled interrupted
-	if errors.As(cause, &signalled) && syscall.Kill(-leader.Pid, signalled.Signal.(syscall.Signal)) == nil {
-		for end := time.Now().Add(gracePeriod); time.Now().Before(end) && syscall.Kill(-leader.Pid, 0) == nil; {
-			time.Sleep(5 * time.Millisecond)
-		}
-	}
-	return syscall.Kill(-leader.Pid, syscall.SIGKILL)
 }
 
 // PassOn puts text into a file without a name, which the next make and its commands inherit.

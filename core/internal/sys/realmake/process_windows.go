@@ -44,6 +44,12 @@ func stopTree(leader *os.Process, _ error) error {
 	return leader.Kill()
 }
 
+// stopLeftovers can do nothing, since nothing ties them to a process that has ended.
+func stopLeftovers(*os.Process, error) {}
+
+// suspendTogether has nothing to do, since Windows has no Ctrl-Z.
+func suspendTogether(*os.Process) (stop func()) { return func() {} }
+
 // PassOn fails, since make does not pass on open files here.
 func PassOn(string) (descriptor int, ok bool) { return 0, false }
 

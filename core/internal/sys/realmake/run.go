@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/exec"
 	"os/signal"
 	"runtime"
 	"slices"
@@ -84,18 +83,6 @@ func UntilSignal() (ctx context.Context, finish func()) {
 type interrupted struct{ os.Signal }
 
 func (i interrupted) Error() string { return i.String() }
-
-// RunShim runs this program with args, and returns its status. When ctx is cancelled, it is stopped with all that it started.
-func RunShim(ctx context.Context, args []string) (status int, err error) {
-	cmd := exec.CommandContext(ctx, Self(), args...)
-	cmd.Args[0], cmd.Stdin, cmd.Stdout, cmd.Stderr = "autorecurse", os.Stdin, os.Stdout, os.Stderr
-	detach(cmd)
-	cmd.Cancel = func() error { return stopTree(cmd.Process, context.Cause(ctx)) }
-	if err := cmd.Run(); cmd.ProcessState == nil {
-		return 0, err
-	}
-	return exitStatus(cmd.ProcessState), nil
-}
 
 // Shim returns this program as a make of the given name.
 func Shim(name string) Make {
