@@ -77,9 +77,11 @@ func (b *bench) watch() {
 	b.row("`watch`, from a save to the recipe", ms(median(watched)), "a typed make, "+ms(median(typed)), fmt.Sprintf("%+.0f ms", extra), "+100 ms", extra <= 100)
 	untilIdle(watcher.Process.Pid)
 	before, _ := usage(watcher.Process.Pid)
-	time.Sleep(5 * time.Second)
+	const seconds = 30
+	time.Sleep(seconds * time.Second)
 	after, size := usage(watcher.Process.Pid)
-	b.row("`watch`, idle for 5 s", fmt.Sprintf("%.0f MB", size), "", fmt.Sprintf("%d clock ticks, %.0f MB", after-before, size), "0 ticks, 100 MB", after == before && size <= 100)
+	percent := float64(after-before) / seconds // a tick is a hundredth of a second
+	b.row("`watch`, idle", fmt.Sprintf("%.0f MB", size), "", fmt.Sprintf("%.1f%% of a core, %.0f MB", percent, size), "1%, 100 MB", percent < 1 && size <= 100)
 }
 
 // usage returns a process's processor time in clock ticks, with that of its ended children, and its resident size in MB. It needs Linux.
@@ -96,9 +98,10 @@ func usage(pid int) (ticks int, megabytes float64) {
 }
 
 func untilIdle(pid int) {
-	for last := -1; ; time.Sleep(2 * time.Second) {
+	const comparison = 5 // the most ticks that one comparison of stamps takes
+	for last := -comparison - 1; ; time.Sleep(2 * time.Second) {
 		ticks, _ := usage(pid)
-		if ticks == last {
+		if ticks-last <= comparison {
 			return
 		}
 		last = ticks

@@ -84,10 +84,10 @@ func (a *authors) of(file string) history {
 
 func (a *authors) judge(c change) verdict {
 	h := a.of(c.file)
-	_, existed := c.before.files[c.file]
+	existed := c.before.hasStamp(c.file)
 	stat, exists := c.now.files[c.file]
 	isSource := c.now.Sources[c.file] || c.before.Sources[c.file]
-	isUnwatchedNow := !exists && observe.Exists(c.file)
+	isUnwatchedNow := !c.now.hasStamp(c.file) && observe.Exists(c.file)
 	switch {
 	case h.isOutput, c.now.Outputs[c.file], isUnwatchedNow, !existed && c.isOnlyNewlyWatched():
 		return verdict{false, h}

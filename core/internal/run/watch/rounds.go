@@ -166,7 +166,7 @@ func (r *rounds) attend(start time.Time) (stoppedFor []string) {
 			r.watcher.Follow(r.subject)
 		}
 		if hasChanged || looks {
-			saved = r.watcher.SavedSince(start)
+			saved = r.watcher.SavedSince(start, looks)
 		}
 		return len(saved) > 0
 	})

@@ -64,9 +64,10 @@ type snapshot struct {
 	files map[string]observe.Stat
 	// folders holds each folder in which a change may matter.
 	folders map[string]bool
-	// paths lists both, and stamps has theirs.
-	paths  []fspath.Path
-	stamps []digest.Sum
+	// paths lists the folders and then, from firstFile on, the files. Stamps has theirs.
+	paths     []fspath.Path
+	stamps    []digest.Sum
+	firstFile int
 }
 
 // walk collects the files below a subject's folders.
@@ -126,6 +127,7 @@ func (s *Subject) snapshot() snapshot {
 		now.paths = append(now.paths, fspath.Of(dir))
 		now.stamps = append(now.stamps, stat.Stamp)
 	}
+	now.firstFile = len(now.paths)
 	now.addFiles(w.byContent, s.Sources)
 	return now
 }
@@ -147,9 +149,28 @@ func (s *snapshot) addFiles(files, sources map[string]bool) {
 	s.paths = append(s.paths, paths...)
 }
 
-// holds reports whether another snapshot would be the same. It costs one stat for each file, and starts no process.
-func (s *snapshot) holds() bool {
-	return slices.EqualFunc(observe.StatAll(s.paths), s.stamps, func(now observe.Stat, then digest.Sum) bool { return now.Stamp == then })
+// hasStamp reports whether a file exists, and counts by more than its name.
+func (s *snapshot) hasStamp(file string) bool { return s.files[file].Stamp != 0 }
+
+// restamp takes new stamps of the files, which costs one stat each and starts no process.
+// It fails if a folder has changed, since that may have gained a file.
+func (s *snapshot) restamp() (hasChanged, ok bool) {
+	for i, stat := range observe.StatAll(s.paths) {
+		if stat.Stamp == s.stamps[i] {
+			continue
+		}
+		if i < s.firstFile || stat.Modified == observe.Missing {
+			return true, false
+		}
+		if !hasChanged { // an earlier state shares them
+			s.files = maps.Clone(s.files)
+			s.stamps = slices.Clone(s.stamps)
+		}
+		hasChanged = true
+		s.files[s.paths[i].String()] = stat
+		s.stamps[i] = stat.Stamp
+	}
+	return hasChanged, true
 }
 
 // byproducts are the endings of the files that tools write, and nobody edits.

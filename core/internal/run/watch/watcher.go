@@ -20,7 +20,7 @@ import (
 
 const (
 	// quiet is how long no event must come before a burst counts as over.
-	quiet = 40 * time.Millisecond
+	quiet = 30 * time.Millisecond
 	// longestBurst keeps a busy file from holding back a build for ever.
 	longestBurst = time.Second
 	// filesEachSecond keeps the comparison of stamps under a hundredth of a core.
@@ -80,11 +80,6 @@ func (w *Watcher) giveUpEvents(err error) {
 // Follow takes a subject as it is now.
 func (w *Watcher) Follow(subject Subject) {
 	w.now.Subject = subject
-	w.takeListings()
-	w.takeSnapshot()
-}
-
-func (w *Watcher) takeListings() {
 	seen := observe.New()
 	for _, listing := range w.now.Listings {
 		if listing.Kind == observe.Markers {
@@ -94,6 +89,7 @@ func (w *Watcher) takeListings() {
 		}
 	}
 	w.listings = seen.Inputs()
+	w.takeSnapshot()
 }
 
 // takeSnapshot also asks for events. Folders are watched, not files, since editors save by renaming.
@@ -115,11 +111,11 @@ func (w *Watcher) takeSnapshot() {
 
 // Refresh brings the latest snapshot up to date, and reports whether a file or a folder had changed.
 func (w *Watcher) Refresh() (hasChanged bool) {
-	if w.now.holds() {
-		return false
+	hasChanged, ok := w.now.restamp()
+	if !ok {
+		w.takeSnapshot()
 	}
-	w.takeSnapshot()
-	return true
+	return hasChanged
 }
 
 // Until calls found after each burst of events, and now and then, until that says yes. It gives up when ended is closed or ctx is cancelled.
@@ -193,15 +189,16 @@ func (w *Watcher) Wait(ctx context.Context, isDue bool) (changed []string) {
 		}
 		return isDue || len(changed) > 0
 	})
-	w.takeListings()
 	w.built = w.now
 	return changed
 }
 
 // SavedSince returns the files that someone has saved during the build that began at start, as far as the latest snapshot shows.
-func (w *Watcher) SavedSince(start time.Time) (saved []string) {
+// A running build has many files for a moment only, so new ones count only withNew.
+func (w *Watcher) SavedSince(start time.Time, withNew bool) (saved []string) {
 	for _, file := range w.now.changedSince(&w.built.snapshot) {
-		if w.authors.judge(change{file, &w.built, &w.now, start}).isSave {
+		counts := withNew || w.built.hasStamp(file)
+		if counts && w.authors.judge(change{file, &w.built, &w.now, start}).isSave {
 			saved = append(saved, file)
 		}
 	}
