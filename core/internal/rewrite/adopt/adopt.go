@@ -89,7 +89,8 @@ func (p Project) Adopt() (Result, error) {
 			r.move, r.stays = a.propose(r)
 		}
 	}
-	if err := a.settle(); err != nil {
+	after, err := a.settle()
+	if err != nil {
 		return Result{}, err
 	}
 	result := a.count()
@@ -103,7 +104,7 @@ func (p Project) Adopt() (Result, error) {
 			result.MayCost++
 		}
 	}
-	result.Notes = a.serialNote()
+	result.Notes = slices.Concat(a.serialNote(), callsNote(after))
 	return result, err
 }
 
@@ -141,12 +142,12 @@ func nodesByPath(g *graph.Graph) map[string]graph.NodeID {
 	return nodes
 }
 
-// settle takes back the moves that the graph does not bear out.
-func (a *adoption) settle() error {
+// settle takes back the moves that the graph does not bear out, and returns the graph after the others.
+func (a *adoption) settle() (linker.Result, error) {
 	for {
 		after, err := a.Link(portable.View{Edit: a.edit})
 		if err != nil {
-			return err
+			return after, err
 		}
 		holds, underVariables := true, after.UnderVariables()
 		for i := range after.Nodes {
@@ -158,7 +159,7 @@ func (a *adoption) settle() error {
 			}
 		}
 		if holds && !a.takeBackRepeats(after) {
-			return nil
+			return after, nil
 		}
 	}
 }

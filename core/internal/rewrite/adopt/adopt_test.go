@@ -75,6 +75,18 @@ func TestCallsThatMove(t *testing.T) {
 	}
 }
 
+func TestACallThatStaysOnTheDefaultGoalGetsANote(t *testing.T) {
+	for top, want := range map[string]bool{
+		"all:\n>$(MAKE) -C a X=1\nclean:\n>$(MAKE) -C b": true,
+		"all:\n>$(MAKE) -C a\nclean:\n>$(MAKE) -C b X=1": false,
+	} {
+		notes := strings.Join(adoptWith(t, top, nil).Notes, "\n")
+		if strings.Contains(notes, "may be slower") != want {
+			t.Errorf("%q: got the notes %q", top, notes)
+		}
+	}
+}
+
 func TestCallsThatStay(t *testing.T) {
 	const callA = "all:\n>$(MAKE) -C a"
 	const callB = "all:\n>$(MAKE) -C ../b"

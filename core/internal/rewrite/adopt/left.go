@@ -6,6 +6,8 @@ import (
 	"path"
 	"slices"
 
+	"autorecurse/core/internal/link/graph"
+	"autorecurse/core/internal/link/linker"
 	"autorecurse/core/internal/read/reader"
 	"autorecurse/core/internal/read/rules"
 	"autorecurse/core/internal/store/observe"
@@ -46,6 +48,21 @@ func (result *Result) add(s *source) {
 			}
 		}
 	}
+}
+
+// callsNote warns that the move may not pay, if the default goal still runs a call.
+func callsNote(after linker.Result) []string {
+	goal := after.Readings[after.Folders[graph.Top].Dir].DefaultGoal
+	at := slices.IndexFunc(after.Nodes, func(n graph.Node) bool { return n.Folder == graph.Top && n.Name == goal })
+	if at < 0 {
+		return nil
+	}
+	for id := range after.Reach(graph.NodeID(at)) {
+		if after.Nodes[id].Is(graph.Calls) {
+			return []string{"The default goal still runs a call that stays. Each starts the shim again, so a run with nothing to do may be slower than before; time it."}
+		}
+	}
+	return nil
 }
 
 // callsOutsideText returns the calls that a makefile gets from its includes and from $(eval).
