@@ -40,8 +40,8 @@ type profiler struct {
 // Measure works out a build's profile.
 func Measure(b Build) Profile {
 	p := &profiler{index: newIndex(b), calls: make([][]int, len(b.Recipes)), recipesOf: make([][]int, len(b.Makes))}
-	p.Profile.Readings = b.Readings
-	p.Profile.Commands = b.Commands
+	p.Readings = b.Readings
+	p.Commands = b.Commands
 	p.Wall = b.Makes[0].End
 	p.addRecipes()
 	p.addReadings()

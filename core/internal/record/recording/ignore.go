@@ -14,7 +14,7 @@ import (
 )
 
 // toolsOwn are the files that tools share in a safe way, and that are no input of a recipe.
-var toolsOwn = slices.Concat(marker.Repositories, []string{".cache", ".ccache", "__pycache__", "autom4te.cache", "CMakeFiles/Progress"})
+var toolsOwn = slices.Concat(marker.Repositories, []string{".cache", ".ccache", "__pycache__", "autom4te.cache", "CMakeFiles/Progress", "CMakeFiles/*/cmake_clean_target.cmake"})
 
 // autotoolsScripts are run by the rules that automake writes, where no maintainer can name them.
 var autotoolsScripts = []string{"libtool", "config.status", "ar-lib", "compile", "depcomp", "install-sh", "mdate-sh", "missing", "mkinstalldirs", "test-driver", "ylwrap"}

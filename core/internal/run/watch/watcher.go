@@ -135,7 +135,7 @@ func (w *Watcher) Until(ctx context.Context, ended <-chan struct{}, found func()
 			return false
 		case <-ended:
 			return false
-		case <-failures: // such as lost events, which the stamps make up for
+		case <-failures: //nolint:errcheck // such as lost events, which the stamps make up for
 			due.Reset(quiet)
 		case event := <-events:
 			if !w.mayMatter(event) {
