@@ -257,7 +257,11 @@ func (o *owners) offerOf(f *folder, q question, nearest, rivalsBuiltin bool) (bu
 			if rivalsBuiltin && f.finder.Explicit(name) == nil {
 				continue
 			}
-			offer := o.newOffer(f, f.find(q.walk, name), q, nearest)
+			rule := f.find(q.walk, name)
+			if f.matchesByNameAlone(rule, q.asker) && o.meansSearchPath(f, q) {
+				continue
+			}
+			offer := o.newOffer(f, rule, q, nearest)
 			offer.rivalsBuiltin = rivalsBuiltin
 			if why, accepted := offer.judge(); accepted {
 				return builder{f, name, why}, true
