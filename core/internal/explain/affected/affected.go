@@ -46,7 +46,8 @@ func Select(in *inspection.Inspection, files, goals []string) Selection {
 	selection := Selection{Warnings: in.Unreadable()}
 	for _, name := range files {
 		file := in.PathOf(in.Here, name)
-		if s.add(file) == unused && len(goals) == 0 {
+		known := s.add(file)
+		if known == unused && len(goals) == 0 {
 			selection.Warnings = append(selection.Warnings, s.outsideGraph(file))
 		}
 	}
@@ -167,7 +168,7 @@ func (s *search) selectingNothing() (warnings []string) {
 		}
 	}
 	for _, home := range slices.Sorted(maps.Keys(s.unknown)) {
-		if read := s.Linked.Readings[home]; !isNeeded[home] && read.Problem == reader.NoProblem {
+		if !isNeeded[home] && s.Linked.Readings[home].Problem == reader.NoProblem {
 			for _, file := range s.unknown[home] {
 				warnings = append(warnings, s.outsideGraph(file))
 			}

@@ -128,7 +128,8 @@ func (s *search) withUnreadable(targets []string) []string {
 			continue
 		}
 		for _, goal := range s.goals {
-			if name := fspath.Rel(s.Here, path.Join(dir, goal)); !slices.Contains(targets, name) {
+			name := fspath.Rel(s.Here, path.Join(dir, goal))
+			if !slices.Contains(targets, name) {
 				targets = append(targets, name)
 			}
 		}

@@ -65,9 +65,10 @@ func (a *authors) endBuild(changes []change) (saved, givenUp []string) {
 	for _, c := range changes {
 		v := a.judge(c)
 		next[c.file] = &v.next
+		becomesOutput := v.next.isOutput && !a.of(c.file).isOutput
 		if v.isSave {
 			saved = append(saved, c.file)
-		} else if v.next.streak >= streakOfOtherFile && v.next.isOutput && !a.of(c.file).isOutput {
+		} else if becomesOutput && v.next.streak >= streakOfOtherFile {
 			givenUp = append(givenUp, c.file)
 		}
 	}

@@ -133,9 +133,10 @@ func (s *Subject) snapshot() snapshot {
 }
 
 func (s *snapshot) addFiles(files, sources map[string]bool) {
+	outputs := ownOutputs()
 	var paths []fspath.Path
 	for _, file := range slices.Sorted(maps.Keys(files)) {
-		if sources[file] || !isOwnOutput(file) {
+		if sources[file] || !isAmong(file, outputs) {
 			paths = append(paths, fspath.Of(file))
 		}
 	}
@@ -184,16 +185,23 @@ func isScratch(name string) bool {
 	return isEditors || isTools || slices.Contains(marker.Repositories, name)
 }
 
-// isOwnOutput reports whether this process prints to the file.
-func isOwnOutput(file string) bool {
-	return slices.ContainsFunc([]*os.File{os.Stdout, os.Stderr}, func(stream *os.File) bool {
-		own, err := stream.Stat()
-		if err != nil || !own.Mode().IsRegular() {
-			return false
+// ownOutputs returns the regular files that this process prints to.
+func ownOutputs() (outputs []os.FileInfo) {
+	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+		info, err := stream.Stat()
+		if err == nil && info.Mode().IsRegular() {
+			outputs = append(outputs, info)
 		}
-		info, err := os.Stat(file)
-		return err == nil && os.SameFile(own, info)
-	})
+	}
+	return outputs
+}
+
+func isAmong(file string, others []os.FileInfo) bool {
+	if len(others) == 0 { // spare the stat
+		return false
+	}
+	info, err := os.Stat(file)
+	return err == nil && slices.ContainsFunc(others, func(other os.FileInfo) bool { return os.SameFile(other, info) })
 }
 
 // changedSince lists the files that have come, gone or been written.

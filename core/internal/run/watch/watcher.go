@@ -163,7 +163,8 @@ func (w *Watcher) mayMatter(event fsnotify.Event) bool {
 	file := filepath.ToSlash(event.Name)
 	_, isWatched := w.now.files[file]
 	comesOrGoes := event.Has(fsnotify.Create | fsnotify.Remove | fsnotify.Rename)
-	return isWatched || w.now.Sources[file] || comesOrGoes && !w.now.Outputs[file] && !isScratch(path.Base(file))
+	isWrittenByTool := w.now.Outputs[file] || isScratch(path.Base(file))
+	return isWatched || w.now.Sources[file] || comesOrGoes && !isWrittenByTool
 }
 
 // gitIsWriting reports whether a checkout is under way. A lock that git has left behind counts for a few seconds only.
